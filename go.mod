@@ -1,0 +1,3 @@
+module github.com/tblab-go/tblab
+
+go 1.26
