@@ -1,0 +1,55 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"syscall"
+
+	"github.com/tblab-go/tblab/internal/lab"
+)
+
+func runLab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	const synopsis = "tblab lab [OPTIONS] [DIR]"
+	flags := flag.NewFlagSet("lab", flag.ContinueOnError)
+	port := flags.Int("port", 8888, "listen on this port, or on the next free one")
+	ip := flags.String("ip", "127.0.0.1", "listen on this `address`; a container needs 0.0.0.0")
+	noBrowser := flags.Bool("no-browser", false, "print the address without opening a browser")
+	setupOnly := flags.Bool("setup-only", false, "do the set-up and stop")
+	dirs, err := parseFlags(flags, synopsis, args, stdout)
+	if err != nil {
+		return err
+	}
+	if len(dirs) > 1 {
+		return usageError{errors.New("name at most one folder\nusage: " + synopsis)}
+	}
+	if *port < 0 || *port > 65535 {
+		return usageError{fmt.Errorf("--port must be from 0 to 65535, not %d", *port)}
+	}
+	env, err := lab.Setup(ctx, &lab.Settings{Progress: stderr})
+	if err != nil || *setupOnly {
+		return err
+	}
+	dir := filepath.Join(env.Library, "notebooks")
+	if len(dirs) == 1 {
+		dir = dirs[0]
+	}
+	if err := os.MkdirAll(dir, 0o755); err != nil {
+		return err
+	}
+	options := []string{"--ServerApp.ip=" + *ip, "--ServerApp.port=" + strconv.Itoa(*port)}
+	if *noBrowser {
+		options = append(options, "--no-browser")
+	}
+	server := env.Command(ctx, "jupyter-lab", options...)
+	if err := os.Chdir(dir); err != nil {
+		return err
+	}
+	// Becoming the server leaves it in charge of signals, and nothing to orphan.
+	return syscall.Exec(server.Path, server.Args, server.Environ())
+}
