@@ -17,7 +17,10 @@ type command struct {
 	run           func(ctx context.Context, args []string, stdout, stderr io.Writer) error
 }
 
-var commands = []command{}
+var commands = []command{
+	{"lab", "set up JupyterLab and open the notebooks", runLab},
+	{"run", "execute notebooks without a browser, and export them", runRun},
+}
 
 // usageError is a mistake in the command line itself; it exits with status 2.
 type usageError struct{ error }

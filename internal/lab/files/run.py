@@ -42,7 +42,7 @@ def describe(cell: NotebookNode) -> str:
         if output.output_type == "stream" and output.name == "stderr":
             parts.append(output.text)
         elif output.output_type == "error":
-            parts.append(output.evalue)
+            parts.extend(output.traceback)
     return COLOUR.sub("", "\n".join(part.rstrip() for part in parts))
 
 

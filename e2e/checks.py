@@ -1,0 +1,132 @@
+"""What must be true of a page with charts, in JupyterLab or exported."""
+
+import re
+from pathlib import Path
+
+from harness import Tab
+from playwright.sync_api import Locator, expect
+
+SCRIPT = re.compile(r"<script\b.*?</script>", re.DOTALL)
+CHART = re.compile(r"""class=["'](?:[^"']* )?tblab-chart[ "']""")
+
+# Counts the finite numbers in a chart's series, and the shapes that ECharts painted for them.
+CONTENT = """element => {
+  const chart = echarts.getInstanceByDom(element);
+  const count = value => typeof value === "number" ? +Number.isFinite(value)
+    : Array.isArray(value) ? value.reduce((sum, item) => sum + count(item), 0)
+    : value ? count(value.value) : 0;
+  const option = chart.getOption();
+  let shapes = 0;
+  chart.getModel().eachSeries(series =>
+    chart.getViewOfSeriesModel(series).group.traverse(shape => { shapes += !shape.isGroup; }));
+  return {
+    numbers: count(option.series.map(series => series.data))
+      + count((option.dataset || []).map(set => set.source)),
+    shapes,
+    size: Math.min(chart.getWidth(), chart.getHeight()),
+  };
+}"""
+
+# Gives positions, within the chart, of the middle data item of each series.
+TARGETS = """element => {
+  const targets = [];
+  echarts.getInstanceByDom(element).getModel().eachSeries(series => {
+    const data = series.getData(), system = series.coordinateSystem;
+    if (!data.count() || !system || !system.dataToPoint) return;
+    const middle = data.count() >> 1;
+    const item = system.dimensions.map(axis => data.get(data.mapDimension(axis), middle));
+    const box = data.getItemLayout(middle);
+    targets.push(box && box.width ? [box.x + box.width / 2, box.y + box.height / 2]
+      : system.dataToPoint(item));
+  });
+  return targets.filter(point => point.every(Number.isFinite));
+}"""
+
+# Gives the text of the visible tooltip, which ECharts marks only by its z-index.
+TOOLTIP = """element => [...element.querySelectorAll('div[style*="z-index: 9999999"]')]
+  .filter(tip => tip.checkVisibility({opacityProperty: true, visibilityProperty: true}))
+  .map(tip => tip.innerText).join("")"""
+
+
+def count_charts(cells: list[dict]) -> int:
+    """Counts the charts that saved cells hold, so that one missing from the page is noticed."""
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    pages = ["".join(output.get("data", {}).get("text/html", "")) for output in outputs]
+    return sum(len(CHART.findall(SCRIPT.sub("", page))) for page in pages)
+
+
+def show(element: Locator) -> None:
+    element.evaluate("element => element.scrollIntoView({block: 'center'})")
+
+
+def hover_for_tooltip(chart: Locator) -> str:
+    """Moves the mouse over the chart's data until a tooltip shows, and returns its text."""
+    page = chart.page
+    for x, y in chart.evaluate(TARGETS)[:6] * 3:
+        show(chart)  # again each time: outputs that draw late move the page
+        box = chart.bounding_box()
+        page.mouse.move(box["x"] + x, box["y"] + y, steps=2)
+        for _ in range(8):
+            if text := chart.evaluate(TOOLTIP):
+                return text
+            page.wait_for_timeout(40)
+    return ""
+
+
+def check_page(tab: Tab, expected_charts: int) -> None:
+    """Checks that each chart has data and a tooltip, and that nothing on the page failed."""
+    page = tab.page
+    charts = page.locator(".tblab-chart")
+    expect(charts).to_have_count(expected_charts)
+    for number, chart in enumerate(charts.all(), 1):
+        where = f"chart {number} of {expected_charts} at {page.url}"
+        show(chart)
+        expect(chart, where).to_have_attribute("data-state", re.compile("drawn|failed"))
+        assert chart.get_attribute("data-state") == "drawn", f"{where}: {chart.inner_text()}"
+        content = chart.evaluate(CONTENT)
+        assert content["numbers"] and content["shapes"], f"{where} is empty: {content}"
+        assert content["size"] > 80, f"{where} has collapsed: {content}"
+        assert re.search(r"\d", hover_for_tooltip(chart)), f"{where} has no tooltip with a value"
+    page.mouse.move(0, 0)
+    assert page.locator("[data-mjx-error], merror").all_text_contents() == []
+    assert tab.problems == []
+
+
+def check_exported(tab: Tab, path: Path, expected_charts: int) -> None:
+    """Checks an exported page, which may load nothing at all."""
+    tab.page.goto(path.as_uri())
+    tab.page.evaluate("MathJax.startup.promise.then(() => null)")
+    untypeset = tab.page.locator(".jp-RenderedMarkdown").evaluate_all(
+        r"""cells => cells.flatMap(cell => {
+          const prose = cell.cloneNode(true);
+          prose.querySelectorAll("code, pre, mjx-container").forEach(part => part.remove());
+          return prose.textContent.match(/\$[^$\s][^$]*\$|\\begin\{\w+/g) || [];
+        })"""
+    )
+    assert untypeset == []
+    check_page(tab, expected_charts)
+    assert [url for url in tab.requests if not url.startswith(("data:", "blob:"))] == [
+        path.as_uri()
+    ]
+    assert path.read_text().count('version="5.6.0"') == 1, "ECharts must be in the page once"
+
+
+def save_screenshots(tab: Tab, folder: Path, stem: str) -> None:
+    """Saves the notebook that is open in JupyterLab, a screenful at a time."""
+    usual = tab.page.viewport_size
+    tab.page.set_viewport_size({"width": usual["width"], "height": 1800})
+    scroller = tab.page.locator(".jp-NotebookPanel .jp-WindowedPanel-outer")
+    scroller.evaluate("panel => panel.scrollTo(0, 0)")
+    for number in range(1, 100):
+        tab.page.wait_for_timeout(1000)  # charts animate as they appear
+        tab.page.screenshot(path=folder / f"{stem}-{number:02}.png")
+        if not scroller.evaluate(
+            """panel => {
+              const bottom = [...panel.querySelectorAll(".jp-Cell")].pop().getBoundingClientRect();
+              const more = bottom.bottom > panel.getBoundingClientRect().bottom;
+              panel.scrollBy(0, panel.clientHeight - 100);
+              return more;
+            }"""
+        ):
+            break
+    tab.page.set_viewport_size(usual)

@@ -1,0 +1,240 @@
+"""Drives real JupyterLab, and exported pages, in headless Chromium without a network."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+import urllib.request
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote, urlsplit
+
+from playwright.sync_api import Browser, Locator, Playwright, expect
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+PATIENCE = 120  # seconds; generous, because it only bounds a failure
+RUN_PATIENCE = 900
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+def find_chromium() -> str | None:
+    if chosen := os.environ.get("TBLAB_CHROMIUM"):
+        return shutil.which(chosen)
+    mac = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
+    names = ["chromium", "chromium-browser", "google-chrome", mac]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_browser(playwright: Playwright, chromium: str) -> Browser:
+    # No name resolves, so even a request that Tab cannot see stays on this machine.
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(
+        executable_path=chromium,
+        args=[offline, "--no-proxy-server", "--disable-gpu", "--disable-quic"],
+    )
+
+
+def free_port() -> int:
+    with socket.socket() as listener:
+        listener.bind(("127.0.0.1", 0))
+        return listener.getsockname()[1]
+
+
+def fetch(url: str, token: str = "", method: str = "GET") -> bytes:
+    headers = {"Authorization": f"token {token}"} if token else {}
+    request = urllib.request.Request(url, headers=headers, method=method)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(request, timeout=PATIENCE) as response:
+        return response.read()
+
+
+def wait_until(condition: Callable[[], object], what: str, seconds: float = PATIENCE) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+
+
+@contextmanager
+def serving(command: list, probe: str, **options) -> Iterator[subprocess.Popen]:
+    """Runs a server for the length of the block, which starts once the probe URL answers."""
+    with tempfile.TemporaryFile("a+") as log:
+        server = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **options
+        )
+
+        def answers() -> bool:
+            assert server.poll() is None, f"{command} exited"
+            try:
+                fetch(probe)
+            except OSError:
+                return False
+            return True
+
+        try:
+            wait_until(answers, probe, RUN_PATIENCE)
+            yield server
+        except BaseException:
+            log.seek(0)
+            print(log.read())
+            raise
+        finally:
+            server.terminate()
+            try:
+                server.wait(PATIENCE)
+            finally:
+                server.kill()
+
+
+@dataclass
+class Lab:
+    """A running Jupyter server."""
+
+    url: str  # the base URL, ending in a slash
+    token: str
+    folder: Path
+
+    def api(self, path: str, method: str = "GET"):
+        return json.loads(fetch(f"{self.url}api/{path}", self.token, method) or "null")
+
+    def stop_kernels(self) -> None:
+        for session in self.api("sessions"):
+            self.api(f"sessions/{session['id']}", "DELETE")
+
+
+@contextmanager
+def start_lab(tblab: Path, folder: Path, cwd: Path) -> Iterator[Lab]:
+    port, token = free_port(), secrets.token_hex()
+    lab = Lab(f"http://127.0.0.1:{port}/", token, folder)
+    command = [tblab, "lab", "--no-browser", f"--port={port}", folder]
+    with serving(command, lab.url + "api", cwd=cwd, env=os.environ | {"JUPYTER_TOKEN": token}):
+        yield lab
+
+
+def write_notebook(path: Path, *sources: str, markdown: str = "") -> Path:
+    """Writes a Go notebook of code cells, after one Markdown cell if that is given."""
+    cells = [{"cell_type": "markdown", "source": markdown}] if markdown else []
+    for source in sources:
+        cells.append(
+            {"cell_type": "code", "source": source, "outputs": [], "execution_count": None}
+        )
+    notebook = {
+        "nbformat": 4,
+        "nbformat_minor": 5,
+        "metadata": {"kernelspec": {"name": "gonb", "display_name": "Go", "language": "go"}},
+        "cells": [cell | {"id": f"cell-{i}", "metadata": {}} for i, cell in enumerate(cells)],
+    }
+    path.write_text(json.dumps(notebook))
+    return path
+
+
+class Tab:
+    """A browser tab that collects, in `problems`, its errors and any use of the network."""
+
+    def __init__(self, browser: Browser):
+        self.context = browser.new_context(viewport={"width": 1400, "height": 1000})
+        self.context.set_default_timeout(PATIENCE * 1000)
+        self.page = self.context.new_page()
+        self.problems: list[str] = []
+        self.requests: list[str] = []
+        self.context.on("request", self._requested)
+        self.page.on("websocket", self._requested)
+        self.page.on("pageerror", lambda error: self.problems.append(f"uncaught: {error.stack}"))
+        self.page.on("console", self._logged)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.context.close()
+
+    def _requested(self, request) -> None:
+        self.requests.append(request.url)
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob", "file") and address.hostname != "127.0.0.1":
+            self.problems.append(f"blocked request: {request.url}")
+
+    def _logged(self, message) -> None:
+        if message.type == "error":
+            self.problems.append(f"console: {message.text} ({message.location['url']})")
+
+
+class Notebook:
+    """A notebook open in JupyterLab, worked through its menus as a user would."""
+
+    def __init__(self, tab: Tab, lab: Lab, name: str):
+        self.tab, self.page, self.lab, self.name = tab, tab.page, lab, name
+        self.path = lab.folder / name
+        workspace = f"lab/workspaces/{secrets.token_hex(4)}"  # so no other notebook is restored
+        self.page.goto(f"{lab.url}{workspace}/tree/{quote(name)}?token={lab.token}")
+        self._wait_until_ready()
+
+    def _wait_until_ready(self) -> None:
+        expect(self.page.locator(".jp-Notebook .jp-Cell").first).to_be_attached()
+        expect(self.page.locator("#jupyterlab-splash")).to_have_count(0)
+        expect(self.page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
+
+    @property
+    def cells(self) -> Locator:
+        return self.page.locator(".jp-Notebook .jp-Cell")
+
+    def menu(self, title: str, command: str) -> None:
+        self.page.locator(".lm-MenuBar-itemLabel", has_text=re.compile(f"^{title}$")).click()
+        self.page.locator(f'.lm-Menu-item[data-command="{command}"]').click()
+
+    def start_all(self) -> None:
+        """Chooses Run All Cells, and does not wait for them."""
+        self.menu("Run", "runmenu:run-all")
+
+    def wait_until_run(self) -> None:
+        """Waits for every cell to finish, stopping any cell that waits on sliders."""
+        deadline = time.monotonic() + RUN_PATIENCE
+        prompts = self.page.locator(".jp-CodeCell .jp-InputPrompt")
+        expect(prompts.filter(has_text=re.compile(r"[*\d]")).first).to_be_attached()
+        running = self.cells.filter(has=self.page.locator(".jp-InputPrompt", has_text="*"))
+        while running.count():
+            assert time.monotonic() < deadline, f"still running:\n{running.first.inner_text()}"
+            done = running.first.locator("button.tblab-done:enabled")
+            if done.count():
+                expect(running.first.locator('[data-state="drawn"]').first).to_be_attached()
+                done.first.click()
+            self.page.wait_for_timeout(300)
+
+    def run_all(self) -> list[dict]:
+        """Runs and saves the notebook, checks that every cell succeeded, and returns the cells."""
+        self.start_all()
+        self.wait_until_run()
+        cells = [cell for cell in self.save() if cell["cell_type"] == "code" and cell["source"]]
+        for cell in cells:
+            source = "".join(cell["source"])
+            for output in cell["outputs"]:
+                failed = output["output_type"] == "error" or output.get("name") == "stderr"
+                assert not failed, f"{source}\n{''.join(output.get('text') or output['traceback'])}"
+            assert cell["execution_count"], f"never ran:\n{source}"
+        return cells
+
+    def save(self) -> list[dict]:
+        with self.page.expect_response(
+            lambda response: response.request.method == "PUT" and "/api/contents/" in response.url
+        ):
+            self.menu("File", "docmanager:save")
+        return json.loads(self.path.read_text())["cells"]
+
+    def reload(self) -> None:
+        self.page.wait_for_load_state("networkidle")
+        self.page.reload()
+        self._wait_until_ready()
+
+    def export(self, page: Path) -> Path:
+        """Writes what File > Save and Export Notebook As > HTML downloads."""
+        url = f"{self.lab.url}nbconvert/html/{quote(self.name)}?download=true"
+        page.write_bytes(fetch(url, self.lab.token))
+        return page

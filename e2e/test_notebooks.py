@@ -1,0 +1,57 @@
+"""Runs every notebook once in JupyterLab, and checks it there, reloaded and exported."""
+
+import json
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+from checks import check_exported, check_page, count_charts, save_screenshots
+from harness import REPOSITORY, Notebook, Tab
+
+NOTEBOOKS = REPOSITORY / "notebooks"
+SHIPPED = sorted(
+    path
+    for path in NOTEBOOKS.rglob("*.ipynb")
+    if not {"assignments", ".ipynb_checkpoints"} & set(path.relative_to(NOTEBOOKS).parts)
+)
+
+
+def pytest_generate_tests(metafunc):
+    if "path" in metafunc.fixturenames:
+        paths = [path.resolve() for path in metafunc.config.getoption("notebook") or SHIPPED]
+        assert paths, "no notebooks were found"
+        metafunc.parametrize("path", paths, ids=[path.stem for path in paths])
+
+
+def test_notebook(path: Path, lab, tab, browser, tmp_path, request, record_property):
+    if path in SHIPPED:
+        name = path.relative_to(NOTEBOOKS).as_posix()
+    else:
+        name = Path(shutil.copy(path, lab.folder)).name
+    request.addfinalizer(lab.stop_kernels)
+    notebook = Notebook(tab, lab, name)
+    start = time.monotonic()
+    try:
+        cells = notebook.run_all()
+        seconds = time.monotonic() - start
+    finally:
+        if folder := request.config.getoption("screenshots"):
+            save_screenshots(tab, folder, path.stem)
+    charts = count_charts(cells)
+    assert charts > 0, "the notebook drew no chart"
+    record_property(name, f"{len(cells)} code cells and {charts} charts in {seconds:.1f} s")
+    check_page(tab, charts)
+
+    notebook.reload()
+    check_page(tab, charts)
+
+    with Tab(browser) as offline:
+        check_exported(offline, notebook.export(tmp_path / "exported.html"), charts)
+
+
+@pytest.mark.parametrize("shipped", SHIPPED, ids=lambda path: path.stem)
+def test_is_saved_without_outputs(shipped: Path):
+    notebook = json.loads(shipped.read_text())
+    assert notebook["metadata"]["kernelspec"]["name"] == "gonb"
+    assert not any(cell.get("outputs") for cell in notebook["cells"])
