@@ -1,0 +1,77 @@
+package tex
+
+import (
+	"encoding/xml"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestMathML(t *testing.T) {
+	for formula, want := range map[string]string{
+		`x^23`:                   "<msup><mi>x</mi><mn>2</mn></msup><mn>3</mn>",
+		`\beta_{12}^2`:           "<msubsup><mi>β</mi><mrow><mn>12</mn></mrow><mn>2</mn></msubsup>",
+		`\frac{a}{0.5}`:          "<mfrac><mrow><mi>a</mi></mrow><mrow><mn>0.5</mn></mrow></mfrac>",
+		`a - b < \Lambda`:        `<mi>a</mi><mo>−</mo><mi>b</mi><mo>&lt;</mo><mi mathvariant="normal">Λ</mi>`,
+		`\mathcal{R}\mathcal{A}`: `<mi mathvariant="normal">ℛ</mi><mi mathvariant="normal">𝒜</mi>`,
+		`\text{<b> \_}`:          "<mtext>&lt;b&gt;\u00a0_</mtext>",
+		`\sqrt[3]x`:              "<mroot><mi>x</mi><mn>3</mn></mroot>",
+		`\left(\frac12\right.`:   "<mrow><mo>(</mo><mrow><mfrac><mn>1</mn><mn>2</mn></mfrac></mrow></mrow>",
+		`\begin{pmatrix}1&2\\3&4\\\end{pmatrix}`: `<mtable displaystyle="true" class="tblab-pmatrix">` +
+			"<mtr><mtd><mn>1</mn></mtd><mtd><mn>2</mn></mtd></mtr><mtr><mtd><mn>3</mn></mtd><mtd><mn>4</mn></mtd></mtr></mtable>",
+	} {
+		if got, err := MathML(formula); got != want || err != nil {
+			t.Errorf("%s: got %s, %v; want %s", formula, got, err, want)
+		}
+	}
+}
+
+func TestMathMLRefusals(t *testing.T) {
+	for formula, want := range map[string]string{
+		`\href{x}`:                 `unknown command \href`,
+		`\frac{a}`:                 "missing argument",
+		`{a`:                       "missing }",
+		`a}`:                       "unexpected }",
+		`\left( a`:                 `missing \right`,
+		`\begin{x"}a\end{x"}`:      "unknown environment",
+		strings.Repeat("{", 1_000): "nested too deeply",
+	} {
+		if _, err := MathML(formula); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.20s: got %v, want %q", formula, err, want)
+		}
+	}
+}
+
+func TestLinesBreakOutsideBrackets(t *testing.T) {
+	got := Terms(`x^- = -a + \left(b - c\right) - \frac{d + e}{f}`)
+	if want := []string{`x^- `, `= -a `, `+ \left(b - c\right) `, `- \frac{d + e}{f}`}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	if left, right := Sides(`f_{a=1} \le 2 = b`); left != `f_{a=1}` || right != `\le 2 = b` {
+		t.Errorf("sides %q and %q", left, right)
+	}
+}
+
+func TestEscape(t *testing.T) {
+	got := Escape("\\input{x} 5% β R₀ ≤ é\n")
+	if want := `\textbackslash{}input\{x\} 5\% $\beta$ R$_0$ $\le$ é `; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func FuzzMathMLIsWellFormed(f *testing.F) {
+	f.Add(`\frac{dS}{dt} = \Lambda - \left(\mu + \text{a<b}\right)^{2} \begin{cases}1&x\\2\end{cases}`)
+	f.Add(`a__^\`)
+	f.Fuzz(func(t *testing.T, formula string) {
+		if joined := strings.Join(Terms(formula), ""); joined != formula {
+			t.Errorf("the terms make %q", joined)
+		}
+		out, err := MathML(formula)
+		if err != nil || strings.ContainsFunc(formula, func(r rune) bool { return r < ' ' || r >= 0xfffd }) {
+			return
+		}
+		if err := xml.Unmarshal([]byte("<math>"+out+"</math>"), new(struct{})); err != nil {
+			t.Errorf("%q: %v in %s", formula, err, out)
+		}
+	})
+}

@@ -1,0 +1,87 @@
+package charts
+
+import (
+	"fmt"
+	"html"
+)
+
+const maxFrames = 200
+
+// Slider steps through frames that were computed beforehand, so it needs no kernel and works in exported pages.
+// A [Chart] keeps the same axes in all frames, unless Rescale is set.
+type Slider struct {
+	Label   string
+	Frames  []Frame // at most 200
+	Start   int     // index of the frame shown first
+	Rescale bool
+}
+
+// Frame is one position of a [Slider].
+type Frame struct {
+	Label string
+	View  View
+}
+
+// Slide makes a slider with a frame for each value.
+func Slide(label string, values []float64, frame func(value float64) View) Slider {
+	slider := Slider{Label: label, Frames: make([]Frame, len(values))}
+	if slider.check() == nil {
+		for i, value := range values {
+			slider.Frames[i] = Frame{Label: formatNumber(value), View: frame(value)}
+		}
+	}
+	return slider
+}
+
+func (s Slider) check() error {
+	if len(s.Frames) == 0 || len(s.Frames) > maxFrames {
+		return fmt.Errorf("it has %d frames, and needs 1 to %d", len(s.Frames), maxFrames)
+	}
+	if s.Start < 0 || s.Start >= len(s.Frames) {
+		return fmt.Errorf("it starts at frame %d, but its frames are 0 to %d", s.Start, len(s.Frames)-1)
+	}
+	return nil
+}
+
+func (s Slider) writeHTML(w *htmlWriter) {
+	if err := s.check(); err != nil {
+		w.failure(s.Label, err)
+		return
+	}
+	w.needsScript = true
+	spans, outer := s.spans(), w.sharedSpans
+	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, html.EscapeString(s.Label))
+	w.printf(`<input type="range" min="0" max="%d" value="%d" autocomplete="off"><output></output></label><div></div>`,
+		len(s.Frames)-1, s.Start)
+	for _, frame := range s.Frames {
+		w.printf(`<template data-label="%s">`, html.EscapeString(frame.Label))
+		w.sharedSpans = spans
+		w.views([]View{frame.View})
+		w.printf("</template>")
+	}
+	w.printf("</div>")
+	w.sharedSpans = outer
+}
+
+// spans returns, for the first, second and later charts of a frame, what they cover over all frames.
+func (s Slider) spans() []span {
+	if s.Rescale {
+		return nil
+	}
+	var spans []span
+	for _, frame := range s.Frames {
+		position := 0
+		for _, view := range leaves(frame.View) {
+			chart, ok := view.(Chart)
+			if !ok {
+				continue
+			}
+			if position == len(spans) {
+				spans = append(spans, span{})
+			}
+			spans[position].merge(chart.span())
+			position++
+		}
+	}
+	return spans
+}

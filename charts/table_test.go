@@ -1,0 +1,49 @@
+package charts
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestFormatNumber(t *testing.T) {
+	for value, want := range map[float64]string{
+		2.42374: "2.4237", -1e-7: "-1e-7", 1234567.4: "1234567", 2.5e11: "2.5e11", 0.5: "0.5", math.Inf(1): "∞",
+	} {
+		if got := formatNumber(value); got != want {
+			t.Errorf("%g: got %s, want %s", value, got, want)
+		}
+	}
+}
+
+func TestCSVKeepsDigitsAndDisarmsFormulas(t *testing.T) {
+	table := Table{Columns: []string{"=name", "value"}}
+	table.Add("@SUM(A1)", -1.0/3)
+	table.Add(" +1,\"x\"", math.NaN(), -2)
+	var got strings.Builder
+	want := "'=name,value,\n'@SUM(A1),-0.3333333333333333,\n\"' +1,\"\"x\"\"\",,-2\n"
+	if err := WriteCSV(&got, table); err != nil || got.String() != want {
+		t.Errorf("got %q, %v; want %q", got.String(), err, want)
+	}
+}
+
+func TestLaTeXEscapesTextButNotMath(t *testing.T) {
+	table := Table{Title: "50% & more", Columns: []string{"a_b", "value"}, Rows: [][]any{{Math(`\beta_1`), 1e-7}}}
+	wantContains(t, LaTeX(table, Note("%s costs $%d", Math("x^2"), 3), Aligned("a = b", "c < d")),
+		`\caption{50\% \& more}`, `a\_b & value`, `\(\beta_1\) & \(1 \times 10^{-7}\)`, `\(x^2\) costs \$3`, `a &= b \\`, "c &< d")
+}
+
+func TestSaveLeavesAFileAloneOnFailure(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "kept.csv")
+	if err := Save(path, Table{Rows: [][]any{{1}}}); err != nil {
+		t.Fatal(err)
+	}
+	if Save(path, Note("no data")) == nil || Save(path+".png", Note("no format")) == nil {
+		t.Error("no error")
+	}
+	if kept, err := os.ReadFile(path); string(kept) != "1\n" {
+		t.Errorf("the file holds %q, %v", kept, err)
+	}
+}
