@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/tblab-go/tblab/data"
@@ -100,9 +101,16 @@ func (s *selection) readLong(name string) (string, []observation, error) {
 	return name, observations, nil
 }
 
+// packedDate matches 202401 and 20240131, whose differences are not spans of time.
+var packedDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])(\d\d)?$`)
+
 func (s *selection) readTime(times *numberReader, cell string) (float64, error) {
 	if isNumber(cell) {
-		return times.read(cell)
+		when, err := times.read(cell)
+		if packedDate.MatchString(cell) || when > 3000 && key(s.header.cell(s.timeColumn)) == "date" {
+			return 0, fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, or count time from the start", cell)
+		}
+		return when, err
 	}
 	if year, ok := parseDate(cell); ok {
 		s.unit = "year"

@@ -121,16 +121,16 @@ func (t *Table) read(raw []byte, settings *Settings) (err error) {
 
 // rowList gathers the rows that hold something, within the limits.
 type rowList struct {
-	rows  []row
-	cells int
+	rows          []row
+	cells, widest int
 }
 
 func (l *rowList) add(r row) error {
-	l.cells += len(r.cells)
+	l.cells, l.widest = l.cells+len(r.cells), max(l.widest, len(r.cells))
 	switch {
 	case len(l.rows) >= maxRows:
 		return fmt.Errorf("the table has more than the limit of %d rows", maxRows)
-	case l.cells > maxCells:
+	case l.cells > maxCells, len(l.rows)*l.widest > 4*maxCells: // short rows are searched to the full width
 		return fmt.Errorf("the table has more than the limit of %d cells", maxCells)
 	case r.filled() > 0:
 		l.rows = append(l.rows, r)

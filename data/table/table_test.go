@@ -117,6 +117,8 @@ func TestAmbiguousAndFaultyTablesNameTheCause(t *testing.T) {
 		"year,cases\n2000,\n":                  "every one is missing",
 		"year,cases\n,4\n2001,5\n":             "line 2, column \"year\": the row has a value but no time",
 		"date,cases\n01/02/2024,4\n":           "2024-01-31",
+		"month,cases\n202412,4\n":              "date written as a number",
+		"date,cases\n45292,4\n":                "date written as a number",
 		"year,month,cases\n2000,1,4\n":         "could be the time",
 		"year,cases,deaths\n2000,4,1\n":        "several columns hold numbers",
 		"year,sex,n\n2000,f,4\n2000,m,5\n":     `"f" and "m" under "sex"`,
@@ -196,10 +198,11 @@ func TestLimits(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, raw := range map[string][]byte{
-		"limit of 64 MB":         make([]byte, maxFileBytes+1),
-		"limit of 256 MB":        bomb.Bytes(),
-		"limit of 16384 columns": bytes.Repeat([]byte("1,"), maxColumns+1),
-		"limit of 1048576 rows":  bytes.Repeat([]byte("1\n"), maxRows+1),
+		"limit of 64 MB":          make([]byte, maxFileBytes+1),
+		"limit of 256 MB":         bomb.Bytes(),
+		"limit of 16384 columns":  bytes.Repeat([]byte("1,"), maxColumns+1),
+		"limit of 10000000 cells": []byte(strings.Repeat("x,", 16000) + strings.Repeat("\n1,2", 5000)),
+		"limit of 1048576 rows":   bytes.Repeat([]byte("1\n"), maxRows+1),
 	} {
 		_, err := Parse("big", raw, nil)
 		checkError(t, want, err, want)
