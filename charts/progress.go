@@ -1,0 +1,52 @@
+package charts
+
+import (
+	"fmt"
+	"html"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/janpfeifer/gonb/gonbui"
+)
+
+// Progress returns a function for the Progress field of a long job's settings.
+// It draws a bar in the notebook cell, or on standard error if that is a
+// terminal, and otherwise nothing.
+func Progress(label string) func(done, total int) {
+	if gonbui.IsNotebook {
+		id := "tblab-progress-" + gonbui.UniqueId()
+		return throttle(time.Now, func(done, total int) {
+			if gonbui.UpdateHTML(id, progressHTML(label, done, total)); done == total {
+				gonbui.Sync()
+			}
+		})
+	}
+	if info, err := os.Stderr.Stat(); err != nil || info.Mode()&os.ModeCharDevice == 0 {
+		return func(int, int) {}
+	}
+	return throttle(time.Now, func(done, total int) {
+		const width = 30
+		if done == total {
+			fmt.Fprint(os.Stderr, "\r\x1b[K")
+			return
+		}
+		fmt.Fprintf(os.Stderr, "\r%s [%-*s] %d%%", label, width, strings.Repeat("#", width*done/total), 100*done/total)
+	})
+}
+
+// throttle passes on the first and the last report, and ten a second between.
+func throttle(now func() time.Time, draw func(done, total int)) func(done, total int) {
+	var last time.Time
+	return func(done, total int) {
+		if total > 0 && (done >= total || now().Sub(last) >= 100*time.Millisecond) {
+			last = now()
+			draw(min(max(done, 0), total), total)
+		}
+	}
+}
+
+func progressHTML(label string, done, total int) string {
+	return fmt.Sprintf(`<label class="tblab-progress">%s <progress value="%d" max="%d" style="vertical-align:middle"></progress> %d%%</label>`,
+		html.EscapeString(label), done, total, 100*done/total)
+}
