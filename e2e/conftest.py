@@ -63,7 +63,8 @@ def tab(browser) -> Iterator[Tab]:
 def lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
     """`tblab lab` on this checkout's library, serving a copy of its notebooks."""
     folder = tmp_path_factory.mktemp("lab")
-    shutil.copytree(REPOSITORY / "notebooks", folder, dirs_exist_ok=True)
+    if (REPOSITORY / "notebooks").exists():
+        shutil.copytree(REPOSITORY / "notebooks", folder, dirs_exist_ok=True)
     if pytestconfig.getoption("dark"):
         settings = Path(os.environ["TBLAB_STATE"], "config/lab/user-settings")
         theme = settings / "@jupyterlab/apputils-extension/themes.jupyterlab-settings"
