@@ -1,7 +1,6 @@
 """Fixtures of the end-to-end tests: the built command, a browser and a running lab."""
 
 import os
-import shutil
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
@@ -63,8 +62,6 @@ def tab(browser) -> Iterator[Tab]:
 def lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
     """`tblab lab` on this checkout's library, serving a copy of its notebooks."""
     folder = tmp_path_factory.mktemp("lab")
-    if (REPOSITORY / "notebooks").exists():
-        shutil.copytree(REPOSITORY / "notebooks", folder, dirs_exist_ok=True)
     if pytestconfig.getoption("dark"):
         settings = Path(os.environ["TBLAB_STATE"], "config/lab/user-settings")
         theme = settings / "@jupyterlab/apputils-extension/themes.jupyterlab-settings"

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strconv"
 	"syscall"
 
@@ -20,7 +19,8 @@ func runLab(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 	port := flags.Int("port", 8888, "listen on this port, or on the next free one")
 	ip := flags.String("ip", "127.0.0.1", "listen on this `address`; a container needs 0.0.0.0")
 	noBrowser := flags.Bool("no-browser", false, "print the address without opening a browser")
-	setupOnly := flags.Bool("setup-only", false, "do the set-up and stop")
+	setupOnly := flags.Bool("setup-only", false, "do the set-up, fill DIR if it is given, and stop")
+	hub := flags.Bool("hub", false, "run as a user's server under JupyterHub")
 	dirs, err := parseFlags(flags, synopsis, args, stdout)
 	if err != nil {
 		return err
@@ -31,22 +31,30 @@ func runLab(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 	if *port < 0 || *port > 65535 {
 		return usageError{fmt.Errorf("--port must be from 0 to 65535, not %d", *port)}
 	}
-	env, err := lab.Setup(ctx, &lab.Settings{Progress: stderr})
-	if err != nil || *setupOnly {
+	if *hub && !*setupOnly && os.Getenv("JUPYTERHUB_SERVICE_URL") == "" {
+		return usageError{errors.New("--hub is for a server that JupyterHub starts; see docs/jupyterhub.md")}
+	}
+
+	settings := &lab.Settings{Progress: stderr}
+	program, options := "jupyter-lab", []string{"--ServerApp.ip=" + *ip, "--ServerApp.port=" + strconv.Itoa(*port)}
+	if *hub {
+		settings.Extra, settings.ExtraName = lab.HubRequirements, "JupyterHub"
+		program, options = "jupyterhub-singleuser", nil // the hub chooses the address
+	} else if *noBrowser {
+		options = append(options, "--no-browser")
+	}
+	env, err := lab.Setup(ctx, settings)
+	if err != nil || (*setupOnly && len(dirs) == 0) {
 		return err
 	}
-	dir := filepath.Join(env.Library, "notebooks")
+	dir := env.DefaultFolder()
 	if len(dirs) == 1 {
 		dir = dirs[0]
 	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := env.FillFolder(dir, stderr); err != nil || *setupOnly {
 		return err
 	}
-	options := []string{"--ServerApp.ip=" + *ip, "--ServerApp.port=" + strconv.Itoa(*port)}
-	if *noBrowser {
-		options = append(options, "--no-browser")
-	}
-	server := env.Command(ctx, "jupyter-lab", options...)
+	server := env.Command(ctx, program, options...)
 	if err := os.Chdir(dir); err != nil {
 		return err
 	}

@@ -103,7 +103,7 @@ func (s *setup) settingsFiles(dir, home string) map[string]string {
 	}
 }
 
-func toJSON(value map[string]any) string {
+func toJSON[V any](value map[string]V) string {
 	text, _ := json.MarshalIndent(value, "", " ") // the values are strings, which always encode
 	return string(text)
 }

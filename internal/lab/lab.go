@@ -24,6 +24,11 @@ var (
 	toolsSum string
 )
 
+// HubRequirements is the Settings.Extra of a server that JupyterHub starts.
+//
+//go:embed pins/hub.txt
+var HubRequirements string
+
 // KernelName is the name under which Jupyter knows the kernel.
 const KernelName = "gonb"
 
@@ -41,11 +46,8 @@ type Settings struct {
 
 // An Environment is a finished set-up.
 type Environment struct {
-	// Library is the folder of the module that cells import.
+	// Library is the folder of the module that cells import. Its notebooks are in "notebooks".
 	Library string
-	// InCheckout reports whether Library is the checkout that holds the working
-	// directory, not the copy of the library that the command carries.
-	InCheckout bool
 
 	python string // the Python environment
 	tools  string // gonb, goimports and gopls

@@ -1,0 +1,53 @@
+DEV = go run ./internal/dev
+# The library's packages, which the race detector covers.
+LIBRARY = $(shell go list ./... | grep -Ev '^[^/]*/[^/]*/[^/]*/(bench|cmd|notebooks)(/|$$)')
+PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+DIST = dist
+PINS = $(DEV) uv pip compile --quiet --universal --python-version 3.10 --no-header --no-annotate
+
+.PHONY: lab setup test test-go test-e2e race lint bench bench-cell dist pins
+
+lab:
+	go run ./cmd/tblab lab
+
+setup:
+	go run ./cmd/tblab lab --setup-only
+
+test: test-go test-e2e
+
+test-go: setup
+	go test -timeout 30m ./...
+
+test-e2e: setup
+	$(DEV) pytest --numprocesses 2 --durations 5
+
+race:
+	go test -race -short -timeout 30m $(LIBRARY)
+
+lint:
+	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
+	go mod tidy -diff
+	go vet ./...
+	$(DEV) golangci-lint run ./...
+	$(DEV) ruff check
+	$(DEV) ruff format --check
+	$(DEV) mypy $$(git ls-files '*.py' | grep -Ev '^e2e/|(^|/)testdata/|(^|/)test_')
+	$(DEV) shellcheck .ci/run .ci/dist internal/lab/files/bin/*
+	$(DEV) hadolint Dockerfile
+
+bench:
+	go run ./bench
+	$(MAKE) bench-cell
+
+bench-cell:
+	go run ./internal/lab/cellbench
+
+dist:
+	.ci/dist "$(DIST)" $(PLATFORMS)
+
+# Resolves the Python pins again, after a version has been changed in a .in file.
+pins:
+	$(PINS) internal/lab/pins/lab.in -o internal/lab/pins/lab.txt
+	for list in $$(git ls-files '*/pins/*.in' | grep -v /lab.in); do \
+		$(PINS) -c internal/lab/pins/lab.txt $$list -o $${list%.in}.txt || exit; \
+	done
