@@ -1,0 +1,108 @@
+package expr
+
+import "math"
+
+// Env gives the value of each variable, by class and index.
+type Env [classCount][]float64
+
+// Eval computes a formula once. Compile serves formulas that are computed often.
+func Eval(n *Node, env *Env) float64 {
+	const walkAsTreeBelow = 1000 // above this, shared operands make a plain walk slower than compiling
+	if n.size > walkAsTreeBelow {
+		var out [1]float64
+		Compile([]*Node{n}, 0).Bind(env).Run(out[:])
+		return out[0]
+	}
+	switch {
+	case n.Op == Num:
+		return n.Value
+	case n.Op == Var:
+		return env[n.Slot.Class][n.Slot.Index]
+	case n.B == nil:
+		return calculate(n.Op, Eval(n.A, env), 0)
+	}
+	return calculate(n.Op, Eval(n.A, env), Eval(n.B, env))
+}
+
+func calculate(op Op, a, b float64) float64 {
+	switch op {
+	case Neg:
+		return -a
+	case Add:
+		return a + b
+	case Sub:
+		return a - b
+	case Mul:
+		return a * b
+	case Div:
+		return a / b
+	case Pow:
+		return math.Pow(a, b)
+	case Exp:
+		return math.Exp(a)
+	case Log:
+		return math.Log(a)
+	case Sqrt:
+		return math.Sqrt(a)
+	case Sin:
+		return math.Sin(a)
+	case Cos:
+		return math.Cos(a)
+	case Tanh:
+		return math.Tanh(a)
+	case Abs:
+		return math.Abs(a)
+	case Min:
+		return min(a, b)
+	case Max:
+		return max(a, b)
+	case Step:
+		return step(a)
+	default: // Let
+		return a
+	}
+}
+
+func step(a float64) float64 {
+	switch {
+	case a > 0:
+		return 1
+	case a < 0:
+		return 0
+	}
+	return a + 0.5 // keeps NaN
+}
+
+// Cancel returns a + b, or zero where the sum is within the rounding error of its terms,
+// so that 1 - 0.7 - 0.3 has no sign.
+func Cancel(a, b float64) float64 {
+	if math.Abs(a+b) < 2e-15*math.Abs(a) {
+		return 0
+	}
+	return a + b
+}
+
+// Measure returns a formula's value and the size it would have if no terms cancelled,
+// which is the yardstick for its rounding error.
+func Measure(root *Node, env *Env) (value, gross float64) {
+	seen := map[*Node][2]float64{}
+	Walk(func(n *Node) {
+		a, b := seen[n.A], seen[n.B]
+		v := calculate(n.Op, a[0], b[0])
+		if n.A == nil {
+			v = Eval(n, env)
+		}
+		g := math.Abs(v)
+		switch n.Op {
+		case Add, Sub, Neg, Let:
+			g = a[1] + b[1]
+		case Mul:
+			g = a[1] * b[1]
+		case Div:
+			g = a[1] / math.Abs(b[0])
+		default:
+		}
+		seen[n] = [2]float64{v, g}
+	}, root)
+	return seen[root][0], seen[root][1]
+}

@@ -1,0 +1,144 @@
+package expr
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// LaTeX writes the formula for mathematics mode.
+func (n *Node) LaTeX() string {
+	var b strings.Builder
+	writeLaTeX(&b, n, bindsSum)
+	if b.Len() > printLimit {
+		return `\text{(too long to typeset)}`
+	}
+	return b.String()
+}
+
+func writeLaTeX(b *strings.Builder, n *Node, context int) {
+	if b.Len() > printLimit {
+		return
+	}
+	scientific := n.isLiteral() && strings.Contains(FormatNumber(n.Value), "e")
+	if n.binding() < context || scientific && context == bindsAtom {
+		b.WriteString(`\left(`)
+		defer b.WriteString(`\right)`)
+	}
+	around := func(before string, operand *Node, context int, after string) {
+		b.WriteString(before)
+		writeLaTeX(b, operand, context)
+		b.WriteString(after)
+	}
+	switch {
+	case n.Name != "":
+		b.WriteString(NameLaTeX(n.Name))
+	case scientific:
+		mantissa, exponent, _ := strings.Cut(FormatNumber(n.Value), "e")
+		b.WriteString(mantissa + ` \times 10^{` + exponent + `}`)
+	case n.Op == Num:
+		b.WriteString(FormatNumber(n.Value))
+	case n.Op == Neg:
+		around("-", n.A, bindsProduct, "")
+	case n.Op == Add:
+		around("", n.A, bindsSum, " + ")
+		writeLaTeX(b, n.B, bindsProduct)
+	case n.Op == Sub:
+		around("", n.A, bindsSum, " - ")
+		writeLaTeX(b, n.B, bindsProduct)
+	case n.Op == Mul:
+		separator := `\, `
+		if n.B.needsDot() {
+			separator = ` \cdot `
+		}
+		around("", n.A, n.A.leadingContext(), separator)
+		writeLaTeX(b, n.B, bindsProduct)
+	case n.Op == Div:
+		around(`\frac{`, n.A, bindsSum, "}")
+		around("{", n.B, bindsSum, "}")
+	case n.Op == Pow:
+		around("", n.A, bindsAtom, "")
+		around("^{", n.B, bindsSum, "}")
+	case n.Op == Sqrt:
+		around(`\sqrt{`, n.A, bindsSum, "}")
+	case n.Op == Abs:
+		around(`\left|`, n.A, bindsSum, `\right|`)
+	case n.Op == Step:
+		around(`\operatorname{step}\left(`, n.A, bindsSum, `\right)`)
+	case n.B != nil:
+		around(`\`+functionNames[n.Op]+`\left(`, n.A, bindsSum, ", ")
+		around("", n.B, bindsSum, `\right)`)
+	default:
+		around(`\`+functionNames[n.Op]+`\left(`, n.A, bindsSum, `\right)`)
+	}
+}
+
+// needsDot reports whether the factor starts with a digit, which would run into the factor before it.
+func (n *Node) needsDot() bool {
+	for n.Op == Mul || n.Op == Div || n.Op == Pow {
+		n = n.A
+	}
+	return n.isLiteral()
+}
+
+var greekLetters = map[rune]string{
+	'α': "alpha", 'β': "beta", 'γ': "gamma", 'δ': "delta", 'ε': "epsilon", 'ζ': "zeta", 'η': "eta", 'θ': "theta",
+	'ι': "iota", 'κ': "kappa", 'λ': "lambda", 'μ': "mu", 'ν': "nu", 'ξ': "xi", 'π': "pi", 'ρ': "rho",
+	'σ': "sigma", 'τ': "tau", 'υ': "upsilon", 'φ': "phi", 'χ': "chi", 'ψ': "psi", 'ω': "omega",
+	'Γ': "Gamma", 'Δ': "Delta", 'Θ': "Theta", 'Λ': "Lambda", 'Ξ': "Xi", 'Π': "Pi", 'Σ': "Sigma",
+	'Υ': "Upsilon", 'Φ': "Phi", 'Ψ': "Psi", 'Ω': "Omega",
+}
+
+// SpellGreek replaces Greek letters with their English names.
+func SpellGreek(name string) string {
+	var b strings.Builder
+	for _, r := range name {
+		if spelt, ok := greekLetters[r]; ok {
+			b.WriteString(spelt)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// NameLaTeX typesets a name: Greek by letter or by word, and as a subscript what follows an underscore, or final digits.
+func NameLaTeX(name string) string {
+	const subscriptLevels = 3
+	head, tail, found := strings.Cut(name, "_")
+	if found && head != "" && tail != "" && strings.Count(name, "_") <= subscriptLevels {
+		if stem := strings.TrimRight(head, "0123456789"); stem != "" && stem != head {
+			return wordLaTeX(stem) + "_{" + head[len(stem):] + "," + NameLaTeX(tail) + "}"
+		}
+		return wordLaTeX(head) + "_{" + NameLaTeX(tail) + "}"
+	}
+	if stem := strings.TrimRight(name, "0123456789"); stem != "" && stem != name {
+		return wordLaTeX(stem) + "_{" + name[len(stem):] + "}"
+	}
+	return wordLaTeX(name)
+}
+
+func wordLaTeX(word string) string {
+	for letter, spelt := range greekLetters {
+		if word == spelt || word == string(letter) {
+			return `\` + spelt
+		}
+	}
+	if strings.Trim(word, "0123456789") == "" || len(word) == 1 && unicode.IsLetter(rune(word[0])) {
+		return word
+	}
+	var b strings.Builder
+	for _, r := range word {
+		switch {
+		case greekLetters[r] != "":
+			b.WriteString(`\` + greekLetters[r] + " ")
+		case r == '_':
+			b.WriteString(`\_`)
+		case r >= utf8.RuneSelf:
+			b.WriteString(`\text{` + string(r) + `}`)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return `\mathit{` + b.String() + `}`
+}

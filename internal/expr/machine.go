@@ -1,0 +1,91 @@
+package expr
+
+import "slices"
+
+// The machine's own operations add one, two or three products to arg[6].
+const (
+	dot1 = Step + 1 + iota
+	dot2
+	dot3
+)
+
+type instruction struct {
+	op  Op
+	to  uint32
+	arg [7]uint32
+}
+
+// Program is compiled formulas. It is immutable; Bind makes a machine that runs it.
+type Program struct {
+	setup, body []instruction
+	registers   []float64
+	inputs      [classCount][2]int
+	outputs     []uint32
+}
+
+// Machine runs a program for one goroutine.
+type Machine struct {
+	program   *Program
+	registers []float64
+	inputs    [classCount][]float64
+}
+
+// Bind gives every variable its value from env, or zero where env has none, and computes the constant part.
+func (p *Program) Bind(env *Env) *Machine {
+	m := &Machine{program: p, registers: slices.Clone(p.registers)}
+	for class, span := range p.inputs {
+		m.inputs[class] = m.registers[span[0]:span[1]]
+		copy(m.inputs[class], env[class])
+	}
+	execute(p.setup, m.registers)
+	return m
+}
+
+// Set changes the variables of a class that was compiled as varying.
+func (m *Machine) Set(class Class, values []float64) {
+	// A loop, because copy's wide loads stall on values that were just stored one at a time.
+	to := m.inputs[class]
+	for i, v := range values[:len(to)] {
+		to[i] = v
+	}
+}
+
+// At computes the formulas at a time and a state.
+func (m *Machine) At(t float64, state, out []float64) {
+	if clock := m.inputs[Time]; len(clock) > 0 {
+		clock[0] = t
+	}
+	m.Set(State, state)
+	m.Run(out)
+}
+
+// Run computes the formulas into out.
+func (m *Machine) Run(out []float64) {
+	r, outputs := m.registers, m.program.outputs
+	execute(m.program.body, r)
+	out = out[:len(outputs)]
+	for i, from := range outputs {
+		out[i] = r[from]
+	}
+}
+
+func execute(code []instruction, r []float64) {
+	for i := range code {
+		in := &code[i]
+		a := &in.arg
+		switch in.op {
+		case dot3:
+			r[in.to] = r[a[0]]*r[a[1]] + r[a[2]]*r[a[3]] + (r[a[4]]*r[a[5]] + r[a[6]])
+		case dot2:
+			r[in.to] = r[a[0]]*r[a[1]] + r[a[6]] + r[a[2]]*r[a[3]]
+		case dot1:
+			r[in.to] = r[a[0]]*r[a[1]] + r[a[6]]
+		case Mul:
+			r[in.to] = r[a[0]] * r[a[1]]
+		case Div:
+			r[in.to] = r[a[0]] / r[a[1]]
+		default:
+			r[in.to] = calculate(in.op, r[a[0]], r[a[1]])
+		}
+	}
+}

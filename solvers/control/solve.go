@@ -1,0 +1,236 @@
+package control
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tblab-go/tblab/internal/linear"
+)
+
+// Settings adjusts Solve. The zero value works.
+type Settings struct {
+	// Starts are the first guesses. None means both bounds and the middle of the range.
+	Starts []Schedule
+	// Tolerance is the relative change of the objective at which refinement stops; 0 means 1e-6.
+	Tolerance float64
+}
+
+const (
+	coarseIntervals = 32
+	maxKnots        = 10_000
+	stepTolerance   = 1e-5
+)
+
+// Solve finds the best of the local minima that its starts lead to.
+//
+// Controls are piecewise linear. Each start is optimised on a coarse grid by projected L-BFGS with exact gradients;
+// the grid of each distinct minimum is then refined, where that pays, until the objective settles.
+// Stiff stretches are integrated implicitly.
+func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, error) {
+	var s Settings
+	if settings != nil {
+		s = *settings
+	}
+	if err := s.complete(&problem); err != nil {
+		return nil, err
+	}
+	all := make([]*descent, len(s.Starts))
+	for i, start := range s.Starts {
+		all[i] = &descent{shooter: newShooter(ctx, &problem, 10*stepTolerance), starts: []int{i}}
+		all[i].load(start, linear.Grid(0, problem.Horizon, coarseIntervals+1))
+	}
+	distinct := advance(all, 1e-6, (*descent).explore)
+	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.refine(s.Tolerance) })
+	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.confirm(s.Tolerance) })
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if err := unusable(all, distinct); err != nil {
+		return nil, err
+	}
+	best := distinct[0]
+	result := best.result
+	if err := result.addCostates(ctx, &problem, best.system, best.scale); err != nil {
+		return nil, err
+	}
+	result.History, result.Failures = best.history, map[int]error{}
+	for _, d := range distinct {
+		result.Optima = append(result.Optima, Optimum{d.objective, d.result.Controls, slices.Sorted(slices.Values(d.starts))})
+	}
+	for _, d := range all {
+		for _, start := range d.starts {
+			if d.err != nil {
+				result.Failures[start] = d.err
+			}
+		}
+	}
+	return result, nil
+}
+
+func (s *Settings) complete(p *Problem) error {
+	if err := p.check(); err != nil {
+		return err
+	}
+	if s.Tolerance = cmp.Or(s.Tolerance, 1e-6); !(s.Tolerance >= 1e-10 && s.Tolerance < 1) {
+		return fmt.Errorf("the tolerance %v is not between 1e-10 and 1", s.Tolerance)
+	}
+	if len(s.Starts) == 0 {
+		middle := floats.AddTo(make([]float64, len(p.Lower)), p.Lower, p.Upper)
+		floats.Scale(0.5, middle)
+		s.Starts = []Schedule{Constant(p.Lower...), Constant(middle...), Constant(p.Upper...)}
+	}
+	for _, start := range s.Starts {
+		if err := start.check(len(p.Lower)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// unusable returns an error if no start succeeded, or if one that failed had already beaten those that did.
+func unusable(all, distinct []*descent) error {
+	if len(distinct) == 0 {
+		return all[slices.IndexFunc(all, func(d *descent) bool { return d.err != nil })].err
+	}
+	for _, d := range all {
+		if d.err != nil && len(d.history) > 0 && d.history[len(d.history)-1] < distinct[0].objective-1e-3*distinct[0].scale {
+			return d.err
+		}
+	}
+	return nil
+}
+
+// advance runs one phase on all cores, and returns the survivors, best first, merged where their objectives agree.
+func advance(descents []*descent, sameWithin float64, phase func(*descent) error) []*descent {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(descents)) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < len(descents); i = int(next.Add(1)) - 1 {
+				d := descents[i]
+				if d.err = phase(d); errors.Is(d.err, errNotFinite) {
+					d.err = explain(d.ctx, d.Problem, d.system, d.schedule())
+				}
+			}
+		})
+	}
+	workers.Wait()
+	alive := slices.DeleteFunc(slices.Clone(descents), func(d *descent) bool { return d.err != nil })
+	slices.SortStableFunc(alive, func(a, b *descent) int { return cmp.Compare(a.objective, b.objective) })
+	var distinct []*descent
+	for _, d := range alive {
+		if n := len(distinct); n > 0 && d.objective-distinct[n-1].objective <= sameWithin*d.scale {
+			distinct[n-1].starts = append(distinct[n-1].starts, d.starts...)
+		} else {
+			distinct = append(distinct, d)
+		}
+	}
+	return distinct
+}
+
+// explore optimises on the coarse grid.
+func (d *descent) explore() error {
+	const tolerance, iterations = 1e-6, 300
+	if _, err := d.minimise(tolerance, iterations); err != nil {
+		return err
+	}
+	if len(d.history) == 1 {
+		// The start was already stationary, which a maximum is too; a nudge tells them apart.
+		for i, v := range d.controls {
+			j := i % d.m
+			d.controls[i] = v + 0.01*(d.Lower[j]+0.618*(d.Upper[j]-d.Lower[j])-v)
+		}
+		if _, err := d.minimise(tolerance, iterations); err != nil {
+			return err
+		}
+	}
+	d.setTolerance(stepTolerance)
+	return d.evaluate()
+}
+
+// refine optimises on finer and finer grids until that no longer lowers the objective.
+func (d *descent) refine(tolerance float64) error {
+	const maxRounds, iterations = 40, 1000
+	change := math.Inf(1)
+	for round := 0; round < maxRounds && len(d.knots) <= maxKnots; round++ {
+		promise, err := d.splitIntervals(tolerance)
+		if err != nil {
+			return err
+		}
+		first := len(d.history)
+		settled, err := d.minimise(tolerance/20, iterations)
+		if err != nil {
+			return err
+		}
+		earlier := change
+		change = math.Abs(d.history[first]-d.objective) / d.scale
+		if settled && change < tolerance && (promise < tolerance || earlier < tolerance) {
+			return nil
+		}
+	}
+	return &ConvergenceError{
+		fmt.Sprintf("with %d grid points the objective (%.6g) still changed by %.1e of its size; the best control may chatter", len(d.knots), d.objective, change),
+		d.history,
+	}
+}
+
+// splitIntervals halves the intervals where the gradient on a grid twice as fine promises a gain.
+// It returns the whole gain promised, as a fraction of the objective.
+func (d *descent) splitIntervals(tolerance float64) (float64, error) {
+	present, halved := d.schedule(), []float64{0}
+	for k, t := range d.knots[1:] {
+		halved = append(halved, (d.knots[k]+t)/2, t)
+	}
+	halved = slices.Compact(halved)
+	d.load(present, halved)
+	if err := d.evaluate(); err != nil {
+		return 0, err
+	}
+	gains := make([]float64, len(halved))
+	for i := range d.controls {
+		gains[i/d.m] += d.gain(i) / d.scale
+	}
+	worthwhile := max(0.05*tolerance/float64(len(present.T)), 1e-3*slices.Max(gains))
+	var knots []float64
+	for k, t := range halved {
+		if _, old := slices.BinarySearch(present.T, t); old || gains[k]+(gains[k-1]+gains[k+1])/2 > worthwhile {
+			knots = append(knots, t)
+		}
+	}
+	d.load(present, knots)
+	return floats.Sum(gains), nil
+}
+
+// confirm simulates the solution with an independent integrator, and optimises again on smaller steps if the two disagree.
+func (d *descent) confirm(tolerance float64) error {
+	for {
+		result, err := simulate(d.ctx, d.Problem, d.system, d.schedule())
+		if err != nil {
+			return err
+		}
+		// An error of e in the integration moves the minimum's value by only about e squared.
+		if math.Abs(result.Objective-d.objective) <= math.Sqrt(tolerance)/10*d.scale {
+			d.objective, d.result = result.Objective, result
+			return nil
+		}
+		if d.tolerance < 1e-10 {
+			return &ConvergenceError{
+				fmt.Sprintf("the optimiser's objective %.8g and a fresh simulation's %.8g disagree", d.objective, result.Objective), d.history,
+			}
+		}
+		d.setTolerance(d.tolerance / 100)
+		d.maxStep = min(d.maxStep, d.Horizon*math.Pow(d.tolerance, 0.35)) // the error estimate does not see the cost
+		if err := d.refine(tolerance); err != nil {
+			return err
+		}
+	}
+}

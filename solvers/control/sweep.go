@@ -1,0 +1,107 @@
+package control
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/linear"
+)
+
+// SweepSettings adjusts Sweep. The zero value works.
+type SweepSettings struct {
+	// Start is the first guess; none means the lower bounds.
+	Start Schedule
+	// Intervals is the size of the grid; 0 means 1000.
+	Intervals int
+	// Relaxation is the share of the new control in each update; 0 means a half.
+	Relaxation float64
+	// Tolerance is the mean distance of the controls from the control law, over their range, at which to stop; 0 means 1e-6.
+	Tolerance float64
+	// MaxIterations limits the work; 0 means 300.
+	MaxIterations int
+}
+
+// Sweep runs the forward-backward sweep (Lenhart and Workman, Optimal Control Applied to Biological Models, 2007):
+// states forward and costates backward by RK4, then a step towards the control that minimises the Hamiltonian.
+// Where the grid is too coarse for RK4, its steps are split or taken implicitly.
+//
+// The sweep may oscillate, which gives a *ConvergenceError, or stop at a local minimum far above the best.
+func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Result, error) {
+	var s SweepSettings
+	if settings != nil {
+		s = *settings
+	}
+	if err := s.complete(&problem); err != nil {
+		return nil, err
+	}
+	d := &descent{shooter: newShooter(ctx, &problem, stepTolerance)}
+	d.load(s.Start, linear.Grid(0, problem.Horizon, s.Intervals+1))
+	d.gradient = make([]float64, len(d.controls))
+	h, law := newHamiltonian(&problem, d.system), make([]float64, d.m)
+	for range s.MaxIterations {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if d.objective = d.forward(d.controls, d.mesh); math.IsInf(d.objective, 1) || !d.backward(d.gradient) {
+			return nil, explain(ctx, &problem, d.system, d.schedule())
+		}
+		d.mesh, d.history = append(d.mesh[:0], d.cells...), append(d.history, d.objective)
+		distance := 0.0
+		for k, t := range d.knots {
+			u := d.controls[k*d.m:][:d.m]
+			copy(law, u)
+			h.moveTo(t, d.knotStates[k*d.n:][:d.n], d.knotCostates[k*d.n:][:d.n])
+			h.minimise(law)
+			for j, v := range law {
+				distance += math.Abs(v-u[j]) / max(d.Upper[j]-d.Lower[j], 1e-300)
+				u[j] += s.Relaxation * (v - u[j])
+			}
+		}
+		if distance <= s.Tolerance*float64(len(d.controls)) {
+			return d.sweepResult()
+		}
+	}
+	recent := d.history[max(len(d.history)-20, 0):]
+	return nil, &ConvergenceError{
+		fmt.Sprintf("the sweep's objective still moves between %.8g and %.8g; lower the relaxation or use the default optimiser",
+			slices.Min(recent), slices.Max(recent)),
+		d.history,
+	}
+}
+
+func (d *descent) sweepResult() (*Result, error) {
+	result, err := simulate(d.ctx, d.Problem, d.system, d.schedule())
+	if err != nil {
+		return nil, err
+	}
+	if err := result.addCostates(d.ctx, d.Problem, d.system, max(d.gross, 1e-300)); err != nil {
+		return nil, err
+	}
+	result.History, result.Optima = d.history, []Optimum{{result.Objective, result.Controls, []int{0}}}
+	return result, nil
+}
+
+func (s *SweepSettings) complete(p *Problem) error {
+	if err := p.check(); err != nil {
+		return err
+	}
+	if s.Start.T == nil {
+		s.Start = Constant(p.Lower...)
+	}
+	s.Intervals, s.MaxIterations = cmp.Or(s.Intervals, 1000), cmp.Or(s.MaxIterations, 300)
+	s.Relaxation, s.Tolerance = cmp.Or(s.Relaxation, 0.5), cmp.Or(s.Tolerance, 1e-6)
+	switch {
+	case s.Intervals < 1 || s.Intervals > 100_000:
+		return fmt.Errorf("the number of intervals, %d, is not between 1 and 100000", s.Intervals)
+	case s.MaxIterations < 1:
+		return fmt.Errorf("the number of iterations, %d, is not positive", s.MaxIterations)
+	case !(s.Relaxation > 0 && s.Relaxation <= 1):
+		return fmt.Errorf("the relaxation %v is not above 0 and at most 1", s.Relaxation)
+	case !(s.Tolerance > 0 && s.Tolerance < 1):
+		return fmt.Errorf("the tolerance %v is not between 0 and 1", s.Tolerance)
+	}
+	return s.Start.check(len(p.Lower))
+}

@@ -1,0 +1,224 @@
+package ode
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/linear"
+)
+
+// run is the state of one integration.
+type run struct {
+	*Problem
+	*Settings
+	solution *Solution
+
+	t              float64
+	y, f           []float64 // the state at t and its rates
+	yNew, fNew     []float64 // the same at the end of the step being tried
+	stage, failure []float64 // scratch; the step's error estimate by component
+	k              [][]float64
+	curve          []float64
+	written        int // output times already filled
+}
+
+func newRun(p *Problem, s *Settings) *run {
+	n := len(p.Initial)
+	work := linear.Rows(11, n)
+	r := &run{
+		Problem: p, Settings: s, t: p.Start, solution: &Solution{Evaluations: 1},
+		y: work[0], f: work[1], yNew: work[2], fNew: work[3], stage: work[4], failure: work[5], k: work[6:],
+		curve: make([]float64, n*curveTerms),
+	}
+	copy(r.y, p.Initial)
+	if len(s.Times) > 0 {
+		r.solution.T, r.solution.Y = slices.Clone(s.Times), linear.Rows(n, len(s.Times))
+		return r
+	}
+	r.solution.T, r.solution.Y = []float64{r.t}, linear.Rows(n, 1)
+	for i, v := range r.y {
+		r.solution.Y[i][0] = v
+	}
+	return r
+}
+
+// stepper is an adaptive method.
+type stepper interface {
+	// try steps by h into yNew. It returns the error in units of the tolerance, and by what to multiply h next.
+	try(h float64) (failure, growth float64)
+	// writeCurve writes the interpolant of the step just tried.
+	writeCurve(h float64)
+	// unsuited reports, after a good step, whether the other method would now be cheaper.
+	unsuited(h float64) bool
+}
+
+func (r *run) adaptive(ctx context.Context) error {
+	var method stepper = &dormandPrince{run: r}
+	if r.Method == Stiff {
+		method = newRadau(r)
+	}
+	largest := r.End - r.Start
+	if r.Step > 0 {
+		largest = r.Step
+	}
+	h, breaks, rejected := min(r.firstStep(), largest), r.Breaks, false
+	for attempts := 0; r.t < r.End; attempts++ {
+		if attempts%256 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if attempts >= r.MaxSteps {
+			return r.stop(-1, "the limit of %d steps was reached, with steps of %.3g; the rates may jump back and forth, or the horizon is too long", r.MaxSteps, h)
+		}
+		if h <= 4e-16*math.Abs(r.t) || h < 1e-150 {
+			return r.diagnose()
+		}
+		for len(breaks) > 0 && breaks[0] <= r.t {
+			breaks = breaks[1:]
+		}
+		stop := r.End
+		if len(breaks) > 0 && breaks[0] < stop {
+			stop = breaks[0]
+		}
+		end := r.t + h
+		if r.t+1.01*h >= stop {
+			end = stop
+		}
+		step := end - r.t
+		failure, growth := method.try(step)
+		if !(failure <= 1) {
+			h, rejected = min(h, step)*growth, true
+			continue
+		}
+		if r.wantsCurve(end) {
+			method.writeCurve(step)
+		}
+		change := r.Method == Auto && method.unsuited(step)
+		if err := r.accept(end); err != nil {
+			return err
+		}
+		if rejected {
+			growth, rejected = min(growth, 1), false
+		}
+		if end != stop || step*growth > h { // a step cut short by a break says little about the next
+			h = min(step*growth, largest)
+		}
+		if change {
+			method = r.otherThan(method)
+		}
+	}
+	return nil
+}
+
+func (r *run) otherThan(method stepper) stepper {
+	if _, stiff := method.(*radau); stiff {
+		return &dormandPrince{run: r}
+	}
+	return newRadau(r)
+}
+
+// firstStep lets the fastest-changing component that does not start at zero move by about a hundredth.
+func (r *run) firstStep() float64 {
+	h := (r.End - r.Start) / 100
+	for i, y := range r.y {
+		if math.Abs(y) > r.AbsTol[i] && r.f[i] != 0 {
+			h = min(h, math.Abs(y/r.f[i])/100)
+		}
+	}
+	return max(h, 1e-14*math.Abs(r.t), 1e-100)
+}
+
+// errorSize returns the root mean square of r.failure in units of the tolerance, squared.
+func (r *run) errorSize() float64 {
+	failure := r.failure
+	y, yNew, absTol := r.y[:len(failure)], r.yNew[:len(failure)], r.AbsTol[:len(failure)]
+	sum := 0.0
+	for i, e := range failure {
+		size := math.Abs(y[i])
+		if other := math.Abs(yNew[i]); other > size {
+			size = other
+		}
+		e /= absTol[i] + r.RelTol*size
+		sum += e*e + 0*size // an infinite size must not pass for a small error
+	}
+	return sum / float64(len(failure))
+}
+
+func (r *run) wantsCurve(end float64) bool {
+	return len(r.Times) == 0 || r.written < len(r.Times) && r.Times[r.written] <= end
+}
+
+// accept records the step just tried and moves to its end.
+func (r *run) accept(end float64) error {
+	s := r.solution
+	s.Steps++
+	for ; r.written < len(r.Times) && r.Times[r.written] <= end; r.written++ {
+		fraction := (r.Times[r.written] - r.t) / (end - r.t)
+		for i, series := range s.Y {
+			if series[r.written] = r.yNew[i]; fraction < 1 {
+				series[r.written] = interpolate(r.curve[i*curveTerms:], fraction)
+			}
+		}
+	}
+	if len(r.Times) == 0 {
+		if len(s.curves) > maxStored {
+			return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead", maxStored)
+		}
+		s.T, s.curves = append(s.T, end), append(s.curves, r.curve...)
+		for i, v := range r.yNew {
+			s.Y[i] = append(s.Y[i], v)
+		}
+	}
+	r.t, r.y, r.yNew, r.f, r.fNew = end, r.yNew, r.y, r.fNew, r.f
+	return nil
+}
+
+func (r *run) name(component int) string {
+	if component < len(r.Names) {
+		return r.Names[component]
+	}
+	return fmt.Sprintf("y[%d]", component)
+}
+
+func (r *run) stop(component int, format string, args ...any) error {
+	return &Error{r.t, component, fmt.Sprintf(format, args...)}
+}
+
+func (r *run) checkRates(rates []float64) error {
+	for i, rate := range rates {
+		if !linear.Finite(rate) {
+			return r.stop(i, "the rate of change of %s is %v near %[1]s = %.6[3]g; look for a division by zero, or a root or logarithm of a negative number",
+				r.name(i), rate, r.y[i])
+		}
+	}
+	return nil
+}
+
+// diagnose explains why no step, however small, succeeds.
+func (r *run) diagnose() error {
+	fastest, pace, largest := 0, 0.0, 0
+	for i, y := range r.y {
+		if p := math.Abs(r.f[i]) / (math.Abs(y) + r.AbsTol[i]); p > pace {
+			fastest, pace = i, p
+		}
+		if math.Abs(y) > math.Abs(r.y[largest]) {
+			largest = i
+		}
+	}
+	if math.Abs(r.y[largest]) > 1e150 {
+		return r.stop(largest, "%s grows without bound (it has reached %.3g)", r.name(largest), r.y[largest])
+	}
+	if pace*(r.t-r.Start) > 1e9 && r.y[fastest]*r.f[fastest] > 0 && math.Abs(r.y[fastest]) > math.Abs(r.Initial[fastest])+r.AbsTol[fastest]/r.RelTol {
+		return r.stop(fastest, "%s grows without bound (it has reached %.3g)", r.name(fastest), r.y[fastest])
+	}
+	h := 1e-9 * (math.Abs(r.t) + r.End - r.Start)
+	for i := range r.stage {
+		r.stage[i] = r.y[i] + h*r.f[i]
+	}
+	r.Rates(r.t+h, r.stage, r.fNew)
+	if err := r.checkRates(r.fNew); err != nil {
+		return err
+	}
+	return r.stop(fastest, "%s (at %.6g, changing at %.3g) varies too abruptly for any step to meet the tolerance", r.name(fastest), r.y[fastest], r.f[fastest])
+}

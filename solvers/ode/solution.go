@@ -1,0 +1,48 @@
+package ode
+
+import (
+	"math"
+	"slices"
+)
+
+// maxStored limits the numbers that one solution holds.
+const maxStored = 50_000_000
+
+// Solution is the result of Solve.
+type Solution struct {
+	T []float64
+	Y [][]float64 // Y[i][k] is component i at T[k]
+
+	Steps, StiffSteps, Evaluations int // StiffSteps is the part of Steps that was implicit
+
+	curves []float64 // one curve for each step
+}
+
+// A curve is a step's interpolant. For each component it holds the five coefficients of
+// c0 + s(c1 + (1-s)(c2 + s(c3 + (1-s)c4))), where s runs from 0 to 1 over the step.
+const curveTerms = 5
+
+func interpolate(curve []float64, s float64) float64 {
+	_ = curve[4]
+	return curve[0] + s*(curve[1]+(1-s)*(curve[2]+s*(curve[3]+(1-s)*curve[4])))
+}
+
+// At writes the solution at time t into y, which must have a place for each component, and returns y.
+// The values are NaN outside the interval, and if Settings.Times was given.
+func (s *Solution) At(t float64, y []float64) []float64 {
+	if s.curves == nil || !(t >= s.T[0] && t <= s.T[len(s.T)-1]) {
+		for i := range y {
+			y[i] = math.NaN()
+		}
+		return y
+	}
+	k, exact := slices.BinarySearch(s.T, t)
+	for i, series := range s.Y {
+		if exact {
+			y[i] = series[k]
+		} else {
+			y[i] = interpolate(s.curves[((k-1)*len(s.Y)+i)*curveTerms:], (t-s.T[k-1])/(s.T[k]-s.T[k-1]))
+		}
+	}
+	return y
+}
