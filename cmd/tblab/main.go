@@ -20,6 +20,9 @@ type command struct {
 var commands = []command{
 	{"lab", "set up JupyterLab and open the notebooks", runLab},
 	{"run", "execute notebooks without a browser, and export them", runRun},
+	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
+	{"simulate", "integrate a model file to its horizon", runSimulate},
+	{"control", "solve a model file's optimal control problem", runControl},
 }
 
 // usageError is a mistake in the command line itself; it exits with status 2.

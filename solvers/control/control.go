@@ -104,7 +104,8 @@ func (s Schedule) check(controls int) error {
 type Optimum struct {
 	Objective float64
 	Controls  Schedule
-	Starts    []int // the starts that led to it
+	States    *ode.Solution // as in Result
+	Starts    []int         // the starts that led to it
 }
 
 // Result is a converged solution.

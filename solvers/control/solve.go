@@ -64,7 +64,7 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	}
 	result.History, result.Failures = best.history, map[int]error{}
 	for _, d := range distinct {
-		result.Optima = append(result.Optima, Optimum{d.objective, d.result.Controls, slices.Sorted(slices.Values(d.starts))})
+		result.Optima = append(result.Optima, Optimum{d.objective, d.result.Controls, d.result.States, slices.Sorted(slices.Values(d.starts))})
 	}
 	for _, d := range all {
 		for _, start := range d.starts {

@@ -80,7 +80,7 @@ func (d *descent) sweepResult() (*Result, error) {
 	if err := result.addCostates(d.ctx, d.Problem, d.system, max(d.gross, 1e-300)); err != nil {
 		return nil, err
 	}
-	result.History, result.Optima = d.history, []Optimum{{result.Objective, result.Controls, []int{0}}}
+	result.History, result.Optima = d.history, []Optimum{{result.Objective, result.Controls, result.States, []int{0}}}
 	return result, nil
 }
 

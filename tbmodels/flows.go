@@ -1,0 +1,164 @@
+package tbmodels
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/modelfile"
+)
+
+// Flow is a movement between compartments. From is "" for an inflow, and To is "" for an outflow.
+type Flow struct {
+	From, To     string
+	NewInfection bool
+	Rate         Formula
+	Description  string
+}
+
+// Flows returns the model's flows. For states given by equations they are inferred: a term that one equation loses
+// and another gains is a transfer, and what is left is an inflow or an outflow.
+func (m *Model) Flows() []Flow {
+	var flows []Flow
+	for _, f := range slices.Concat(m.def.Flows, m.inferFlows()) {
+		flows = append(flows, Flow{m.def.endName(f.From), m.def.endName(f.To), f.Infection, formulaOf(f.Rate), f.Description})
+	}
+	return flows
+}
+
+func (d *definition) endName(state int) string {
+	if state == modelfile.Outside {
+		return ""
+	}
+	return d.stateNames[state]
+}
+
+// transfer is one term moving between two ends.
+type transfer struct {
+	from, to int
+	term     expr.Term
+}
+
+func (m *Model) inferFlows() []modelfile.Flow {
+	left := make([][]expr.Term, len(m.initial))
+	for i, equation := range m.def.Equations {
+		if equation != nil {
+			left[i] = expr.Expand(equation, 0)
+		}
+	}
+	// Terms are matched as written first, which keeps their brackets, and only then multiplied out.
+	transfers := pairTerms(left)
+	for i, terms := range left {
+		left[i] = expr.Expand(expr.SumTerms(terms), ^expr.Classes(0))
+	}
+	transfers = append(transfers, pairTerms(left)...)
+	for i, terms := range left {
+		for _, term := range terms {
+			transfers = append(transfers, transfer{modelfile.Outside, i, term})
+		}
+	}
+	var flows []modelfile.Flow
+	for _, net := range m.netTransfers(transfers) {
+		net.Infection = net.To != modelfile.Outside && sharesTerm(net.Rate, m.def.NewInfections[net.To])
+		same := func(f modelfile.Flow) bool {
+			return f.From == net.From && f.To == net.To && f.Infection == net.Infection
+		}
+		if i := slices.IndexFunc(flows, same); i >= 0 {
+			flows[i].Rate = expr.Simplify(expr.Plus(flows[i].Rate, net.Rate))
+		} else {
+			flows = append(flows, net)
+		}
+	}
+	return flows
+}
+
+// pairTerms takes out of the equations what one loses and another gains.
+func pairTerms(equations [][]expr.Term) []transfer {
+	type place struct {
+		state int
+		term  *expr.Term
+	}
+	gains := map[uint64][]place{}
+	for i, terms := range equations {
+		for k, term := range terms {
+			if term.Coefficient > 0 {
+				gains[term.Key()] = append(gains[term.Key()], place{i, &terms[k]})
+			}
+		}
+	}
+	var transfers []transfer
+	for from, terms := range equations {
+		for k := range terms {
+			loss := &terms[k]
+			for _, gain := range gains[loss.Key()] {
+				if amount := math.Min(-loss.Coefficient, gain.term.Coefficient); amount > 0 {
+					transfers = append(transfers, transfer{from, gain.state, expr.Term{Coefficient: amount, Factors: gain.term.Factors}})
+					loss.Coefficient, gain.term.Coefficient = expr.Cancel(loss.Coefficient, amount), expr.Cancel(gain.term.Coefficient, -amount)
+				}
+			}
+		}
+	}
+	return transfers
+}
+
+// netTransfers adds up transfers between the same ends that depend on the states alike, as k*I and -u*k*I do,
+// and points each sum the way it flows.
+func (m *Model) netTransfers(transfers []transfer) []modelfile.Flow {
+	type key struct {
+		from, to int
+		states   uint64
+	}
+	position := map[key]int{}
+	var flows []modelfile.Flow
+	for _, t := range transfers {
+		if t.from > t.to {
+			t.from, t.to, t.term.Coefficient = t.to, t.from, -t.term.Coefficient
+		}
+		_, states := t.term.Split(byState)
+		k := key{t.from, t.to, states.Key()}
+		if _, ok := position[k]; !ok {
+			position[k] = len(flows)
+			flows = append(flows, modelfile.Flow{From: t.from, To: t.to, Rate: expr.Zero})
+		}
+		flows[position[k]].Rate = expr.Plus(flows[position[k]].Rate, t.term.Node())
+	}
+	// Parameters that happen to be zero must not hide a direction, so the test point avoids zeros.
+	env := m.env(slices.Repeat([]float64{0.01}, len(m.initial)))
+	env[expr.Param], env[expr.Control] = slices.Clone(m.params), make([]float64, len(m.resting))
+	for i, v := range m.params {
+		if v == 0 {
+			env[expr.Param][i] = 1e-3
+		}
+	}
+	for j := range m.resting {
+		env[expr.Control][j] = (m.lower[j] + m.upper[j]) / 2
+	}
+	for i, f := range flows {
+		if expr.Eval(f.Rate, env) < 0 {
+			f.From, f.To, f.Rate = f.To, f.From, expr.Negate(f.Rate)
+		}
+		f.Rate = expr.Simplify(f.Rate)
+		flows[i] = f
+	}
+	return slices.DeleteFunc(flows, func(f modelfile.Flow) bool { return f.Rate.Is(0) })
+}
+
+// stateParts returns the keys of the ways in which a formula's terms depend on the states.
+func stateParts(n *expr.Node) map[uint64]expr.Term {
+	parts := map[uint64]expr.Term{}
+	for _, term := range expr.Expand(n, byState) {
+		_, states := term.Split(byState)
+		parts[states.Key()] = states
+	}
+	return parts
+}
+
+func sharesTerm(a, b *expr.Node) bool {
+	others := stateParts(b)
+	for key := range stateParts(a) {
+		if _, ok := others[key]; ok {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,304 @@
+package tbmodels
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/solvers/roots"
+)
+
+// steadySystem is the equilibrium conditions on one support. The unknowns are the logarithms of its compartments, and each
+// condition is log(gain/loss) = 0, so neither depends on the size of the population and no root lies on the boundary.
+type steadySystem struct {
+	members   []int // the state of each unknown
+	column    []int // the unknown of each state, or -1
+	equations []steadyEquation
+	totals    []conservedTotal
+	x         []float64
+}
+
+type steadyEquation struct {
+	state int
+	// An equation whose terms change sign has no gain and loss; it is divided by its state and this typical rate instead.
+	rate float64
+}
+
+// steadyState is an equilibrium as the search finds it.
+type steadyState struct {
+	x                  []float64
+	onFamily, multiple bool
+}
+
+// newSteadySystem returns nil if the support plainly holds no equilibrium.
+func (b *balance) newSteadySystem(s support, totals []conservedTotal) *steadySystem {
+	system := &steadySystem{x: make([]float64, len(s)), column: slices.Repeat([]int{-1}, len(s))}
+	tendencies := b.tendencies(s)
+	for i, in := range s {
+		if in {
+			system.column[i], system.members, system.x[i] = len(system.members), append(system.members, i), b.typicalSize()/float64(len(s))
+		}
+	}
+	b.moveTo(system.x)
+	for _, i := range system.members {
+		switch t := tendencies[i]; {
+		case !t.moves:
+		case !b.keepsSign(i, s):
+			gain, loss := b.sides(i)
+			rate := (gain + loss) / system.x[i]
+			if !(rate > 0 && linear.Finite(rate)) {
+				rate = 1
+			}
+			system.equations = append(system.equations, steadyEquation{i, rate})
+		case t.gains == 0 || t.losses == 0:
+			return nil
+		default:
+			system.equations = append(system.equations, steadyEquation{state: i})
+		}
+	}
+	for _, total := range totals {
+		switch above, below := system.totalSides(b, total); {
+		case above > 0 && below > 0:
+			system.totals = append(system.totals, total)
+		case above > 0 || below > 0:
+			return nil
+		}
+	}
+	return system
+}
+
+// totalSides splits "the total is as it was at the start" into two sums of positive terms that must be equal.
+func (s *steadySystem) totalSides(b *balance, total conservedTotal) (above, below float64) {
+	initial := floats.Dot(total.weights, b.initial)
+	above, below = max(-initial, 0), max(initial, 0)
+	for i, w := range total.weights {
+		above, below = above+max(w, 0)*s.x[i], below+max(-w, 0)*s.x[i]
+	}
+	return above, below
+}
+
+func (s *steadySystem) size() int { return len(s.equations) + len(s.totals) }
+
+func (s *steadySystem) state(logs []float64) []float64 {
+	for k, i := range s.members {
+		s.x[i] = math.Exp(logs[k])
+	}
+	return s.x
+}
+
+func (s *steadySystem) logs(x []float64) []float64 {
+	logs := make([]float64, len(s.members))
+	for k, i := range s.members {
+		logs[k] = math.Log(x[i])
+	}
+	return logs
+}
+
+// evaluate writes the residuals, and their Jacobian in rows as long as logs, which may end with further unknowns.
+func (s *steadySystem) evaluate(b *balance, logs, f, jacobian []float64) {
+	const logLimit = 150 // keeps products of several states within range
+	x, width := s.state(logs), len(logs)
+	if floats.Norm(logs, math.Inf(1)) > logLimit {
+		floats.AddConst(math.NaN(), f)
+		return
+	}
+	b.moveTo(x)
+	clear(jacobian)
+	for r, equation := range s.equations {
+		row := jacobian[r*width:]
+		gain, loss := b.sides(equation.state)
+		if f[r] = math.Log(gain / loss); equation.rate > 0 {
+			divisor := equation.rate * x[equation.state]
+			f[r], gain, loss = (gain-loss)/divisor, divisor, divisor
+			row[s.column[equation.state]] = -f[r]
+		}
+		for _, e := range b.table.byState[equation.state] {
+			product := b.table.entries[e].product
+			weight := b.weights[e] / gain
+			switch v := b.weights[e] * b.out[product]; {
+			case v < 0:
+				weight = b.weights[e] / loss
+			case v == 0 && equation.rate == 0 || math.IsNaN(v):
+				continue
+			}
+			for _, slope := range b.table.slopes[product] {
+				if k := s.column[slope.state]; k >= 0 {
+					row[k] += weight * b.out[slope.output] * x[slope.state]
+				}
+			}
+		}
+	}
+	for t, total := range s.totals {
+		r := len(s.equations) + t
+		above, below := s.totalSides(b, total)
+		f[r] = math.Log(above / below)
+		for k, i := range s.members {
+			jacobian[r*width+k] = (max(total.weights[i], 0)/above + min(total.weights[i], 0)/below) * x[i]
+		}
+	}
+}
+
+// solveLinear returns the only equilibrium of a support whose equations are linear, as disease-free ones mostly are, or nil.
+func (s *steadySystem) solveLinear(b *balance) []float64 {
+	n := len(s.members)
+	if len(s.equations) != n || len(s.totals) > 0 {
+		return nil
+	}
+	lu, solution := linear.Real(n), make([]float64, n)
+	b.moveTo(s.state(solution))
+	for r, equation := range s.equations {
+		for _, e := range b.table.byState[equation.state] {
+			product := b.table.entries[e].product
+			switch state, sole := soleState(b.table.products[product]); {
+			case equation.rate > 0:
+				return nil
+			case b.weights[e]*b.out[product] == 0:
+			case len(b.table.products[product].Factors) == 0:
+				solution[r] -= b.weights[e]
+			case sole:
+				lu.Matrix[r*n+s.column[state]] += b.weights[e]
+			default:
+				return nil
+			}
+		}
+	}
+	if !lu.Factor() {
+		return nil
+	}
+	lu.Solve(solution)
+	// A matrix that is singular but for rounding gives an enormous answer; the general search sorts those out.
+	if !(slices.Min(solution) > 0 && slices.Max(solution) < 1e9*b.typicalSize()) {
+		return nil
+	}
+	x := make([]float64, len(s.x))
+	for k, i := range s.members {
+		x[i] = solution[k]
+	}
+	return x
+}
+
+// starts spreads first guesses over many sizes of the population and of the infected share.
+func (s *steadySystem) starts(b *balance) [][]float64 {
+	const randomStarts = 16
+	random, centre := rand.New(rand.NewPCG(2, 3)), math.Log(b.typicalSize()/float64(len(s.x)))
+	var starts [][]float64
+	add := func(offset func(state int) float64) {
+		start := make([]float64, len(s.members))
+		for k, i := range s.members {
+			start[k] = centre + offset(i)
+		}
+		starts = append(starts, start)
+	}
+	for _, shift := range [][2]float64{{0, 0}, {0, -3}, {0, -7}, {0, -13}, {-5, 0}, {-8, -8}, {-8, -14}, {8, 8}, {8, 2}, {-18, -18}, {18, 18}} {
+		add(func(state int) float64 {
+			if b.def.isInfected[state] {
+				return shift[1]
+			}
+			return shift[0]
+		})
+	}
+	for range randomStarts {
+		common := 2 * random.NormFloat64()
+		add(func(int) float64 { return common + 2.5*random.NormFloat64() - 1 })
+	}
+	return starts
+}
+
+// steadyStates returns the equilibria with exactly this support. Of a continuous family it returns one member.
+func (b *balance) steadyStates(ctx context.Context, s support, totals []conservedTotal) ([]steadyState, error) {
+	system := b.newSteadySystem(s, totals)
+	switch {
+	case system == nil:
+		return nil, nil
+	case system.size() == 0:
+		return b.defined([]steadyState{{x: system.x, onFamily: len(system.members) > 0}}), nil
+	}
+	if x := system.solveLinear(b); x != nil {
+		return b.defined([]steadyState{{x: x}}), nil
+	}
+	evaluate := func(logs, f, jacobian []float64) { system.evaluate(b, logs, f, jacobian) }
+	starts := system.starts(b)
+	var states []steadyState
+	// The first start alone usually reveals a family, which spares the rest.
+	for _, batch := range [][][]float64{starts[:1], starts} {
+		found, err := roots.Search(ctx, roots.System{Equations: system.size(), Evaluate: evaluate}, batch)
+		if err != nil {
+			return nil, err
+		}
+		states = nil
+		for _, root := range found {
+			state := steadyState{slices.Clone(system.state(root.X)), root.OnFamily, root.Multiple}
+			switch {
+			case !root.OnFamily:
+				states = append(states, state)
+			case system.isTrueFamily(b, root):
+				return b.defined([]steadyState{state}), nil
+			}
+		}
+	}
+	return b.defined(states), nil
+}
+
+// isTrueFamily tells a family of equilibria from a root that only seems flat, because the compartments
+// that would move along it are too small, or too large, for the others to notice.
+func (s *steadySystem) isTrueFamily(b *balance, root roots.Root) bool {
+	x, movement := s.state(root.X), 0.0
+	for k, i := range s.members {
+		movement = max(movement, math.Abs(root.Softest[k])*x[i])
+	}
+	largest := slices.Max(x)
+	return movement > 1e-5*max(largest, 1e-3*b.typicalSize()) && largest < 1e5*b.typicalSize()
+}
+
+// defined drops states at which the equations are undefined, as an empty population is with standard incidence.
+func (b *balance) defined(states []steadyState) []steadyState {
+	rates := make([]float64, len(b.initial))
+	return slices.DeleteFunc(states, func(s steadyState) bool {
+		b.def.field().Bind(b.env(s.x)).Run(rates)
+		return !linear.Finite(rates...)
+	})
+}
+
+// plainSystem is the equilibrium conditions in the states themselves, in units of the typical size.
+func (b *balance) plainSystem(totals []conservedTotal, reference []float64) roots.System {
+	n, size := len(b.initial), b.typicalSize()
+	x, scales := slices.Repeat([]float64{size / float64(n)}, n), make([]float64, n)
+	b.moveTo(x)
+	for i := range scales {
+		if gain, loss := b.sides(i); gain+loss > 0 {
+			scales[i] = 1 / (gain + loss)
+		}
+	}
+	field, slopes := b.def.field().Bind(b.env(nil)), b.def.jacobian().Bind(b.env(nil))
+	return roots.System{Equations: n + len(totals), Evaluate: func(scaled, f, jacobian []float64) {
+		floats.ScaleTo(x, size, scaled)
+		field.At(0, x, f)
+		slopes.At(0, x, jacobian)
+		for i, scale := range scales {
+			f[i] *= scale
+			floats.Scale(scale*size, jacobian[i*n:][:n])
+		}
+		for t, total := range totals {
+			f[n+t] = (floats.Dot(total.weights, x) - floats.Dot(total.weights, reference)) / size
+			copy(jacobian[(n+t)*n:], total.weights)
+		}
+	}}
+}
+
+// unscale turns a root of plainSystem into a state, or nil if it is negative.
+func (b *balance) unscale(scaled []float64) []float64 {
+	x := make([]float64, len(scaled))
+	for i, v := range scaled {
+		if math.Abs(v) > 1e-11 {
+			x[i] = v * b.typicalSize()
+		}
+	}
+	if slices.Min(x) < 0 {
+		return nil
+	}
+	return x
+}
