@@ -115,11 +115,12 @@ func (c Chart) span() span {
 }
 
 func (c Chart) writeHTML(w *htmlWriter) {
-	covered := c.span()
+	var shared span
 	if len(w.sharedSpans) > 0 {
-		covered.merge(w.sharedSpans[0])
-		w.sharedSpans = w.sharedSpans[1:]
+		shared, w.sharedSpans = w.sharedSpans[0], w.sharedSpans[1:]
 	}
+	covered := c.span()
+	covered.merge(shared)
 	if err := c.check(); err != nil {
 		w.failure(c.Title, err)
 		return
@@ -142,6 +143,11 @@ func (c Chart) writeHTML(w *htmlWriter) {
 	p.Trace = !slices.ContainsFunc(c.Series, func(s Series) bool { return !slices.IsSorted(s.X) || s.Labels != nil }) &&
 		slices.ContainsFunc(c.Series, func(s Series) bool { return !s.Style.isPoints() })
 	p.fitAxes(c, covered)
+	if p.Trace {
+		// Left free, the Y axis fits the curves that remain when the legend hides a large one.
+		covered.y = shared.y
+		covered.y.addMarks(c.Y)
+	}
 	p.addMarks(c.X, c.Y, covered)
 	w.plot(p, c.Height)
 	if p.Thinned {

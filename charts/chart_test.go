@@ -186,8 +186,8 @@ func TestSliderFramesShareTheirAxes(t *testing.T) {
 		t.Errorf("the first frame covers %v", got)
 	}
 	slider.Rescale = true
-	if got := drawnCharts(t, slider)[0].values(1, 1); !slices.Equal(got, []float64{0, 1}) {
-		t.Errorf("rescaled, the first frame covers %v", got)
+	if got := drawnCharts(t, slider)[0].values(1, 1); len(got) != 0 {
+		t.Errorf("rescaled, the first frame is still stretched to %v", got)
 	}
 }
 

@@ -1,0 +1,125 @@
+"""Works a chart's legend, zoom, downloads, slider and theme in JupyterLab, and opens its saved page."""
+
+import csv
+
+from checks import check_page, show
+from harness import Notebook, Tab, write_notebook
+from playwright.sync_api import Locator, expect
+
+MARKUP = "=</script><img src=x onerror=alert(1)>$a$"
+
+CELL = f"""import "github.com/tblab-go/tblab/charts"
+%%
+x, y := make([]float64, 50_000), make([]float64, 50_000)
+for i := range x {{
+    x[i] = float64(i)
+}}
+y[31_234], y[40_000], y[45_000] = 7, math.NaN(), math.Inf(1)
+long := charts.Chart{{Title: "Long", X: charts.Axis{{Label: "time"}}, Series: []charts.Series{{
+    {{Name: "spike", X: x, Y: y}},
+    {{Name: "{MARKUP}", X: []float64{{0, 49_999}}, Y: []float64{{1, 2}}}},
+}}}}
+slider := charts.Slide("a", []float64{{1, 2, 3}}, func(a float64) charts.View {{
+    return charts.Chart{{Series: []charts.Series{{{{X: []float64{{0, 1}}, Y: []float64{{0, a}}}}}}}}
+}})
+ends := []float64{{1, 2}}
+views := []charts.View{{long, slider, charts.Math(`\\frac{{a}}{{b}}`),
+    charts.HeatMap{{XValues: ends, YValues: ends, Z: [][]float64{{{{0, 1}}, {{2, math.NaN()}}}}}},
+    charts.BarChart{{Categories: []string{{"{MARKUP}", "b"}},
+        Bars: []charts.Bars{{{{Values: ends, Low: []float64{{0, 1}}, High: []float64{{2, 3}}}}}}}},
+}}
+charts.Show(views...)
+if err := charts.Save("saved.html", views...); err != nil {{
+    panic(err)
+}}"""
+
+# Gives the middle of a toolbox button or of a legend entry, within the chart.
+PLACE = """(element, name) => {
+  const shape = echarts.getInstanceByDom(element).getZr().storage.getDisplayList(true)
+    .find(shape => shape.__title == name || shape.style.text == name);
+  const box = shape.getBoundingRect().clone();
+  box.applyTransform(shape.getComputedTransform());
+  return {x: box.x + box.width / 2, y: box.y + box.height / 2};
+}"""
+
+
+def press(chart: Locator, name: str) -> None:
+    show(chart)
+    chart.click(position=chart.evaluate(PLACE, name))
+
+
+def option(chart: Locator, path: str):
+    return chart.evaluate(f"element => echarts.getInstanceByDom(element).getOption().{path}")
+
+
+def extent(chart: Locator, axis: str) -> list[float]:
+    return chart.evaluate(
+        """(element, axis) =>
+          echarts.getInstanceByDom(element).getModel().getComponent(axis).axis.scale.getExtent()""",
+        axis,
+    )
+
+
+def download(chart: Locator, button: str):
+    with chart.page.expect_download() as started:
+        press(chart, button)
+    return started.value
+
+
+def check_interactions(tab: Tab) -> None:
+    check_page(tab, 4)
+    page = tab.page
+    chart = page.locator(".tblab-chart").first
+
+    table = download(chart, "Download the thinned points as CSV")
+    assert table.suggested_filename == "Long-thinned.csv"
+    rows = list(csv.reader(table.path().read_text(encoding="utf-8-sig").splitlines()))
+    assert ["spike", "31234", "7"] in rows
+    assert rows[-1] == ["'" + MARKUP, "49999", "2"]
+    assert download(chart, "Download image").path().read_bytes().startswith(b"\x89PNG")
+
+    press(chart, "spike")
+    assert extent(chart, "yAxis") == [1, 2], "the axis should fit the series that remains"
+
+    press(chart, "Drag to zoom")
+    box = chart.bounding_box()
+    page.mouse.move(box["x"] + 200, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 400, box["y"] + 250, steps=4)
+    page.mouse.up()
+    start, end = extent(chart, "xAxis")
+    assert 0 < start < end < 30_000
+
+    frame = page.locator(".tblab-slider .tblab-chart")
+    instance = frame.get_attribute("_echarts_instance_")
+    page.locator(".tblab-slider input").press("End")
+    expect(page.locator(".tblab-slider output")).to_have_text("3")
+    assert option(frame, "series[0].data") == [[0, 0], [1, 3]]
+    assert frame.get_attribute("_echarts_instance_") == instance
+
+    expect(page.locator(".tblab mfrac")).to_be_visible()
+    assert tab.problems == []
+
+
+def test_interactions(lab, tab, browser, request):
+    request.addfinalizer(lab.stop_kernels)
+    write_notebook(lab.folder / "interactions.ipynb", CELL)
+    notebook = Notebook(tab, lab, "interactions.ipynb")
+    notebook.run_all()
+    check_interactions(tab)
+
+    chart = tab.page.locator(".tblab-chart").first
+    for theme, ink in [("Dark", "(255, 255, 255"), ("Light", "(0, 0, 0")]:
+        tab.page.locator(".lm-MenuBar-itemLabel", has_text="Settings").click()
+        tab.page.locator(".lm-Menu-itemLabel").get_by_text("Theme", exact=True).click()
+        tab.page.get_by_text(f"JupyterLab {theme}", exact=True).click()
+        tab.page.wait_for_function(
+            """([element, ink]) =>
+              echarts.getInstanceByDom(element).getOption().title[0].textStyle.color.includes(ink)""",
+            arg=[chart.element_handle(), ink],
+        )
+        expect(tab.page.locator("#jupyterlab-splash")).to_have_count(0)
+
+    with Tab(browser) as offline:
+        offline.page.goto((lab.folder / "saved.html").as_uri())
+        check_interactions(offline)
