@@ -46,7 +46,8 @@ func (t Term) Split(classes Classes) (rest, using Term) {
 func (t Term) Node() *Node {
 	size := math.Abs(t.Coefficient)
 	above, below := Number(size), One
-	if inverse := math.Round(1 / size); 1/inverse == size && len(strconv.FormatFloat(size, 'g', -1, 64)) > 8 {
+	isFraction := slices.ContainsFunc(t.Factors, func(f Factor) bool { return f.Power < 0 })
+	if inverse := math.Round(1 / size); 1/inverse == size && (isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
 		above, below = One, Number(inverse)
 	}
 	factors := slices.Clone(t.Factors)
@@ -208,7 +209,7 @@ func raise(single []Term, power int) []Term {
 
 func atom(n *Node, key uint64) []Term { return []Term{{1, []Factor{{n, 1, key}}}} }
 
-// bracket turns a sum into one factor. An all-negative sum leaves its sign outside.
+// bracket turns a sum into one term. Factors that all its terms share stay outside, and so does a sign they share.
 func bracket(terms []Term) []Term {
 	if len(terms) <= 1 {
 		return terms
@@ -220,9 +221,18 @@ func bracket(terms []Term) []Term {
 			terms[i].Coefficient *= -1
 		}
 	}
-	single := atom(SumTerms(terms), sumKey(terms))
-	single[0].Coefficient = sign
-	return single
+	var shared []Factor
+	for _, f := range terms[0].Factors {
+		same := func(g Factor) bool { return g.key == f.key && g.Power == f.Power }
+		if slices.ContainsFunc(terms, func(t Term) bool { return !slices.ContainsFunc(t.Factors, same) }) {
+			continue
+		}
+		shared, terms = append(shared, f), slices.Clone(terms)
+		for i := range terms {
+			terms[i].Factors = slices.DeleteFunc(slices.Clone(terms[i].Factors), same)
+		}
+	}
+	return []Term{{sign, append(shared, Factor{SumTerms(terms), 1, sumKey(terms)})}}
 }
 
 func merge(terms []Term) []Term {

@@ -23,6 +23,7 @@ type descent struct {
 	metric    []float64 // the diagonal of the Hessian that the cost of control alone would give
 	mesh      []cell
 	history   []float64
+	contender bool // close enough to the best to be searched for thin layers and jumps
 	starts    []int
 	result    *Result
 	err       error
@@ -62,7 +63,6 @@ func (d *descent) evaluate() error {
 	h := newHamiltonian(d.Problem, d.system)
 	for k, t := range d.knots {
 		h.moveTo(t, d.knotStates[k*d.n:][:d.n], d.knotCostates[k*d.n:][:d.n])
-		span := (d.knots[min(k+1, len(d.knots)-1)] - d.knots[max(k-1, 0)]) / 2
 		for j := range d.m {
 			_, curvature := h.derivatives(d.controls[k*d.m:][:d.m], j)
 			width := d.Upper[j] - d.Lower[j]
@@ -70,7 +70,7 @@ func (d *descent) evaluate() error {
 			if !(curvature > 0 && linear.Finite(curvature)) {
 				curvature = 0.01 * natural
 			}
-			d.metric[k*d.m+j] = span * min(max(curvature, 1e-6*natural), 1e300)
+			d.metric[k*d.m+j] = d.span(k) * min(max(curvature, 1e-6*natural), 1e300)
 		}
 	}
 	return nil

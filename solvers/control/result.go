@@ -3,7 +3,6 @@ package control
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/linear"
@@ -99,15 +98,17 @@ func (r *Result) addCostates(ctx context.Context, p *Problem, system System, sca
 	if r.costates, err = ode.Solve(ctx, problem, &settings); err != nil {
 		return fmt.Errorf("integrating the costates, with t counted back from the horizon: %w", err)
 	}
-	// Two-point Gauss quadrature on each interval of the control grid.
+	// Simpson's rule on each interval of the control grid.
 	lambda := make([]float64, n)
+	gap := func(t float64) float64 {
+		moveTo(p.Horizon-t, r.Costates(t, lambda))
+		return h.minimise(u)
+	}
+	atStart := gap(0)
 	for k, end := range r.Controls.T[1:] {
-		width := end - r.Controls.T[k]
-		for _, node := range [2]float64{0.5 - 0.5/math.Sqrt(3), 0.5 + 0.5/math.Sqrt(3)} {
-			t := end - node*width
-			moveTo(p.Horizon-t, r.Costates(t, lambda))
-			r.Residual += h.minimise(u) * width / 2 / scale
-		}
+		width, atEnd := end-r.Controls.T[k], gap(end)
+		r.Residual += width / 6 * (atStart + 4*gap(end-width/2) + atEnd) / scale
+		atStart = atEnd
 	}
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -49,6 +48,9 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 		all[i].load(start, linear.Grid(0, problem.Horizon, coarseIntervals+1))
 	}
 	distinct := advance(all, 1e-6, (*descent).explore)
+	for _, d := range distinct {
+		d.contender = d.objective < distinct[0].objective+0.05*d.scale
+	}
 	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.refine(s.Tolerance) })
 	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.confirm(s.Tolerance) })
 	if err := ctx.Err(); err != nil {
@@ -61,6 +63,13 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	result := best.result
 	if err := result.addCostates(ctx, &problem, best.system, best.scale); err != nil {
 		return nil, err
+	}
+	if !(result.Residual < max(0.02, 10*s.Tolerance)) {
+		return nil, &ConvergenceError{
+			fmt.Sprintf("the best control found (objective %.6g) misses Pontryagin's principle by %.2g of the objective; the true optimum may chatter",
+				result.Objective, result.Residual),
+			best.history,
+		}
 	}
 	result.History, result.Failures = best.history, map[int]error{}
 	for _, d := range distinct {
@@ -135,102 +144,4 @@ func advance(descents []*descent, sameWithin float64, phase func(*descent) error
 		}
 	}
 	return distinct
-}
-
-// explore optimises on the coarse grid.
-func (d *descent) explore() error {
-	const tolerance, iterations = 1e-6, 300
-	if _, err := d.minimise(tolerance, iterations); err != nil {
-		return err
-	}
-	if len(d.history) == 1 {
-		// The start was already stationary, which a maximum is too; a nudge tells them apart.
-		for i, v := range d.controls {
-			j := i % d.m
-			d.controls[i] = v + 0.01*(d.Lower[j]+0.618*(d.Upper[j]-d.Lower[j])-v)
-		}
-		if _, err := d.minimise(tolerance, iterations); err != nil {
-			return err
-		}
-	}
-	d.setTolerance(stepTolerance)
-	return d.evaluate()
-}
-
-// refine optimises on finer and finer grids until that no longer lowers the objective.
-func (d *descent) refine(tolerance float64) error {
-	const maxRounds, iterations = 40, 1000
-	change := math.Inf(1)
-	for round := 0; round < maxRounds && len(d.knots) <= maxKnots; round++ {
-		promise, err := d.splitIntervals(tolerance)
-		if err != nil {
-			return err
-		}
-		first := len(d.history)
-		settled, err := d.minimise(tolerance/20, iterations)
-		if err != nil {
-			return err
-		}
-		earlier := change
-		change = math.Abs(d.history[first]-d.objective) / d.scale
-		if settled && change < tolerance && (promise < tolerance || earlier < tolerance) {
-			return nil
-		}
-	}
-	return &ConvergenceError{
-		fmt.Sprintf("with %d grid points the objective (%.6g) still changed by %.1e of its size; the best control may chatter", len(d.knots), d.objective, change),
-		d.history,
-	}
-}
-
-// splitIntervals halves the intervals where the gradient on a grid twice as fine promises a gain.
-// It returns the whole gain promised, as a fraction of the objective.
-func (d *descent) splitIntervals(tolerance float64) (float64, error) {
-	present, halved := d.schedule(), []float64{0}
-	for k, t := range d.knots[1:] {
-		halved = append(halved, (d.knots[k]+t)/2, t)
-	}
-	halved = slices.Compact(halved)
-	d.load(present, halved)
-	if err := d.evaluate(); err != nil {
-		return 0, err
-	}
-	gains := make([]float64, len(halved))
-	for i := range d.controls {
-		gains[i/d.m] += d.gain(i) / d.scale
-	}
-	worthwhile := max(0.05*tolerance/float64(len(present.T)), 1e-3*slices.Max(gains))
-	var knots []float64
-	for k, t := range halved {
-		if _, old := slices.BinarySearch(present.T, t); old || gains[k]+(gains[k-1]+gains[k+1])/2 > worthwhile {
-			knots = append(knots, t)
-		}
-	}
-	d.load(present, knots)
-	return floats.Sum(gains), nil
-}
-
-// confirm simulates the solution with an independent integrator, and optimises again on smaller steps if the two disagree.
-func (d *descent) confirm(tolerance float64) error {
-	for {
-		result, err := simulate(d.ctx, d.Problem, d.system, d.schedule())
-		if err != nil {
-			return err
-		}
-		// An error of e in the integration moves the minimum's value by only about e squared.
-		if math.Abs(result.Objective-d.objective) <= math.Sqrt(tolerance)/10*d.scale {
-			d.objective, d.result = result.Objective, result
-			return nil
-		}
-		if d.tolerance < 1e-10 {
-			return &ConvergenceError{
-				fmt.Sprintf("the optimiser's objective %.8g and a fresh simulation's %.8g disagree", d.objective, result.Objective), d.history,
-			}
-		}
-		d.setTolerance(d.tolerance / 100)
-		d.maxStep = min(d.maxStep, d.Horizon*math.Pow(d.tolerance, 0.35)) // the error estimate does not see the cost
-		if err := d.refine(tolerance); err != nil {
-			return err
-		}
-	}
 }

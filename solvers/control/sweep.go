@@ -40,7 +40,6 @@ func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Resu
 	d := &descent{shooter: newShooter(ctx, &problem, stepTolerance)}
 	d.load(s.Start, linear.Grid(0, problem.Horizon, s.Intervals+1))
 	d.gradient = make([]float64, len(d.controls))
-	h, law := newHamiltonian(&problem, d.system), make([]float64, d.m)
 	for range s.MaxIterations {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -49,16 +48,12 @@ func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Resu
 			return nil, explain(ctx, &problem, d.system, d.schedule())
 		}
 		d.mesh, d.history = append(d.mesh[:0], d.cells...), append(d.history, d.objective)
+		d.scale = max(d.gross, 1e-300)
+		law, _ := d.pointwiseGaps()
 		distance := 0.0
-		for k, t := range d.knots {
-			u := d.controls[k*d.m:][:d.m]
-			copy(law, u)
-			h.moveTo(t, d.knotStates[k*d.n:][:d.n], d.knotCostates[k*d.n:][:d.n])
-			h.minimise(law)
-			for j, v := range law {
-				distance += math.Abs(v-u[j]) / max(d.Upper[j]-d.Lower[j], 1e-300)
-				u[j] += s.Relaxation * (v - u[j])
-			}
+		for i, u := range d.controls {
+			distance += math.Abs(law[i]-u) / max(d.Upper[i%d.m]-d.Lower[i%d.m], 1e-300)
+			d.controls[i] += s.Relaxation * (law[i] - u)
 		}
 		if distance <= s.Tolerance*float64(len(d.controls)) {
 			return d.sweepResult()
@@ -77,7 +72,7 @@ func (d *descent) sweepResult() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := result.addCostates(d.ctx, d.Problem, d.system, max(d.gross, 1e-300)); err != nil {
+	if err := result.addCostates(d.ctx, d.Problem, d.system, d.scale); err != nil {
 		return nil, err
 	}
 	result.History, result.Optima = d.history, []Optimum{{result.Objective, result.Controls, result.States, []int{0}}}
