@@ -10,34 +10,29 @@ SCRIPT = re.compile(r"<script\b.*?</script>", re.DOTALL)
 CHART = re.compile(r"""class=["'](?:[^"']* )?tblab-chart[ "']""")
 
 # Counts the finite numbers in a chart's series, and the shapes that ECharts painted for them.
+# The series "frame" is an invisible helper, which does not count as data.
 CONTENT = """element => {
   const chart = echarts.getInstanceByDom(element);
   const count = value => typeof value === "number" ? +Number.isFinite(value)
     : Array.isArray(value) ? value.reduce((sum, item) => sum + count(item), 0)
     : value ? count(value.value) : 0;
-  const option = chart.getOption();
-  let shapes = 0;
-  chart.getModel().eachSeries(series =>
-    chart.getViewOfSeriesModel(series).group.traverse(shape => { shapes += !shape.isGroup; }));
-  return {
-    numbers: count(option.series.map(series => series.data))
-      + count((option.dataset || []).map(set => set.source)),
-    shapes,
-    size: Math.min(chart.getWidth(), chart.getHeight()),
-  };
+  let numbers = 0, shapes = 0;
+  chart.getModel().eachSeries(series => {
+    if (series.id === "frame") return;
+    numbers += count(series.option.data);
+    chart.getViewOfSeriesModel(series).group.traverse(shape => { shapes += !shape.isGroup; });
+  });
+  return {numbers, shapes, size: Math.min(chart.getWidth(), chart.getHeight())};
 }"""
 
-# Gives positions, within the chart, of the middle data item of each series.
+# Gives positions within the chart: the middle of the plot, then a point of each series.
 TARGETS = """element => {
-  const targets = [];
-  echarts.getInstanceByDom(element).getModel().eachSeries(series => {
-    const data = series.getData(), system = series.coordinateSystem;
-    if (!data.count() || !system || !system.dataToPoint) return;
-    const middle = data.count() >> 1;
-    const item = system.dimensions.map(axis => data.get(data.mapDimension(axis), middle));
-    const box = data.getItemLayout(middle);
-    targets.push(box && box.width ? [box.x + box.width / 2, box.y + box.height / 2]
-      : system.dataToPoint(item));
+  const model = echarts.getInstanceByDom(element).getModel();
+  const plot = model.getComponent("grid").coordinateSystem.getRect();
+  const targets = [[plot.x + plot.width / 2, plot.y + plot.height / 2]];
+  model.eachSeries(series => {
+    const data = series.option.data;
+    if (data.length) targets.push(series.coordinateSystem.dataToPoint(data[data.length >> 1]));
   });
   return targets.filter(point => point.every(Number.isFinite));
 }"""
@@ -88,8 +83,8 @@ def check_page(tab: Tab, expected_charts: int) -> None:
         assert content["size"] > 80, f"{where} has collapsed: {content}"
         assert re.search(r"\d", hover_for_tooltip(chart)), f"{where} has no tooltip with a value"
     page.mouse.move(0, 0)
-    assert page.locator("[data-mjx-error], merror").all_text_contents() == []
-    assert tab.problems == []
+    assert page.locator("[data-mjx-error], merror, .tblab-failure").all_text_contents() == []
+    assert not tab.problems, "\n".join(tab.problems)
 
 
 def check_exported(tab: Tab, path: Path, expected_charts: int) -> None:

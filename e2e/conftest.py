@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from harness import REPOSITORY, Lab, Tab, find_chromium, launch_browser, start_lab
+from harness import OFFLINE, REPOSITORY, Lab, Tab, find_chromium, launch_browser, start_lab
 from playwright.sync_api import Browser, sync_playwright
 
 
@@ -67,5 +67,5 @@ def lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
         theme = settings / "@jupyterlab/apputils-extension/themes.jupyterlab-settings"
         theme.parent.mkdir(parents=True)
         theme.write_text('{"theme": "JupyterLab Dark"}')
-    with start_lab(tblab, folder, cwd=REPOSITORY) as running:
+    with start_lab(tblab, folder, cwd=REPOSITORY, **OFFLINE) as running:
         yield running

@@ -22,6 +22,20 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 PATIENCE = 120  # seconds; generous, because it only bounds a failure
 RUN_PATIENCE = 900
 
+# With these, any attempt by Go, pip or npm to reach a registry fails.
+OFFLINE = {"GOPROXY": "off", "PIP_NO_INDEX": "1", "npm_config_offline": "true"}
+
+NOTEBOOKS = REPOSITORY / "notebooks"
+SHIPPED = sorted(
+    path
+    for path in NOTEBOOKS.rglob("*.ipynb")
+    if not {"assignments", ".ipynb_checkpoints"} & set(path.relative_to(NOTEBOOKS).parts)
+)
+
+IMPORT_CHARTS = 'import "github.com/tblab-go/tblab/charts"'
+DRAW_LINE = """%%
+charts.Show(charts.Chart{Series: []charts.Series{{X: []float64{0, 1}, Y: []float64{2, 3}}}})"""
+
 expect.set_options(timeout=PATIENCE * 1000)
 
 
@@ -84,7 +98,7 @@ def serving(command: list, probe: str, **options) -> Iterator[subprocess.Popen]:
             yield server
         except BaseException:
             log.seek(0)
-            print(log.read())
+            print("".join(log.readlines()[-40:]))
             raise
         finally:
             server.terminate()
@@ -111,11 +125,11 @@ class Lab:
 
 
 @contextmanager
-def start_lab(tblab: Path, folder: Path, cwd: Path) -> Iterator[Lab]:
+def start_lab(tblab: Path, folder: Path, cwd: Path, **env: str) -> Iterator[Lab]:
     port, token = free_port(), secrets.token_hex()
     lab = Lab(f"http://127.0.0.1:{port}/", token, folder)
     command = [tblab, "lab", "--no-browser", f"--port={port}", folder]
-    with serving(command, lab.url + "api", cwd=cwd, env=os.environ | {"JUPYTER_TOKEN": token}):
+    with serving(command, lab.url + "api", cwd=cwd, env=os.environ | env | {"JUPYTER_TOKEN": token}):
         yield lab
 
 
@@ -174,7 +188,8 @@ class Notebook:
         self.tab, self.page, self.lab, self.name = tab, tab.page, lab, name
         self.path = lab.folder / name
         workspace = f"lab/workspaces/{secrets.token_hex(4)}"  # so no other notebook is restored
-        self.page.goto(f"{lab.url}{workspace}/tree/{quote(name)}?token={lab.token}")
+        query = f"?token={lab.token}" if lab.token else ""
+        self.page.goto(f"{lab.url}{workspace}/tree/{quote(name)}{query}")
         self._wait_until_ready()
 
     def _wait_until_ready(self) -> None:

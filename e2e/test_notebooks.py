@@ -7,14 +7,7 @@ from pathlib import Path
 
 import pytest
 from checks import check_exported, check_page, count_charts, save_screenshots
-from harness import REPOSITORY, Notebook, Tab
-
-NOTEBOOKS = REPOSITORY / "notebooks"
-SHIPPED = sorted(
-    path
-    for path in NOTEBOOKS.rglob("*.ipynb")
-    if not {"assignments", ".ipynb_checkpoints"} & set(path.relative_to(NOTEBOOKS).parts)
-)
+from harness import NOTEBOOKS, SHIPPED, Notebook, Tab
 
 
 def pytest_generate_tests(metafunc):
