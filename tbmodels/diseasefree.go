@@ -43,13 +43,13 @@ func (b *balance) diseaseFreeState(ctx context.Context) (*diseaseFree, error) {
 	if len(states) == 0 {
 		return nil, noAnswer("R0", "the model has no disease-free equilibrium: %s", b.whyNotDiseaseFree())
 	}
-	result := &diseaseFree{isolated: len(totals) == 0, notes: b.totalNotes(totals)}
+	result := &diseaseFree{isolated: len(totals) == 0, notes: b.totalNotes(totals, b.initial)}
 	if slices.ContainsFunc(states, func(s steadyState) bool { return s.onFamily }) {
 		x := b.naiveState(ctx, totals)
 		if x == nil {
 			return nil, noAnswer("R0", "the disease-free state is not unique, and none is reached from the initial total with nobody infected")
 		}
-		states, result.isolated, result.notes = []steadyState{{x: x}}, false, append(result.notes, naiveNote)
+		states, result.isolated, result.notes = []steadyState{{x: x}}, false, append(b.totalNotes(totals, x), naiveNote)
 	}
 	first := states[0].x
 	states = slices.DeleteFunc(states, func(s steadyState) bool { return b.unstableWithoutDisease(s.x) })
@@ -124,10 +124,14 @@ func (b *balance) naiveState(ctx context.Context, totals []conservedTotal) []flo
 func (b *balance) naiveStart(totals []conservedTotal) []float64 {
 	n := len(b.initial)
 	susceptible, afterInfection := b.roles()
-	// The totals to keep: the conserved ones and that of all other states, or failing that only the whole population.
+	// The totals to keep: each conserved head count and that of all other states, or failing that only the whole population.
+	// A total with other weights records how the infected divide, as between death and recovery, and says nothing of the time before.
 	var sums [][]float64
 	rest := slices.Repeat([]float64{1}, n)
 	for _, total := range totals {
+		if slices.ContainsFunc(total.weights, func(w float64) bool { return w != 0 && w != 1 }) {
+			continue
+		}
 		sums = append(sums, total.weights)
 		for i, w := range total.weights {
 			if w != 0 {

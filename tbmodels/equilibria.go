@@ -144,12 +144,12 @@ func (b *balance) allSteadyStates(ctx context.Context, totals []conservedTotal) 
 	if states, err = b.addBalancedOnBoundary(ctx, states, totals); err != nil {
 		return nil, nil, err
 	}
-	notes = b.totalNotes(totals)
+	notes = b.totalNotes(totals, b.initial)
 	diseaseFree := func(s steadyState) bool { return len(b.def.Infected) > 0 && b.infectedTotal(s.x) == 0 }
 	if slices.ContainsFunc(states, func(s steadyState) bool { return s.onFamily && diseaseFree(s) }) {
 		if x := b.naiveState(ctx, totals); x != nil {
 			states = append([]steadyState{{x: x}}, slices.DeleteFunc(states, diseaseFree)...)
-			notes = append(notes, naiveNote)
+			notes = append(b.totalNotes(totals, x), naiveNote)
 		}
 	}
 	for _, s := range states {
@@ -164,10 +164,10 @@ func (b *balance) allSteadyStates(ctx context.Context, totals []conservedTotal) 
 	return states, notes, ctx.Err()
 }
 
-func (b *balance) totalNotes(totals []conservedTotal) []string {
+func (b *balance) totalNotes(totals []conservedTotal, x []float64) []string {
 	var parts []string
 	for _, total := range totals {
-		parts = append(parts, fmt.Sprintf("%v = %.6g", b.totalFormula(total), floats.Dot(total.weights, b.initial)))
+		parts = append(parts, fmt.Sprintf("%v = %.6g", b.totalFormula(total), floats.Dot(total.weights, x)))
 	}
 	if parts == nil {
 		return nil

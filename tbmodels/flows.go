@@ -54,17 +54,21 @@ func (m *Model) inferFlows() []modelfile.Flow {
 	transfers = append(transfers, pairTerms(left)...)
 	for i, terms := range left {
 		for _, term := range terms {
-			transfers = append(transfers, transfer{modelfile.Outside, i, term})
+			if term.Coefficient > 0 {
+				transfers = append(transfers, transfer{modelfile.Outside, i, term})
+			} else {
+				transfers = append(transfers, transfer{i, modelfile.Outside, negated(term)})
+			}
 		}
 	}
 	var flows []modelfile.Flow
-	for _, net := range m.netTransfers(transfers) {
+	for _, net := range m.netTransfers(rerouted(transfers)) {
 		net.Infection = net.To != modelfile.Outside && sharesTerm(net.Rate, m.def.NewInfections[net.To])
 		same := func(f modelfile.Flow) bool {
 			return f.From == net.From && f.To == net.To && f.Infection == net.Infection
 		}
 		if i := slices.IndexFunc(flows, same); i >= 0 {
-			flows[i].Rate = expr.Simplify(expr.Plus(flows[i].Rate, net.Rate))
+			flows[i].Rate = expr.Factored(expr.Plus(flows[i].Rate, net.Rate))
 		} else {
 			flows = append(flows, net)
 		}
@@ -99,6 +103,32 @@ func pairTerms(equations [][]expr.Term) []transfer {
 		}
 	}
 	return transfers
+}
+
+func negated(t expr.Term) expr.Term {
+	return expr.Term{Coefficient: -t.Coefficient, Factors: t.Factors}
+}
+
+// rerouted mends transfers out of a compartment that plays no part in their rate. Multiplying out (1 - p)*g*I makes
+// it look as if the receiver passed on p*g*I, when that share never left I for it.
+func rerouted(transfers []transfer) []transfer {
+	sources, keys, plausible := map[uint64]int{}, make([]uint64, len(transfers)), make([]bool, len(transfers))
+	for k, t := range transfers {
+		_, states := t.term.Split(byState)
+		keys[k], plausible[k] = states.Key(), expr.Slots(states.Node())[expr.Slot{Class: expr.State, Index: t.from}]
+		if plausible[k] {
+			sources[keys[k]] = t.from
+		}
+	}
+	var mended []transfer
+	for k, t := range transfers {
+		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != modelfile.Outside && t.to != source {
+			mended = append(mended, transfer{source, t.from, negated(t.term)})
+			t.from = source
+		}
+		mended = append(mended, t)
+	}
+	return mended
 }
 
 // netTransfers adds up transfers between the same ends that depend on the states alike, as k*I and -u*k*I do,
@@ -137,7 +167,7 @@ func (m *Model) netTransfers(transfers []transfer) []modelfile.Flow {
 		if expr.Eval(f.Rate, env) < 0 {
 			f.From, f.To, f.Rate = f.To, f.From, expr.Negate(f.Rate)
 		}
-		f.Rate = expr.Simplify(f.Rate)
+		f.Rate = expr.Factored(f.Rate)
 		flows[i] = f
 	}
 	return slices.DeleteFunc(flows, func(f modelfile.Flow) bool { return f.Rate.Is(0) })

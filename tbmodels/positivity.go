@@ -43,8 +43,10 @@ func (m *Model) Positivity() *Positivity {
 	lo, hi := m.region()
 	for i, state := range m.def.States {
 		rate := expr.Substitute(m.def.Field[i], map[expr.Slot]*expr.Node{state.Node.Slot: expr.Zero})
-		face := Face{State: state.Node.Name, Rate: formulaOf(expr.Simplify(rate)), Proof: Proved}
-		if !(expr.Range(rate, lo, hi).Lo >= 0) && !(expr.Range(expr.SumTerms(expr.Expand(rate, byState)), lo, hi).Lo >= 0) {
+		simple := expr.Simplify(rate)
+		face := Face{State: state.Node.Name, Rate: formulaOf(simple), Proof: Proved}
+		nonNegative := func(form *expr.Node) bool { return expr.Range(form, lo, hi).Lo >= 0 }
+		if !nonNegative(rate) && !nonNegative(simple) && !nonNegative(expr.SumTerms(expr.Expand(rate, byState))) {
 			face.Proof = Undecided
 			if face.Counterexample, face.RateThere = m.findNegative(rate, i); face.Counterexample != nil {
 				face.Proof = Refuted

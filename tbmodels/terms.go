@@ -3,6 +3,7 @@ package tbmodels
 import (
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/tblab-go/tblab/internal/expr"
 	"github.com/tblab-go/tblab/internal/linear"
@@ -161,7 +162,8 @@ func eliminate(rows [][]float64, pivot, column int) {
 func (m *Model) totalFormula(total conservedTotal) Formula {
 	sum := expr.Zero
 	for i, w := range total.weights {
-		sum = expr.Plus(sum, expr.Times(expr.Number(w), m.def.States[i].Node))
+		shown, _ := strconv.ParseFloat(strconv.FormatFloat(w, 'g', 6, 64), 64)
+		sum = expr.Plus(sum, expr.Times(expr.Number(shown), m.def.States[i].Node))
 	}
 	return formulaOf(expr.Simplify(sum))
 }

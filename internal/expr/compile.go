@@ -73,6 +73,8 @@ func (c *compiler) intern(n *Node) *Node {
 	case n.Op == Let:
 	case n.Op == Pow && b.Is(2):
 		known = c.intern(New(Mul, a, a))
+	case n.Op == Sub && a.Is(1) && b.Op == Exp: // the chance of infection, which cancels badly when it is small
+		known = c.intern(New(Neg, New(expm1, b.A, nil), nil))
 	default:
 		key := shape{n.Op, a, b, math.Float64bits(n.Value), n.Slot}
 		if known = c.byShape[key]; known == nil {

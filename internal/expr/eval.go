@@ -40,6 +40,8 @@ func calculate(op Op, a, b float64) float64 {
 		return math.Pow(a, b)
 	case Exp:
 		return math.Exp(a)
+	case expm1:
+		return math.Expm1(a)
 	case Log:
 		return math.Log(a)
 	case Sqrt:

@@ -4,7 +4,7 @@ import "slices"
 
 // The machine's own operations add one, two or three products to arg[6].
 const (
-	dot1 = Step + 1 + iota
+	dot1 = expm1 + 1 + iota
 	dot2
 	dot3
 )

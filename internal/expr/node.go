@@ -28,6 +28,7 @@ const (
 	Min
 	Max
 	Step
+	expm1 // only in compiled programs
 )
 
 var functionNames = [...]string{

@@ -47,7 +47,7 @@ func (t Term) Node() *Node {
 	size := math.Abs(t.Coefficient)
 	above, below := Number(size), One
 	isFraction := slices.ContainsFunc(t.Factors, func(f Factor) bool { return f.Power < 0 })
-	if inverse := math.Round(1 / size); 1/inverse == size && (isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
+	if inverse := math.Round(1 / size); size > 0 && 1/inverse == size && (isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
 		above, below = One, Number(inverse)
 	}
 	factors := slices.Clone(t.Factors)
@@ -85,6 +85,9 @@ func SumTerms(terms []Term) *Node {
 
 // Simplify merges like terms and like factors for display. It keeps brackets and the names of lets.
 func Simplify(n *Node) *Node { return SumTerms(Expand(n, 0)) }
+
+// Factored is Simplify with the factors that all terms share taken out.
+func Factored(n *Node) *Node { return SumTerms(bracket(Expand(n, 0))) }
 
 // Expand multiplies out the brackets and lets that use one of the classes, and merges like terms.
 // A product that would have thousands of terms keeps its brackets.
