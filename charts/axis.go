@@ -52,11 +52,14 @@ func (e *extent) addMarks(axis Axis) {
 	}
 }
 
-// padded widens the extent by a fraction of its length at each end.
+// padded widens the extent by a fraction of its length at each end, but not from 0 to below it.
 func (e extent) padded(axis Axis, fraction float64) extent {
 	low, high := axis.position(e.low), axis.position(e.high)
 	margin := fraction * (high - low)
-	e.add(axis, axis.valueAt(low-margin), axis.valueAt(high+margin))
+	if below := axis.valueAt(low - margin); below > 0 || e.low < 0 {
+		e.add(axis, below)
+	}
+	e.add(axis, axis.valueAt(high+margin))
 	return e
 }
 

@@ -20,6 +20,8 @@ type Chart struct {
 	Series  []Series // at most 2000
 	Caption string
 	Height  int // in pixels; 0 chooses one
+
+	problem error // why a view of a result has nothing to draw
 }
 
 // Axis is one axis of a chart.
@@ -86,6 +88,9 @@ func (c Color) hex() string { return palette[(max(int(c), 1)-1)%len(palette)] }
 func (c Chart) title() string { return c.Title }
 
 func (c Chart) check() error {
+	if c.problem != nil {
+		return c.problem
+	}
 	if len(c.Series) > maxSeries {
 		return fmt.Errorf("it has %d series, and the limit is %d", len(c.Series), maxSeries)
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/charts/internal/tex"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 // Math is a formula in LaTeX, without dollar signs. It is a view of its own, a cell of a [Table] or [Matrix], or an
@@ -12,8 +13,15 @@ import (
 type Math string
 
 func asMath(value any) (Math, bool) {
-	formula, ok := value.(Math)
-	return formula, ok
+	switch formula := value.(type) {
+	case Math:
+		return formula, true
+	case tbmodels.Formula:
+		return Math(formula.LaTeX), true
+	case tbmodels.Equation:
+		return Math(formula.Left.LaTeX + " = " + formula.Right.LaTeX), true
+	}
+	return "", false
 }
 
 func (m Math) writeHTML(w *htmlWriter) { w.printf(`<div class="tblab-math">%s</div>`, m.html(true)) }

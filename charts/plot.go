@@ -3,6 +3,7 @@ package charts
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"html"
 	"math"
 	"slices"
@@ -108,11 +109,8 @@ func (p *plot) addMarks(x, y Axis, covered span) {
 	series := echarts.SingleSeries{Id: "frame", Type: "scatter", Symbol: "none", MarkLines: &opts.MarkLines{Data: lines}}
 	xs, ys := []float64{}, []float64{}
 	if covered.x.known && covered.y.known {
-		if !p.Trace && p.y.Type != "category" && (covered.x.low != 0 || covered.y.low < 0) {
-			covered.x = covered.x.padded(x, 0.02)
-		}
-		if !p.Trace && p.y.Type != "category" && covered.y.low != 0 {
-			covered.y = covered.y.padded(y, 0.04)
+		if !p.Trace && p.y.Type != "category" {
+			covered = span{covered.x.padded(x, 0.02), covered.y.padded(y, 0.04)}
 		}
 		xs, ys = []float64{covered.x.low, covered.x.high}, []float64{covered.y.low, covered.y.high}
 	}
@@ -157,6 +155,5 @@ func (w *htmlWriter) plot(p *plot, height int) {
 }
 
 func (w *htmlWriter) failure(title string, err error) {
-	w.printf(`<p class="tblab-note tblab-bad tblab-failure">%s cannot be drawn: %s.</p>`,
-		html.EscapeString(cmp.Or(title, "The chart")), html.EscapeString(err.Error()))
+	explain(fmt.Errorf("%s cannot be drawn: %w", cmp.Or(title, "The chart"), err)).writeHTML(w)
 }

@@ -56,6 +56,7 @@
         s.labelLayout = { moveOverlap: "shiftY" };
       }
       if (s.markLine) {
+        for (const mark of s.markLine.data ?? []) if ("xAxis" in mark) mark.label = { position: categories ? "start" : "end", distance: 2 };
         Object.assign(s.markLine, { symbol: "none", silent: true, precision: 20, lineStyle: { color, opacity: 0.6 },
           label: { ...text, fontSize: 11, opacity: 1, position: "insideEndTop", formatter: (p) => p.name } });
       }
@@ -125,7 +126,7 @@
     const titleWidth = width - 112, titleLines = Math.ceil(measure(title, "600 13px") * 1.08 / titleWidth);
     const legendTop = 12 + 16 * Math.max(titleLines, 1);
     let legendRows = 0, used = Infinity;
-    for (const name of names.length > 1 || names[0] != yAxis.name ? names : []) {
+    for (const name of names.length > 1 || ![title, yAxis.name].includes(names[0]) ? names : []) {
       const size = measure(name) + 37;
       if ((used += size) > width - 10) {
         legendRows++;
@@ -133,7 +134,7 @@
       }
     }
     const legendEntry = (name) => ({ name, itemStyle: data.find((s) => s.name == name).type == "line" ? { opacity: 0 } : {} });
-    const scroll = legendRows > 4, top = legendTop + 22 * (scroll ? 1 : legendRows) + 10;
+    const scroll = legendRows > 4, top = legendTop + 22 * (scroll ? 1 : legendRows) + 14;
     for (const axis of [xAxis, yAxis]) {
       // An end of the axis that is no round number gets no label, which would crowd its neighbour.
       const round = (v) => v == null || Math.abs(v - +v.toPrecision(2)) <= 1e-9 * Math.abs(v);

@@ -153,6 +153,8 @@ func plainText(views []View) string {
 			for _, equation := range v {
 				line(string(equation))
 			}
+		case diagram:
+			line(v.flowTable().plainText())
 		case Table:
 			line(v.Title)
 			line(v.plainText())

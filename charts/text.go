@@ -1,17 +1,20 @@
 package charts
 
 import (
+	"errors"
 	"fmt"
 	"html"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 // Text is a short piece of prose. It is a view of its own, and can be a cell of a [Table].
 type Text struct {
 	tone  string
-	parts []any // strings and Math
+	parts []any // strings and formulas
 }
 
 // Note formats text like fmt.Sprintf. Arguments of type [Math] or tbmodels.Formula are typeset in place.
@@ -29,11 +32,11 @@ func Warning(format string, args ...any) Text { return newText("warning", format
 func newText(tone, format string, args []any) Text {
 	const fence = "\x00\uf8ff"
 	args = slices.Clone(args)
-	formulas := map[string]Math{}
+	formulas := map[string]any{}
 	for i, arg := range args {
-		if formula, ok := asMath(arg); ok {
+		if _, ok := asMath(arg); ok {
 			key := "\x01" + strconv.Itoa(i)
-			formulas[key], args[i] = formula, fence+key+fence
+			formulas[key], args[i] = arg, fence+key+fence
 		}
 	}
 	text := Text{tone: tone}
@@ -55,7 +58,7 @@ func (t Text) join(format func(cell any) string) string {
 	return out.String()
 }
 
-// String returns the text, with any mathematics as its LaTeX.
+// String returns the text without typesetting.
 func (t Text) String() string { return t.join(cellText) }
 
 func (t Text) writeHTML(w *htmlWriter) {
@@ -72,4 +75,32 @@ type heading struct {
 
 func (h heading) writeHTML(w *htmlWriter) {
 	w.printf("<h%d>%s</h%[1]d>", h.level, html.EscapeString(h.text))
+}
+
+var errNoResult = errors.New("there is no result to show: it is nil or empty")
+
+// explain shows an error in place of a view. That a question has no answer is a finding; all else is a failure.
+func explain(err error) Text {
+	message := sentence(err.Error())
+	if _, ok := errors.AsType[*tbmodels.NoAnswerError](err); ok {
+		return Warning("%s", message)
+	}
+	return newText("bad tblab-failure", "%s", []any{message})
+}
+
+// sentence adds a full stop, and a capital unless the first word may be a name from the model.
+func sentence(text string) string {
+	first, _, _ := strings.Cut(text, " ")
+	if slices.Contains([]string{"the", "there", "no", "it", "all", "every", "an"}, first) {
+		text = strings.ToUpper(text[:1]) + text[1:]
+	}
+	return strings.TrimSuffix(text, ".") + "."
+}
+
+func warnings(notes []string) View {
+	var views []View
+	for _, note := range notes {
+		views = append(views, Warning("%s", note))
+	}
+	return Group(views...)
 }

@@ -23,6 +23,7 @@ var commands = []command{
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
 	{"simulate", "integrate a model file to its horizon", runSimulate},
 	{"control", "solve a model file's optimal control problem", runControl},
+	{"report", "write a model file's whole analysis as an offline page, LaTeX or CSV", runReport},
 }
 
 // usageError is a mistake in the command line itself; it exits with status 2.

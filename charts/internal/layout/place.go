@@ -8,7 +8,7 @@ import (
 
 const (
 	maxColumns = 6
-	rowHeight  = 125
+	rowHeight  = 135
 )
 
 type cell struct{ column, row int }
@@ -32,7 +32,7 @@ func place(nodes []Box, arrows []Arrow) {
 	for _, a := range arrows {
 		if a.inner() {
 			if from, to := cells[a.From].column, cells[a.To].column; from-to == 1 || to-from == 1 {
-				gaps[min(from, to)] = max(gaps[min(from, to)], a.Label.Width+30)
+				gaps[min(from, to)] = max(gaps[min(from, to)], a.Label.Width+44)
 			}
 		}
 	}
@@ -132,7 +132,7 @@ func clutter(cells []cell, links [][2]int) float64 {
 		cost += math.Abs(a.Y-b.Y) * (0.3 + 0.2*math.Abs(a.Y-b.Y))
 		for _, c := range cells {
 			if p := c.point(); (p.X-a.X)*(p.X-b.X) < 0 && math.Abs(turn(a, b, p)/(b.X-a.X)) < 0.3 {
-				cost += 1.5
+				cost += 2.5
 			}
 		}
 		for _, other := range links[:i] {

@@ -87,7 +87,11 @@ func (c *canvas) best(a Arrow, nodes []Box, twoWay bool) Arrow {
 	least := math.Inf(1)
 	for _, course := range courses {
 		for _, p := range course.path {
-			course.cost += c.collisions(Box{Center: p}, 3, 12)
+			perBox := 12.0
+			if a.From != Outside && nodes[a.From].contains(p, 10) || a.To != Outside && nodes[a.To].contains(p, 10) {
+				perBox = 0 // the margin of its own node
+			}
+			course.cost += c.collisions(Box{Center: p}, 3, perBox)
 		}
 		for rank, label := range course.labels {
 			cost := course.cost + 0.6*float64(rank)

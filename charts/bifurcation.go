@@ -1,0 +1,115 @@
+package charts
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+// Bifurcation plots the equilibria against the parameter: stable branches solid, unstable ones dashed, and folds and
+// other events as points. The height is the sum of the named compartments, by default the infected ones.
+func Bifurcation(b *tbmodels.Bifurcation, compartments ...string) Chart {
+	return bifurcationChart(b, compartments, false)
+}
+
+// BifurcationByR0 is [Bifurcation] with R0 on the horizontal axis.
+func BifurcationByR0(b *tbmodels.Bifurcation, compartments ...string) Chart {
+	return bifurcationChart(b, compartments, true)
+}
+
+func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool) Chart {
+	chart := Chart{Title: "Bifurcation diagram"}
+	if b == nil || b.Model == nil {
+		chart.problem = errNoResult
+		return chart
+	}
+	states := b.Model.States()
+	if len(compartments) == 0 {
+		if compartments = b.Model.Infected(); len(compartments) == 0 {
+			compartments = []string{states[0].Name}
+		}
+	}
+	for _, name := range compartments {
+		if stateIndex(states, name) < 0 {
+			chart.problem = fmt.Errorf("the model has no compartment %q", name)
+		}
+	}
+	chart.Title = "Equilibria as " + b.Parameter + " changes"
+	chart.X, chart.Y = Axis{Label: b.Parameter}, Axis{Label: strings.Join(compartments, " + ") + " at equilibrium"}
+	if byR0 {
+		chart.X = Axis{Label: "R₀", Marks: []Mark{{1, "R₀ = 1"}}}
+		if !slices.ContainsFunc(slices.Concat(b.Branches...), func(p tbmodels.BranchPoint) bool { return finite(p.R0) }) {
+			chart.problem = &tbmodels.NoAnswerError{Question: "R0", Reason: "the model has none over this range; plot against the parameter"}
+		}
+	} else if value, err := b.Model.Value(b.Parameter); err == nil && withinBranches(b, value) {
+		chart.X.Marks = []Mark{{value, "present value"}}
+	}
+	add := func(s *Series, point tbmodels.BranchPoint) {
+		x, y := point.Parameter, 0.0
+		if byR0 {
+			x = point.R0
+		}
+		for _, name := range compartments {
+			y += point.State[name]
+		}
+		s.X, s.Y = append(s.X, x), append(s.Y, y)
+	}
+	chart.Series = branchSeries(b.Branches, add)
+	var captions []string
+	for _, event := range b.Events {
+		point := Series{Name: string(event.Event), Style: OpenPoints, Color: Green}
+		switch event.Event {
+		case tbmodels.Fold:
+			point.Style, point.Color = Points, Orange
+		case tbmodels.Hopf:
+			point.Style, point.Color = Points, Pink
+		}
+		add(&point, event)
+		chart.Series = append(chart.Series, point)
+		where := fmt.Sprintf("A %s point lies at %s = %s", event.Event, b.Parameter, formatNumber(event.Parameter))
+		if !math.IsNaN(event.R0) {
+			where += ", where R₀ = " + formatNumber(event.R0)
+		}
+		captions = append(captions, where+".")
+	}
+	chart.Caption = strings.Join(append(captions, b.Notes...), " ")
+	return chart
+}
+
+func withinBranches(b *tbmodels.Bifurcation, value float64) bool {
+	var covered extent
+	for _, point := range slices.Concat(b.Branches...) {
+		covered.add(Axis{}, point.Parameter)
+	}
+	return covered.known && covered.low <= value && value <= covered.high
+}
+
+// branchSeries cuts the branches where their stability changes. A step that ends at an event, where stability is
+// marginal, takes the verdict of its other end.
+func branchSeries(branches [][]tbmodels.BranchPoint, add func(*Series, tbmodels.BranchPoint)) []Series {
+	var pieces []Series
+	for _, branch := range branches {
+		for i := 1; i < len(branch); i++ {
+			verdict := branch[i].Stability.Verdict
+			if branch[i].Event != "" || verdict == tbmodels.Marginal {
+				verdict = branch[i-1].Stability.Verdict
+			}
+			if i == 1 || pieces[len(pieces)-1].Name != string(verdict) {
+				piece := Series{Name: string(verdict), Style: Dotted, Color: Grey}
+				switch verdict {
+				case tbmodels.Stable:
+					piece.Style, piece.Color = Solid, Blue
+				case tbmodels.Unstable:
+					piece.Style, piece.Color = Dashed, Red
+				}
+				add(&piece, branch[i-1])
+				pieces = append(pieces, piece)
+			}
+			add(&pieces[len(pieces)-1], branch[i])
+		}
+	}
+	return pieces
+}

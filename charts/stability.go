@@ -1,0 +1,165 @@
+package charts
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+func verdictText(s *tbmodels.Stability, format string, args ...any) Text {
+	tone := "warning"
+	switch s.Verdict {
+	case tbmodels.Stable:
+		tone = "good"
+	case tbmodels.Unstable:
+		tone = "bad"
+	}
+	return newText(tone, format, args)
+}
+
+// Equilibria tabulates the equilibria, one in each column, with their stability.
+func Equilibria(e *tbmodels.Equilibria) View {
+	if e == nil || e.Model == nil {
+		return explain(errNoResult)
+	}
+	if len(e.Points) == 0 {
+		return Group(Warning("No non-negative equilibrium was found."), warnings(e.Notes))
+	}
+	table := Table{Title: "Equilibria", Columns: append([]string{"compartment"}, equilibriumNames(e)...)}
+	for _, state := range e.Model.States() {
+		row := []any{symbol(state)}
+		for _, point := range e.Points {
+			row = append(row, point.State[state.Name])
+		}
+		table.Add(row...)
+	}
+	leading, verdicts := []any{"leading eigenvalue"}, []any{"stability"}
+	for _, point := range e.Points {
+		leading = append(leading, cellAt(point.Stability.Eigenvalues, 0))
+		verdicts = append(verdicts, verdictText(point.Stability, "%s", point.Stability.Verdict))
+	}
+	table.Rows = append(table.Rows, leading, verdicts)
+	return Group(table, warnings(e.Notes))
+}
+
+// equilibriumNames numbers the equilibria of a kind where there are several.
+func equilibriumNames(e *tbmodels.Equilibria) []string {
+	total, seen := map[tbmodels.EquilibriumKind]int{}, map[tbmodels.EquilibriumKind]int{}
+	for _, point := range e.Points {
+		total[point.Kind]++
+	}
+	names := make([]string, len(e.Points))
+	for i, point := range e.Points {
+		if names[i] = string(point.Kind); point.Kind == tbmodels.Unclassified {
+			names[i] = "equilibrium"
+		}
+		if seen[point.Kind]++; total[point.Kind] > 1 {
+			names[i] += fmt.Sprintf(" %d", seen[point.Kind])
+		}
+	}
+	return names
+}
+
+// Eigenvalues plots the eigenvalues at an equilibrium in the complex plane.
+func Eigenvalues(s *tbmodels.Stability) Chart {
+	chart := Chart{
+		Title: "Eigenvalues", Height: 320,
+		X: Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}}, Y: Axis{Label: "imaginary part"},
+	}
+	if s == nil {
+		chart.problem = errNoResult
+		return chart
+	}
+	decaying, rest := Series{Name: "decaying", Style: Points, Color: Blue}, Series{Name: "growing", Style: Points, Color: Red}
+	if s.Verdict == tbmodels.Marginal {
+		rest.Name, rest.Color = "neutral", Orange
+	}
+	for _, z := range s.Eigenvalues {
+		series := &decaying
+		if real(z) >= 0 || s.Verdict == tbmodels.Marginal && real(z) >= real(s.Eigenvalues[0]) {
+			series = &rest
+		}
+		series.X, series.Y = append(series.X, real(z)), append(series.Y, imag(z))
+	}
+	if s.Verdict == tbmodels.Unstable && slices.Contains(rest.X, 0) {
+		rest.Name = "growing or neutral"
+	}
+	if !slices.ContainsFunc(s.Eigenvalues, func(z complex128) bool { return imag(z) != 0 }) {
+		chart.Y.Min, chart.Y.Max = -1, 1
+	}
+	for _, series := range []Series{decaying, rest} {
+		if len(series.X) > 0 {
+			chart.Series = append(chart.Series, series)
+		}
+	}
+	return chart
+}
+
+// RouthHurwitz shows the characteristic polynomial at an equilibrium, and the Routh-Hurwitz conditions on it.
+func RouthHurwitz(s *tbmodels.Stability) View {
+	if s == nil {
+		return explain(errNoResult)
+	}
+	if len(s.Eigenvalues) == 0 {
+		return Warning("There is no characteristic polynomial. %s", sentence(s.Reason))
+	}
+	table := Table{
+		Title: "Routh-Hurwitz conditions", Columns: []string{"determinant", "value", "positive?"},
+		Caption: "a₁, a₂, … are the polynomial's coefficients after the leading 1. The equilibrium is stable if all the determinants are positive.",
+	}
+	for _, condition := range s.RouthHurwitz() {
+		holds := Bad("no")
+		if condition.Holds {
+			holds = Good("yes")
+		}
+		table.Add(condition.Formula, condition.Value, holds)
+	}
+	if s.Verdict == tbmodels.Marginal {
+		table.Caption += " Here it is marginal, so the sign of a determinant near 0 is rounding error."
+	}
+	return Group(Note("The characteristic polynomial is"), polynomial(s.Polynomial()), table)
+}
+
+func polynomial(coefficients []float64) Math {
+	var terms strings.Builder
+	for i, c := range coefficients {
+		switch {
+		case i == 0:
+		case c < 0:
+			terms.WriteString(" - " + string(cellMath(math.Abs(c))) + `\,`)
+		default:
+			terms.WriteString(" + " + string(cellMath(c)) + `\,`)
+		}
+		switch power := len(coefficients) - 1 - i; {
+		case power > 1:
+			fmt.Fprintf(&terms, "z^{%d}", power)
+		case power == 1:
+			terms.WriteString("z")
+		}
+	}
+	return Math("p(z) = " + strings.TrimSuffix(terms.String(), `\,`))
+}
+
+// Stability shows the verdict on an equilibrium, with its [Eigenvalues] and its [RouthHurwitz] conditions.
+func Stability(s *tbmodels.Stability) View {
+	if s == nil {
+		return explain(errNoResult)
+	}
+	views := []View{verdictText(s, "Verdict: %s. %s", s.Verdict, sentence(s.Reason))}
+	for _, total := range s.Conserved {
+		views = append(views, Note("The conserved total %s is held fixed, and its zero eigenvalue is left out.", total))
+	}
+	if len(s.Eigenvalues) == 0 {
+		return Group(views...)
+	}
+	chart := Eigenvalues(s)
+	values := make([]string, len(s.Eigenvalues))
+	for i, z := range s.Eigenvalues {
+		values[i] = cellHTML(z)
+	}
+	chart.Caption = "The eigenvalues are " + strings.Join(values, "; ") + "."
+	return Group(append(views, Grid(2, chart, RouthHurwitz(s)))...)
+}

@@ -1,0 +1,128 @@
+package charts
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+const maxShownMatrix = 12
+
+var r0Symbol = tbmodels.Formula{Text: "R0", LaTeX: `\mathcal{R}_0`}
+
+// R0 shows the basic reproduction number with the matrices F and V that give it, or the reason why there is none.
+func R0(m *tbmodels.Model) View {
+	if m == nil {
+		return explain(errNoResult)
+	}
+	r, err := m.R0()
+	if err != nil {
+		return explain(err)
+	}
+	meaning := "above 1, so a few cases can start an epidemic"
+	switch {
+	case formatNumber(r.Value) == "1":
+		meaning = "at the threshold, to the digits shown"
+	case r.Value < 1:
+		meaning = "below 1, so a few cases die out"
+	}
+	views := []View{Note("%s = %s: %s.", r0Symbol, formatNumber(r.Value), meaning)}
+	if infected := m.Infected(); len(infected) <= maxShownMatrix {
+		f, v := r.Formulas()
+		views = append(views,
+			Note("It is the spectral radius of %s, where %s holds the new infections and %s the other movements of %s.",
+				Math("F V^{-1}"), Math("F"), Math("V"), strings.Join(infected, ", ")),
+			Aligned(Matrix("F", f), Matrix("V", v)),
+			Note("At the disease-free state (%s) these are", listOccupied(r.DiseaseFree)),
+			Aligned(Matrix("F", r.F), Matrix("V", r.V), Matrix("F V^{-1}", r.NextGeneration)))
+	} else {
+		views = append(views, matrixTable("F, the new infections", infected, r.F), matrixTable("V, the other movements", infected, r.V))
+	}
+	return Group(append(views, warnings(r.Notes))...)
+}
+
+func listOccupied(state tbmodels.Values) string {
+	occupied := tbmodels.Values{}
+	for name, value := range state {
+		if value != 0 {
+			occupied[name] = value
+		}
+	}
+	if len(occupied) == 0 {
+		return "all 0"
+	}
+	return listValues(occupied) + ", the rest 0"
+}
+
+func matrixTable(title string, names []string, matrix [][]float64) Table {
+	table := Table{Title: title, Columns: []string{"row", "column", "value"}, Caption: "All other entries are 0."}
+	for i, row := range matrix {
+		for j, value := range row {
+			if value != 0 {
+				table.Add(names[i], names[j], value)
+			}
+		}
+	}
+	return table
+}
+
+// Sensitivity shows the normalised sensitivity indices of R0 as bars and as a table, the largest first,
+// or the reason why there are none.
+func Sensitivity(m *tbmodels.Model) View {
+	if m == nil {
+		return explain(errNoResult)
+	}
+	result, err := sensitivityOf(m)
+	if err != nil {
+		return explain(err)
+	}
+	const maxShownBars = 40
+	indices := slices.Clone(result.Indices)
+	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+	raises, lowers := Bars{Name: "raises R₀", Color: Red}, Bars{Name: "lowers R₀", Color: Blue}
+	chart := BarChart{Title: "Sensitivity of R₀", Axis: Axis{Label: "% change in R₀ for 1% more"}, Stacked: true}
+	table := Table{Title: "Sensitivity indices", Columns: []string{"parameter", "index", "meaning"}}
+	quantities := append(m.Parameters(), m.States()...)
+	var idle []string
+	for _, index := range indices {
+		if index.Value == 0 {
+			idle = append(idle, index.Parameter)
+			continue
+		}
+		if i := stateIndex(quantities, index.Parameter); i >= 0 {
+			table.Add(symbol(quantities[i]), index.Value, quantities[i].Description)
+		} else {
+			table.Add(index.Parameter, index.Value, "")
+		}
+		if len(chart.Categories) < maxShownBars {
+			up, down := index.Value, math.NaN()
+			if index.Value < 0 {
+				up, down = down, up
+			}
+			chart.Categories = append(chart.Categories, index.Parameter)
+			raises.Values, lowers.Values = append(raises.Values, up), append(lowers.Values, down)
+		} else {
+			chart.Caption = fmt.Sprintf("The %d largest indices.", maxShownBars)
+		}
+	}
+	if len(table.Rows) == 0 {
+		return Group(Note("No parameter has an index other than 0."), warnings(result.Notes))
+	}
+	if idle != nil {
+		table.Caption = "The index is 0 for " + strings.Join(idle, ", ") + "."
+	}
+	chart.Bars = []Bars{raises, lowers}
+	return Group(Grid(2, chart, compacted(table)), warnings(result.Notes))
+}
+
+func sensitivityOf(m *tbmodels.Model) (*tbmodels.Sensitivity, error) {
+	r, err := m.R0()
+	if err != nil {
+		return nil, err
+	}
+	return r.Sensitivity()
+}

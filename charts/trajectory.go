@@ -1,0 +1,269 @@
+package charts
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+func timeAxis(m *tbmodels.Model) Axis {
+	if m.TimeUnit() == "" {
+		return Axis{Label: "time"}
+	}
+	return Axis{Label: "time (" + m.TimeUnit() + ")"}
+}
+
+// stateUnit guesses the compartments' unit, which the model language does not state.
+func stateUnit(m *tbmodels.Model) string {
+	total := 0.0
+	for _, state := range m.States() {
+		total += state.Value
+	}
+	switch {
+	case len(m.Infected()) == 0:
+		return "value"
+	case math.Abs(total-1) < 0.01:
+		return "share of the population"
+	}
+	return "individuals"
+}
+
+func quantityNames(quantities []tbmodels.Quantity) []string {
+	names := make([]string, len(quantities))
+	for i, q := range quantities {
+		names[i] = q.Name
+	}
+	return names
+}
+
+// curve is a formula as the charts of one model present it.
+type curve struct {
+	formula, title, unit string
+	color                Color // of a compartment or a control; otherwise 0
+	isControl, isRt      bool
+}
+
+func newCurve(m *tbmodels.Model, formula string) curve {
+	c := curve{formula: formula, title: formula, unit: formula}
+	states := m.States()
+	if i := stateIndex(states, formula); i >= 0 {
+		c.title, c.unit, c.color = describe(states[i]), stateUnit(m), Color(i+1)
+		return c
+	}
+	for j, control := range m.Controls() {
+		if control.Name == formula {
+			c.title, c.unit, c.color, c.isControl = describe(control.Quantity), "control level", Color(j+1), true
+			return c
+		}
+	}
+	if !slices.ContainsFunc(strings.Split(formula, "+"), func(term string) bool { return stateIndex(states, strings.TrimSpace(term)) < 0 }) {
+		c.unit = stateUnit(m)
+	} else if _, err := m.Expression(formula); err != nil && (formula == "Rt" || formula == "R_t") {
+		c.title, c.unit, c.isRt = "Rₜ: effective reproduction number", "cases per case", true
+	}
+	return c
+}
+
+func (c curve) along(tr *tbmodels.Trajectory) ([]float64, error) {
+	if c.isRt {
+		return tr.Rt()
+	}
+	return tr.Series(c.formula)
+}
+
+func (c curve) axis() Axis {
+	if c.isRt {
+		return Axis{Label: c.unit, Marks: []Mark{{1, "Rₜ = 1"}}}
+	}
+	return Axis{Label: c.unit}
+}
+
+// lineStyle tells apart the curves whose colours repeat.
+func lineStyle(color Color) Style { return Style(max(int(color)-1, 0) / len(palette) % 3) }
+
+func usable(tr *tbmodels.Trajectory) bool { return tr != nil && tr.Model != nil && len(tr.T) > 0 }
+
+// Trajectory plots formulas along a solution in one chart, by default all the compartments. A formula is anything in
+// the model's names, such as "I", "u" or "1e5*I/N", or else "Rt" for the effective reproduction number.
+func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
+	if !usable(tr) {
+		return Chart{problem: errNoResult}
+	}
+	m := tr.Model
+	if len(formulas) == 0 {
+		formulas = quantityNames(m.States())
+	}
+	chart := Chart{Title: m.Title(), X: timeAxis(m), Caption: strings.Join(tr.Notes, " ")}
+	curves := make([]curve, len(formulas))
+	taken := map[Color]bool{}
+	for i, formula := range formulas {
+		if curves[i] = newCurve(m, formula); !curves[i].isControl {
+			taken[curves[i].color] = true
+		}
+	}
+	for i, c := range curves {
+		values, err := c.along(tr)
+		if err != nil {
+			chart.problem = err
+			return chart
+		}
+		if c.color == 0 || c.isControl {
+			// A colour that no compartment of the model has is the first choice for anything else.
+			for c.color = cmp.Or(c.color, Color(min(len(m.States()), len(palette)-1)+1)); taken[c.color]; {
+				c.color++
+			}
+			taken[c.color] = true
+		}
+		if i == 0 {
+			chart.Y.Label = c.unit
+		} else if chart.Y.Label != c.unit {
+			chart.Y.Label = "value"
+		}
+		chart.Y.Marks = append(chart.Y.Marks, c.axis().Marks...)
+		chart.Series = append(chart.Series, Series{Name: c.title, X: tr.T, Y: values, Color: c.color, Style: lineStyle(c.color)})
+	}
+	return chart
+}
+
+// Run is a named solution, to be compared with others by [Overlay] or [Panels].
+type Run struct {
+	Name       string
+	Trajectory *tbmodels.Trajectory
+	// Baseline, which is optional, is the same scenario without control. It is drawn dashed in the same colour.
+	Baseline *tbmodels.Trajectory
+	Style    Style
+
+	problem error
+}
+
+// Versus makes a run of an optimal solution, and simulates its baseline with the controls at rest.
+func Versus(name string, solution *tbmodels.Solution) Run {
+	if !solved(solution) {
+		return Run{Name: name}
+	}
+	baseline, err := solution.Model.Simulate(context.Background(), nil)
+	return Run{Name: name, Trajectory: solution.Trajectory, Baseline: baseline, problem: err}
+}
+
+func baselineName(m *tbmodels.Model) string {
+	if slices.ContainsFunc(m.Controls(), func(c tbmodels.Control) bool { return c.Value != 0 }) {
+		return "controls at rest"
+	}
+	return "no control"
+}
+
+// Overlay plots one formula (see [Trajectory]) for several runs, each in its own colour.
+func Overlay(runs []Run, formula string) Chart {
+	if len(runs) == 0 || slices.ContainsFunc(runs, func(r Run) bool { return !usable(r.Trajectory) }) {
+		return Chart{problem: errNoResult}
+	}
+	m := runs[0].Trajectory.Model
+	c := newCurve(m, formula)
+	chart := Chart{Title: c.title, X: timeAxis(m), Y: c.axis()}
+	add := func(tr *tbmodels.Trajectory, s Series) {
+		values, err := c.along(tr)
+		s.X, s.Y = tr.T, values
+		chart.Series, chart.problem = append(chart.Series, s), cmp.Or(chart.problem, err)
+	}
+	for i, run := range runs {
+		chart.problem = cmp.Or(chart.problem, run.problem)
+		s := Series{Name: run.Name, Color: Color(i + 1), Style: cmp.Or(run.Style, lineStyle(Color(i+1)))}
+		if len(runs) == 1 {
+			s.Color = cmp.Or(c.color, Blue)
+		}
+		if !usable(run.Baseline) {
+			add(run.Trajectory, s)
+			continue
+		}
+		s.Name = cmp.Or(run.Name, "controlled")
+		add(run.Trajectory, s)
+		if !c.isControl {
+			s.Name, s.Style = strings.TrimPrefix(run.Name+", "+baselineName(run.Baseline.Model), ", "), Dashed
+			add(run.Baseline, s)
+		}
+	}
+	return chart
+}
+
+// Panels sets side by side an [Overlay] for each formula, by default each compartment.
+func Panels(runs []Run, formulas ...string) View {
+	if len(runs) == 0 || !usable(runs[0].Trajectory) {
+		return explain(errNoResult)
+	}
+	if len(formulas) == 0 {
+		formulas = quantityNames(runs[0].Trajectory.Model.States())
+	}
+	var panels []View
+	columns := 3
+	for _, formula := range formulas {
+		chart := Overlay(runs, formula)
+		if len(chart.Series) > 2 || len(formulas) == 4 {
+			columns = 2
+		}
+		panels = append(panels, chart)
+	}
+	var notes []string
+	for _, run := range runs {
+		if run.Trajectory != nil {
+			for _, note := range run.Trajectory.Notes {
+				notes = append(notes, strings.TrimPrefix(run.Name+": "+note, ": "))
+			}
+		}
+	}
+	return Group(Grid(min(columns, len(panels)), panels...), warnings(notes))
+}
+
+// Phase plots one formula against another along each trajectory, with its start marked. Equilibria may be nil;
+// stable ones are filled points and the others open.
+func Phase(x, y string, equilibria *tbmodels.Equilibria, trajectories ...*tbmodels.Trajectory) Chart {
+	if len(trajectories) == 0 || slices.ContainsFunc(trajectories, func(tr *tbmodels.Trajectory) bool { return !usable(tr) }) {
+		return Chart{problem: errNoResult}
+	}
+	m := trajectories[0].Model
+	across, up := newCurve(m, x), newCurve(m, y)
+	chart := Chart{Title: "Phase plane", X: Axis{Label: across.title}, Y: Axis{Label: up.title}}
+	starts := Series{Name: "start", Style: Points, Color: Grey}
+	for _, tr := range trajectories {
+		xs, errX := across.along(tr)
+		ys, errY := up.along(tr)
+		if chart.problem = cmp.Or(errX, errY); chart.problem != nil {
+			return chart
+		}
+		path := Series{Name: "trajectory", X: xs, Y: ys, Color: Blue}
+		if len(trajectories) > 4 {
+			path.Style = Thin
+		}
+		chart.Series = append(chart.Series, path)
+		starts.X, starts.Y = append(starts.X, xs[0]), append(starts.Y, ys[0])
+	}
+	chart.Series = append(chart.Series, starts)
+	if equilibria == nil {
+		return chart
+	}
+	for _, point := range equilibria.Points {
+		px, errX := across.at(m, point.State)
+		py, errY := up.at(m, point.State)
+		chart.problem = cmp.Or(chart.problem, errX, errY)
+		s := Series{Name: string(point.Stability.Verdict) + " equilibrium", X: []float64{px}, Y: []float64{py}, Style: OpenPoints, Color: Red}
+		if point.Stability.Verdict == tbmodels.Stable {
+			s.Style, s.Color = Points, Green
+		}
+		chart.Series = append(chart.Series, s)
+	}
+	return chart
+}
+
+func (c curve) at(m *tbmodels.Model, state tbmodels.Values) (float64, error) {
+	if c.isRt {
+		return m.Rt(state)
+	}
+	expression, err := m.Expression(c.formula)
+	if err != nil {
+		return 0, err
+	}
+	return expression.At(state)
+}
