@@ -1,0 +1,67 @@
+package live
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+func (e *explorer) finalPicture(ctx context.Context, m *tbmodels.Model) (last charts.View) {
+	e.draw(ctx, m, func(view charts.View) { last = view })
+	return last
+}
+
+// solve draws the quick results first, beside the previous optimum, and then again with the new one.
+func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(charts.View)) {
+	threshold := r0Note(m)
+	path, err := m.Simulate(ctx, nil)
+	if err != nil {
+		emit(charts.Group(threshold, charts.Warning("%v", err)))
+		return
+	}
+	resting := charts.Trajectory(path, e.Formulas...)
+	if _, err := m.OptimalitySystem(e.Only...); e.NoControl || err != nil {
+		emit(charts.Group(threshold, resting))
+		return
+	}
+	resting.Title = "With the controls at rest"
+	show := func(status charts.View, solution *tbmodels.Solution, stale bool) {
+		panels := []charts.View{resting}
+		if solution != nil {
+			controlled, controls := charts.Trajectory(solution.Trajectory, e.Formulas...), charts.Controls(solution)
+			controlled.Title = "With optimal control"
+			if stale {
+				controlled.Title, controls.Title = "Before the move", "Controls before the move"
+			}
+			panels = append(panels, controlled, controls)
+		}
+		emit(charts.Group(threshold, status, charts.Grid(3, panels...)))
+	}
+
+	show(charts.Note("Solving the control problem…"), e.previous.Load(), true)
+	best, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: e.Only})
+	if err != nil {
+		show(charts.Warning("There is no optimal control to show: %v", err), nil, false)
+		return
+	}
+	e.previous.Store(best)
+	show(charts.Note("%s.", objective(best, path)), best, false)
+}
+
+func r0Note(m *tbmodels.Model) charts.View {
+	r, err := m.R0()
+	if err != nil {
+		return charts.Warning("%v", err)
+	}
+	return charts.Note("%s = %.5g", tbmodels.Formula{Text: "R0", LaTeX: `\mathcal{R}_0`}, r.Value)
+}
+
+func objective(solution *tbmodels.Solution, resting *tbmodels.Trajectory) string {
+	text := fmt.Sprintf("The objective is %.6g", solution.Objective.Total)
+	if baseline, err := resting.Cost(); err == nil {
+		text += fmt.Sprintf(", against %.6g at rest", baseline.Total)
+	}
+	return text
+}
