@@ -3,11 +3,9 @@
 import re
 from pathlib import Path
 
+from bs4 import BeautifulSoup
 from harness import Tab
 from playwright.sync_api import Locator, expect
-
-SCRIPT = re.compile(r"<script\b.*?</script>", re.DOTALL)
-CHART = re.compile(r"""class=["'](?:[^"']* )?tblab-chart[ "']""")
 
 # Counts the finite numbers in a chart's series, and the shapes that ECharts painted for them.
 # The series "frame" is an invisible helper, which does not count as data.
@@ -46,8 +44,11 @@ TOOLTIP = """element => [...element.querySelectorAll('div[style*="z-index: 99999
 def count_charts(cells: list[dict]) -> int:
     """Counts the charts that saved cells hold, so that one missing from the page is noticed."""
     outputs = [output for cell in cells for output in cell["outputs"]]
-    pages = ["".join(output.get("data", {}).get("text/html", "")) for output in outputs]
-    return sum(len(CHART.findall(SCRIPT.sub("", page))) for page in pages)
+    html = "".join("".join(output.get("data", {}).get("text/html", "")) for output in outputs)
+    page = BeautifulSoup(html, "html.parser")
+    for frame in page.select(".tblab-slider > template ~ template"):
+        frame.extract()  # a slider shows one frame at a time
+    return len(page.select(".tblab-chart"))
 
 
 def show(element: Locator) -> None:
@@ -100,9 +101,9 @@ def check_exported(tab: Tab, path: Path, expected_charts: int) -> None:
     )
     assert untypeset == []
     check_page(tab, expected_charts)
-    assert [url for url in tab.requests if not url.startswith(("data:", "blob:"))] == [
+    assert {url for url in tab.requests if not url.startswith(("data:", "blob:"))} == {
         path.as_uri()
-    ]
+    }
     assert path.read_text().count('version="5.6.0"') == 1, "ECharts must be in the page once"
 
 

@@ -129,7 +129,9 @@ def start_lab(tblab: Path, folder: Path, cwd: Path, **env: str) -> Iterator[Lab]
     port, token = free_port(), secrets.token_hex()
     lab = Lab(f"http://127.0.0.1:{port}/", token, folder)
     command = [tblab, "lab", "--no-browser", f"--port={port}", folder]
-    with serving(command, lab.url + "api", cwd=cwd, env=os.environ | env | {"JUPYTER_TOKEN": token}):
+    with serving(
+        command, lab.url + "api", cwd=cwd, env=os.environ | env | {"JUPYTER_TOKEN": token}
+    ):
         yield lab
 
 

@@ -28,6 +28,9 @@ charts.Show(
 	charts.Chart{Series: []charts.Series{{Name: "</script>", X: x, Y: y, Style: charts.Points}}},
 	charts.BarChart{Categories: []string{"a", "b", "c"}, Bars: []charts.Bars{{Values: y}}},
 	charts.HeatMap{XValues: x, YValues: x, Z: [][]float64{x, y, x}},
+	charts.Slide("k", x, func(k float64) charts.View {
+		return charts.Chart{Series: []charts.Series{{X: x, Y: []float64{k, 0, k}}}}
+	}),
 )"""
 
 # Tells the test its process ID, and never ends.
@@ -55,7 +58,7 @@ def test_run_exports_page_that_works_offline(tblab, tab, tmp_path):
     result = run(tblab, "run", "--html", "pages", path, cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
     assert path.read_bytes() == before
-    check_exported(tab, tmp_path / "pages" / f"{path.stem}.html", 4)
+    check_exported(tab, tmp_path / "pages" / f"{path.stem}.html", 5)
     expect(tab.page.locator(".jp-RenderedMarkdown mjx-container > svg")).to_have_count(2)
 
 
@@ -152,9 +155,10 @@ def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
 
 def test_tab_completes_library_names(lab, tab, request):
     request.addfinalizer(lab.stop_kernels)
-    write_notebook(lab.folder / "complete.ipynb", IMPORT_CHARTS, DRAW_LINE, "")
+    write_notebook(lab.folder / "complete.ipynb", IMPORT_CHARTS, GALLERY, "")
     notebook = Notebook(tab, lab, "complete.ipynb")
-    check_page(tab, count_charts(notebook.run_all()))
+    assert count_charts(notebook.run_all()) == 4
+    check_page(tab, 4)
     editor = notebook.cells.nth(2).locator(".cm-content")
     editor.click()
     tab.page.keyboard.type("%%\ncharts.Write")

@@ -119,13 +119,7 @@ func (s *setup) compileLibrary(ctx context.Context) error {
 			if err := s.runGo(ctx, s.Library, "mod", "download"); err != nil {
 				return err
 			}
-			args := []string{"build"}
-			for _, name := range []string{"charts", "data", "solvers", "tbmodels"} {
-				if _, err := os.Stat(filepath.Join(s.Library, name)); err == nil {
-					args = append(args, "./"+name+"/...")
-				}
-			}
-			return s.runGo(ctx, s.Library, append(args, "./internal/assets")...)
+			return s.runGo(ctx, s.Library, "build", "./...")
 		},
 	})
 	return err
