@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/solvers/ode"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -150,5 +151,33 @@ func TestFlowsAreInferredFromEquations(t *testing.T) {
 	want := []string{">S false m", "I> false m*I", "I>R false g*(1 - p)*I", "I>S false p*g*I", "R> false m*R", "S> false m*S", "S>I true b*(1 - u)*S*I"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
+	}
+}
+
+// Chosen output times are served by Taylor steps where the rates are rational, and by other methods where that fails.
+func TestOutputTimesAgainstClosedForms(t *testing.T) {
+	chain := "horizon 30; state x0 = 1; x0 -> : 0"
+	for k := range 25 {
+		chain += fmt.Sprintf("; state x%d = 0; x%d -> x%[1]d : x%[2]d", k+1, k)
+	}
+	for text, exact := range map[string]func(t float64) float64{
+		"horizon 12; state x24 = 0.01; dx24/dt = x24*(1 - x24)":                     func(t float64) float64 { return 1 / (1 + 99*math.Exp(-t)) },
+		"horizon 50; state x24 = 1; dx24/dt = 1/x24":                                func(t float64) float64 { return math.Sqrt(1 + 2*t) },
+		"horizon 40; state x24 = 0; state y = 1; dx24/dt = y; dy/dt = -x24":         math.Sin,
+		"horizon 9; state y = 0; state x24 = 0; dy/dt = 1; dx24/dt = y*y":           func(t float64) float64 { return t * t * t / 3 },
+		"horizon 9; state x24 = 0; state y = 0; dy/dt = 1; dx24/dt = 1e8*(y - x24)": func(t float64) float64 { return max(t-1e-8, 0) },
+		"horizon 9; state x24 = 1; dx24/dt = -1e40*x24^2":                           func(t float64) float64 { return 1 / (1 + 1e40*t) },
+		"horizon 1e30; state x24 = 1; dx24/dt = -1e-30*x24":                         func(t float64) float64 { return math.Exp(-1e-30 * t) },
+		chain: func(t float64) float64 { return math.Pow(t, 24) * math.Exp(-t) / math.Gamma(25) },
+	} {
+		m := modelOf(text, nil)
+		tr := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{RelTol: 1e-10, Times: linear.Grid(0, m.Horizon(), 38)}))
+		for k, time := range tr.T {
+			agrees(t, text, tr.States["x24"][k], exact(time), 0, 3e-9)
+		}
+	}
+	_, err := modelOf("horizon 2; state x = 1; dx/dt = x^2", nil).Simulate(t.Context(), &tbmodels.SimulateSettings{Times: []float64{2}})
+	if err == nil || !strings.Contains(err.Error(), "t = 1: x grows without bound") {
+		t.Errorf("a blow-up gave %v", err)
 	}
 }

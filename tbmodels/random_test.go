@@ -209,3 +209,15 @@ func FuzzModel(f *testing.F) {
 		}
 	})
 }
+
+func TestRandomOutputTimesMatchTheDenseSolution(t *testing.T) {
+	eachRandomEpidemic(t, 60, func(m *tbmodels.Model) {
+		dense := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{RelTol: 1e-12}))
+		sampled := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{Times: []float64{0, 0.01, 3.3, 3.3, 10}}))
+		for k, time := range sampled.T {
+			for name, want := range tbmodels.Must(dense.At(time)) {
+				agrees(t, name, sampled.States[name][k], want, 2e-7, 0)
+			}
+		}
+	})
+}

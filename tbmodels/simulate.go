@@ -55,15 +55,22 @@ func (m *Model) integrate(ctx context.Context, s SimulateSettings) (*ode.Solutio
 		return nil, err
 	}
 	env := m.env(nil)
+	field := m.def.field().Bind(env)
 	var jacobian *expr.Machine // most runs never need it
 	problem := ode.Problem{
-		Rates: m.def.field().Bind(env).At, Initial: m.initial, End: m.horizon, Names: m.def.stateNames,
+		Rates: field.At, Initial: m.initial, End: m.horizon, Names: m.def.stateNames,
 		Jacobian: func(t float64, y, out []float64) {
 			if jacobian == nil {
 				jacobian = m.def.jacobian().Bind(env)
 			}
 			jacobian.At(t, y, out)
 		},
+	}
+	if len(s.Times) > 0 {
+		if series := field.Series(); series != nil {
+			defer series.Release()
+			problem.Series = series.Expand
+		}
 	}
 	settings := ode.Settings{Method: s.Method, RelTol: s.RelTol, AbsTol: []float64{s.AbsTol}, Step: s.Step, Times: s.Times}
 	if s.Step == 0 && m.def.usesTime {

@@ -1,6 +1,9 @@
 package expr
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // The machine's own operations add one, two or three products to arg[6].
 const (
@@ -21,6 +24,7 @@ type Program struct {
 	registers   []float64
 	inputs      [classCount][2]int
 	outputs     []uint32
+	spareSeries sync.Pool
 }
 
 // Machine runs a program for one goroutine.

@@ -47,14 +47,20 @@ func (d *dormandPrince) try(h float64) (failure, growth float64) {
 	return failure, stepGrowth(failure, 10)
 }
 
+// inverseRoot returns x^(-1/n) to within a few percent, for x >= 0.
+// A float's bits are nearly its logarithm, which is accurate enough for a step at a fraction of the cost of math.Pow.
+func inverseRoot(x float64, n int64) float64 {
+	const one = 0x3ff0000000000000
+	return math.Float64frombits(uint64(one - (int64(math.Float64bits(math.Abs(x)))-one)/n))
+}
+
 // stepGrowth returns about 0.9*squaredError^(-1/order), kept between 0.2 and 8.
-// A float's bits are nearly its logarithm, and that is accurate enough here at a fraction of the cost of math.Pow.
 func stepGrowth(squaredError float64, order int64) float64 {
-	const one, smallest, largest = 0x3ff0000000000000, 0.2, 8
+	const smallest, largest = 0.2, 8
 	if !(squaredError < 1e100) {
 		return smallest
 	}
-	growth := 0.87 * math.Float64frombits(uint64(one-(int64(math.Float64bits(squaredError))-one)/order))
+	growth := 0.87 * inverseRoot(squaredError, order)
 	if growth > largest {
 		return largest
 	}
@@ -64,12 +70,13 @@ func stepGrowth(squaredError float64, order int64) float64 {
 	return growth
 }
 
-func (d *dormandPrince) writeCurve(h float64) {
+func (d *dormandPrince) report(h, end float64) {
 	for i, y := range d.y {
 		c := d.writeHermite(i, y, h)
 		c[4] = h * (-12715105075./11282082432*d.f[i] + 87487479700./32700410799*d.k[1][i] - 10690763975./1880347072*d.k[2][i] +
 			701980252875./199316789632*d.k[3][i] - 1453857185./822651844*d.k[4][i] + 69997945./29380423*d.fNew[i])
 	}
+	d.reportCurve(end)
 }
 
 // writeHermite writes the cubic that matches a component's values and rates at both ends of the step.

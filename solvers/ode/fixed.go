@@ -37,6 +37,7 @@ func (r *run) fixed(ctx context.Context) error {
 				c[2], c[3] = 0, 0 // Euler's solution is a polygon
 			}
 		}
+		r.reportCurve(end)
 		if err := r.accept(end); err != nil {
 			return err
 		}

@@ -18,7 +18,11 @@ type Problem struct {
 	// Rates writes f(t, y) into dydt.
 	Rates func(t float64, y, dydt []float64)
 	// Jacobian writes df/dy row by row. If it is nil, finite differences stand in.
-	Jacobian   func(t float64, y, jacobian []float64)
+	Jacobian func(t float64, y, jacobian []float64)
+	// Series is optional, for rates that do not depend on t. It writes, component by component, the coefficients of
+	// y(t + s·unit) in powers of s from the 0th up to at most the 15th, as many as fill coefficients.
+	// The automatic method then serves Settings.Times by Taylor steps, which are several times cheaper.
+	Series     func(y []float64, unit float64, coefficients []float64)
 	Initial    []float64
 	Start, End float64
 	// Names, if given, name the components in errors.

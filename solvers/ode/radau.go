@@ -190,7 +190,10 @@ func (m *radau) rememberCurve(h float64) {
 	m.previousStep = h
 }
 
-func (m *radau) writeCurve(float64) { copy(m.curve, m.previous) }
+func (m *radau) report(_, end float64) {
+	copy(m.curve, m.previous)
+	m.reportCurve(end)
+}
 
 func (m *radau) unsuited(h float64) bool {
 	if m.calmSigns++; h*linear.SpectralRadius(m.jacobian, len(m.y), m.scratch) > 0.3 {

@@ -46,10 +46,12 @@ func newRun(p *Problem, s *Settings) *run {
 
 // stepper is an adaptive method.
 type stepper interface {
+	// choose may replace the step that the last one suggested.
+	choose(h float64) float64
 	// try steps by h into yNew. It returns the error in units of the tolerance, and by what to multiply h next.
 	try(h float64) (failure, growth float64)
-	// writeCurve writes the interpolant of the step just tried.
-	writeCurve(h float64)
+	// report records the solution within the step just tried, which was h long and ends at the given time.
+	report(h, end float64)
 	// unsuited reports, after a good step, whether the other method would now be cheaper.
 	unsuited(h float64) bool
 }
@@ -58,12 +60,14 @@ func (r *run) adaptive(ctx context.Context) error {
 	var method stepper = &dormandPrince{run: r}
 	if r.Method == Stiff {
 		method = newRadau(r)
+	} else if r.Method == Auto && r.Series != nil && len(r.Times) > 0 {
+		method = newTaylor(r)
 	}
 	largest := r.End - r.Start
 	if r.Step > 0 {
 		largest = r.Step
 	}
-	h, breaks, rejected := min(r.firstStep(), largest), r.Breaks, false
+	h, breaks, rejected := r.firstStep(), r.Breaks, false
 	for attempts := 0; r.t < r.End; attempts++ {
 		if attempts%256 == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -71,8 +75,11 @@ func (r *run) adaptive(ctx context.Context) error {
 		if attempts >= r.MaxSteps {
 			return r.stop(-1, "the limit of %d steps was reached, with steps of %.3g; the rates may jump back and forth, or the horizon is too long", r.MaxSteps, h)
 		}
-		if h <= 4e-16*math.Abs(r.t) || h < 1e-150 {
-			return r.diagnose()
+		if h = min(method.choose(h), largest); h <= 4e-16*math.Abs(r.t) || h < 1e-150 {
+			if _, bySeries := method.(*taylor); !bySeries {
+				return r.diagnose()
+			}
+			method, h = r.otherThan(method), r.firstStep() // the series may have overflowed where the solution does not
 		}
 		for len(breaks) > 0 && breaks[0] <= r.t {
 			breaks = breaks[1:]
@@ -91,8 +98,8 @@ func (r *run) adaptive(ctx context.Context) error {
 			h, rejected = min(h, step)*growth, true
 			continue
 		}
-		if r.wantsCurve(end) {
-			method.writeCurve(step)
+		if len(r.Times) == 0 || r.written < len(r.Times) && r.Times[r.written] <= end {
+			method.report(step, end)
 		}
 		change := r.Method == Auto && method.unsuited(step)
 		if err := r.accept(end); err != nil {
@@ -102,7 +109,7 @@ func (r *run) adaptive(ctx context.Context) error {
 			growth, rejected = min(growth, 1), false
 		}
 		if end != stop || step*growth > h { // a step cut short by a break says little about the next
-			h = min(step*growth, largest)
+			h = step * growth
 		}
 		if change {
 			method = r.otherThan(method)
@@ -112,11 +119,13 @@ func (r *run) adaptive(ctx context.Context) error {
 }
 
 func (r *run) otherThan(method stepper) stepper {
-	if _, stiff := method.(*radau); stiff {
-		return &dormandPrince{run: r}
+	if _, explicit := method.(*dormandPrince); explicit {
+		return newRadau(r)
 	}
-	return newRadau(r)
+	return &dormandPrince{run: r}
 }
+
+func (r *run) choose(h float64) float64 { return h }
 
 // firstStep lets the fastest-changing component that does not start at zero move by about a hundredth.
 func (r *run) firstStep() float64 {
@@ -145,32 +154,45 @@ func (r *run) errorSize() float64 {
 	return sum / float64(len(failure))
 }
 
-func (r *run) wantsCurve(end float64) bool {
-	return len(r.Times) == 0 || r.written < len(r.Times) && r.Times[r.written] <= end
+// due returns the output times up to end that are still to be filled, and the index of the first. It counts them as filled.
+func (r *run) due(end float64) (times []float64, first int) {
+	first = r.written
+	for r.written < len(r.Times) && r.Times[r.written] <= end {
+		r.written++
+	}
+	return r.Times[first:r.written], first
 }
 
-// accept records the step just tried and moves to its end.
-func (r *run) accept(end float64) error {
+// reportCurve records the step's interpolant, or its values at the output times.
+func (r *run) reportCurve(end float64) {
 	s := r.solution
-	s.Steps++
-	for ; r.written < len(r.Times) && r.Times[r.written] <= end; r.written++ {
-		fraction := (r.Times[r.written] - r.t) / (end - r.t)
-		for i, series := range s.Y {
-			if series[r.written] = r.yNew[i]; fraction < 1 {
-				series[r.written] = interpolate(r.curve[i*curveTerms:], fraction)
-			}
-		}
-	}
 	if len(r.Times) == 0 {
-		if len(s.curves) > maxStored {
-			return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead", maxStored)
-		}
 		s.T, s.curves = append(s.T, end), append(s.curves, r.curve...)
 		for i, v := range r.yNew {
 			s.Y[i] = append(s.Y[i], v)
 		}
 	}
-	r.t, r.y, r.yNew, r.f, r.fNew = end, r.yNew, r.y, r.fNew, r.f
+	times, first := r.due(end)
+	for k, t := range times {
+		fraction := (t - r.t) / (end - r.t)
+		for i, series := range s.Y {
+			if series[first+k] = r.yNew[i]; fraction < 1 {
+				series[first+k] = interpolate(r.curve[i*curveTerms:], fraction)
+			}
+		}
+	}
+}
+
+// accept moves to the end of the step just tried.
+func (r *run) accept(end float64) error {
+	if len(r.solution.curves) > maxStored {
+		return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead", maxStored)
+	}
+	r.solution.Steps++
+	r.t = end
+	for i := range r.y {
+		r.y[i], r.f[i] = r.yNew[i], r.fNew[i]
+	}
 	return nil
 }
 

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/reference"
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+// controlTask is a reference problem as peers/control.py reads it.
+type controlTask struct {
+	States, Controls, Formulas    []string
+	Constants                     map[string]float64
+	Initial, Lower, Upper         []float64
+	Starts                        [3][]float64
+	Horizon, Objective, Tolerance float64
+}
+
+func newControlTask(c reference.Case) (*controlTask, []tbmodels.Values) {
+	m := tbmodels.Must(tbmodels.Must(tbmodels.Parse(c.Model, c.Text)).With(c.Set))
+	task := &controlTask{Constants: map[string]float64{}, Horizon: m.Horizon(), Objective: c.Objective, Tolerance: c.Tolerance}
+	for i, state := range m.States() {
+		task.States, task.Initial = append(task.States, state.Name), append(task.Initial, state.Value)
+		task.Formulas = append(task.Formulas, m.Equations()[i].Right.Text)
+	}
+	running, _ := m.Costs()
+	task.Formulas = append(task.Formulas, running.Text)
+	for _, parameter := range m.Parameters() {
+		task.Constants[parameter.Name] = parameter.Value
+	}
+	starts := []tbmodels.Values{{}, {}, {}}
+	for _, u := range m.Controls() {
+		if c.Only != nil && !slices.Contains(c.Only, u.Name) {
+			task.Constants[u.Name] = u.Value
+			continue
+		}
+		task.Controls, task.Lower, task.Upper = append(task.Controls, u.Name), append(task.Lower, u.Min), append(task.Upper, u.Max)
+		for k, v := range []float64{u.Min, (u.Min + u.Max) / 2, u.Max} {
+			task.Starts[k], starts[k][u.Name] = append(task.Starts[k], v), v
+		}
+	}
+	return task, starts
+}
+
+// solveFromText includes reading and compiling the model, as the peer's time includes its construction.
+func solveFromText(ctx context.Context, c reference.Case, starts []tbmodels.Values) error {
+	m := tbmodels.Must(tbmodels.Must(tbmodels.Parse(c.Model, c.Text)).With(c.Set))
+	solution, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: c.Only, Starts: starts})
+	if err == nil && math.Abs(solution.Objective.Total/c.Objective-1) > c.Tolerance {
+		err = fmt.Errorf("%v: the objective is %v, not %v", c, solution.Objective.Total, c.Objective)
+	}
+	return err
+}
+
+func benchControl(ctx context.Context) error {
+	p, err := newPeers(ctx)
+	if err != nil {
+		return err
+	}
+	defer p.remove()
+	cases, err := reference.Cases("control")
+	if err != nil {
+		return err
+	}
+	fmt.Println("| Problem | tblab, ms | CasADi, ms | Its intervals | Ratio |\n| --- | ---: | ---: | ---: | ---: |")
+	logSum, compared, lowest := 0.0, 0, math.Inf(1)
+	for _, c := range cases {
+		task, starts := newControlTask(c)
+		ours, err := timings(2, 1, func() error { return solveFromText(ctx, c, starts) })
+		if err != nil {
+			return err
+		}
+		output, err := p.run(ctx, tbmodels.Must(json.Marshal(task)), p.python, "control.py")
+		if err != nil {
+			return err
+		}
+		var theirs struct {
+			Seconds   float64
+			Intervals int
+			Reached   bool
+		}
+		if err := json.Unmarshal(output, &theirs); err != nil {
+			return fmt.Errorf("%v: %w in %s", c, err, output)
+		}
+		if !theirs.Reached {
+			fmt.Printf("| %v | %.1f | tolerance not reached | %d | left out |\n", c, 1e3*ours[0], theirs.Intervals)
+			continue
+		}
+		ratio := theirs.Seconds / ours[0]
+		logSum, compared, lowest = logSum+math.Log(ratio), compared+1, min(lowest, ratio)
+		fmt.Printf("| %v | %.1f | %.0f | %d | %.1fx |\n", c, 1e3*ours[0], 1e3*theirs.Seconds, theirs.Intervals, ratio)
+	}
+	fmt.Printf("\nGeometric mean over %d problems: %.1fx; lowest: %.1fx\n", compared, math.Exp(logSum/float64(compared)), lowest)
+	return benchSlider(ctx)
+}
+
+// benchSlider re-solves strategy E, from all the default starts, as a slider moves a weight and then beta.
+func benchSlider(ctx context.Context) error {
+	const moves = 40
+	model := builtIn("viriyapong2026")
+	for _, cores := range slices.Compact([]int{1, min(runtime.NumCPU(), 2)}) {
+		move := 0
+		seconds, err := timings(moves, cores, func() error {
+			share := float64(move/2) / (moves / 2)
+			values := []tbmodels.Values{{"W5": 2 + 38*share}, {"beta": 0.02 + 0.18*share}}[move%2]
+			move++
+			_, err := tbmodels.Must(model.With(values)).Optimize(ctx, nil)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		fmt.Printf("Strategy E after a slider moves, %d core(s): median %.0f ms, slowest of %d %.0f ms\n", cores, 1e3*seconds[moves/2], moves, 1e3*seconds[moves-1])
+	}
+	return nil
+}

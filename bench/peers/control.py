@@ -1,0 +1,101 @@
+"""Times CasADi with IPOPT on the control problem given as JSON on standard input.
+
+It uses direct collocation as CasADi's user guide and examples do (Radau points, SX graphs, exact
+Hessians), with piecewise linear controls. Grids are tried from coarse to fine, and only the time
+of the first that reaches the reference tolerance counts. Controls are verified by SciPy, untimed.
+"""
+
+# mypy: disable-error-code="import-not-found,import-untyped"
+import json
+import sys
+import time
+from typing import Any
+
+import casadi as ca
+import numpy as np
+from scipy.integrate import solve_ivp
+
+DEGREE = 3
+GRIDS = [12, 25, 50, 100, 200, 400]
+
+
+def dynamics(problem: dict[str, Any]) -> Any:
+    x = ca.SX.sym("x", len(problem["States"]))
+    u = ca.SX.sym("u", len(problem["Controls"]))
+    names = dict(problem["Constants"])
+    names.update(zip(problem["States"], ca.vertsplit(x), strict=True))
+    names.update(zip(problem["Controls"], ca.vertsplit(u), strict=True))
+    # The formulas are the project's own reference models, never a user's.
+    *rates, cost = (eval(text.replace("^", "**"), names) for text in problem["Formulas"])
+    return ca.Function("f", [x, u], [ca.vertcat(*rates), cost])
+
+
+def solve(problem: dict[str, Any], grid: Any) -> Any:
+    """Builds the programme, solves it from each start, and returns the controls that each gives."""
+    f, initial, intervals = dynamics(problem), problem["Initial"], len(grid) - 1
+    n, m = len(initial), len(problem["Controls"])
+    nodes = ca.collocation_points(DEGREE, "radau")
+    slopes, _, weights = ca.collocation_coeff(nodes)
+
+    first, inner = ca.SX.sym("first", n), ca.SX.sym("inner", n, DEGREE)
+    left, right, h = ca.SX.sym("left", m), ca.SX.sym("right", m), ca.SX.sym("h")
+    rates, costs = f.map(DEGREE)(inner, ca.horzcat(*(left + c * (right - left) for c in nodes)))
+    defect = ca.horzcat(first, inner) @ slopes - h * rates
+    step = ca.Function("step", [first, inner, left, right, h], [defect, h * costs @ weights])
+
+    x, u = ca.SX.sym("x", n, DEGREE * intervals), ca.SX.sym("u", m, intervals + 1)
+    firsts = ca.horzcat(ca.DM(initial), x[:, DEGREE - 1 : -1 : DEGREE])
+    defects, costs = step.map(intervals)(firsts, x, u[:, :-1], u[:, 1:], ca.DM(np.diff(grid)).T)
+    programme = {"x": ca.veccat(u, x), "f": ca.sum2(costs), "g": ca.vec(defects)}
+    # By default IPOPT widens the bounds a little, and a control above 1 reverses infection.
+    ipopt = {"print_level": 0, "sb": "yes", "max_iter": 500, "bound_relax_factor": 0}
+    solver = ca.nlpsol("solver", "ipopt", programme, {"print_time": False, "ipopt": ipopt})
+
+    times = (grid[:-1, None] + np.diff(grid)[:, None] * np.array(nodes)).ravel()
+    system = {"x": first, "p": left, "ode": f(first, left)[0]}
+    simulate = ca.integrator("guess", "cvodes", system, 0, times)
+    free = np.full(x.numel(), np.inf)
+    lower = np.concatenate([np.tile(problem["Lower"], intervals + 1), -free])
+    upper = np.concatenate([np.tile(problem["Upper"], intervals + 1), free])
+    results = []
+    for start in problem["Starts"]:
+        guess = ca.veccat(np.tile(start, intervals + 1), simulate(x0=initial, p=start)["xf"])
+        result = solver(x0=guess, lbx=lower, ubx=upper, lbg=0, ubg=0)
+        results.append(np.array(result["x"][: u.numel()]).reshape(-1, m))
+    return results
+
+
+def objective(problem: dict[str, Any], grid: Any, controls: Any) -> float:
+    f, y = dynamics(problem), [*problem["Initial"], 0.0]
+
+    def rates(t: float, y: Any) -> Any:
+        return ca.vertcat(*f(y[:-1], [np.interp(t, grid, u) for u in controls.T])).full().ravel()
+
+    for span in zip(grid[:-1], grid[1:], strict=True):
+        y = solve_ivp(rates, span, y, method="LSODA", rtol=1e-9, atol=1e-11).y[:, -1]
+    return float(y[-1])
+
+
+def main() -> None:
+    problem = json.load(sys.stdin)
+    solve(problem, np.linspace(0, problem["Horizon"], 4))  # loads the plug-ins
+    for intervals in GRIDS:
+        even = np.linspace(0, 1, intervals + 1)
+        # The second grid crowds towards both ends, where stiff problems have thin layers.
+        for grid in problem["Horizon"] * np.array([even, (1 - np.cos(np.pi * even)) / 2]):
+            began = time.perf_counter()
+            results = solve(problem, grid)
+            seconds = time.perf_counter() - began
+            best = min(objective(problem, grid, controls) for controls in results)
+            reached = abs(best / problem["Objective"] - 1) <= problem["Tolerance"]
+            if reached:
+                began = time.perf_counter()
+                solve(problem, grid)
+                seconds = min(seconds, time.perf_counter() - began)
+                break
+        if reached:
+            break
+    print(json.dumps({"Seconds": seconds, "Intervals": intervals, "Reached": reached}))
+
+
+main()

@@ -1,0 +1,199 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/solvers/ode"
+	"github.com/tblab-go/tblab/solvers/sampling"
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+const (
+	sweepRuns = 10_000
+	relTol    = 1e-8
+	absTol    = 1e-8
+)
+
+func builtIn(name string) *tbmodels.Model {
+	return tbmodels.Must(tbmodels.Parse(name, tbmodels.Must(data.ModelText(name))))
+}
+
+// sweepTask is the job that every contestant does.
+type sweepTask struct {
+	model                                      *tbmodels.Model
+	parameters, initial, times, betas, checked []float64
+}
+
+// simulation returns each state at the task's times.
+type simulation func(beta float64) ([][]float64, error)
+
+func newSweepTask() *sweepTask {
+	task := &sweepTask{model: builtIn("viriyapong2026"), betas: linear.Grid(0.01, 0.2, sweepRuns), checked: linear.Grid(0.01, 0.2, 20)}
+	task.times = linear.Grid(0, task.model.Horizon(), 101)
+	for _, name := range strings.Fields("Lambda beta mu alpha epsilon theta m n d1 d2 q w p") {
+		task.parameters = append(task.parameters, tbmodels.Must(task.model.Value(name)))
+	}
+	for _, state := range task.model.States() {
+		task.initial = append(task.initial, state.Value)
+	}
+	return task
+}
+
+func (task *sweepTask) fromText(ctx context.Context, tolerance float64) simulation {
+	settings, states := &tbmodels.SimulateSettings{RelTol: tolerance, AbsTol: tolerance / relTol * absTol, Times: task.times}, task.model.States()
+	return func(beta float64) ([][]float64, error) {
+		model, err := task.model.With(tbmodels.Values{"beta": beta})
+		if err != nil {
+			return nil, err
+		}
+		trajectory, err := model.Simulate(ctx, settings)
+		if err != nil {
+			return nil, err
+		}
+		series := make([][]float64, len(states))
+		for i, state := range states {
+			series[i] = trajectory.States[state.Name]
+		}
+		return series, nil
+	}
+}
+
+func (task *sweepTask) byHand(ctx context.Context) simulation {
+	settings, p := &ode.Settings{RelTol: relTol, AbsTol: []float64{absTol}, Times: task.times}, task.parameters
+	lambda, mu, alpha, epsilon, theta, m, n, d1, d2, q, w, relapse := p[0], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9], p[10], p[11], p[12]
+	return func(beta float64) ([][]float64, error) {
+		rates := func(_ float64, y, dy []float64) {
+			s, l, i, tl, ti, r := y[0], y[1], y[2], y[3], y[4], y[5]
+			infections := beta * s * i
+			dy[5] = m*tl + n*ti - mu*r
+			dy[0] = lambda - infections - mu*s
+			dy[1] = infections + relapse*tl + (1-w)*q*ti - (alpha+mu)*l
+			dy[2] = alpha*epsilon*l + w*q*ti - (theta+mu+d1)*i
+			dy[3] = alpha*(1-epsilon)*l - (relapse+m+mu)*tl
+			dy[4] = theta*i - (q+n+mu+d2)*ti
+		}
+		solution, err := ode.Solve(ctx, ode.Problem{Rates: rates, Initial: task.initial, End: task.model.Horizon()}, settings)
+		if err != nil {
+			return nil, err
+		}
+		return solution.Y, nil
+	}
+}
+
+// timed is a contestant's seconds for the sweep, and its values for the checked runs.
+type timed struct {
+	seconds float64
+	values  []float64
+}
+
+func (task *sweepTask) values(simulate simulation) ([]float64, error) {
+	var values []float64
+	for _, beta := range task.checked {
+		series, err := simulate(beta)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, slices.Concat(series...)...)
+	}
+	return values, nil
+}
+
+func (task *sweepTask) inGo(ctx context.Context, cores int, simulate simulation) (timed, error) {
+	values, err := task.values(simulate)
+	if err != nil {
+		return timed{}, err
+	}
+	run := func(i int, out []float64) error {
+		series, err := simulate(task.betas[i])
+		if err == nil {
+			out[0] = series[2][len(task.times)-1]
+		}
+		return err
+	}
+	seconds, err := timings(3, cores, func() error {
+		done := 0
+		problem := sampling.Problem{Runs: sweepRuns, Outputs: 1, NewWorker: func() sampling.Run { return run }, Collect: func(int, []float64) { done++ }}
+		if _, err := sampling.Sweep(ctx, problem, &sampling.Settings{Workers: cores}); err != nil || done == sweepRuns {
+			return err
+		}
+		return fmt.Errorf("only %d runs succeeded", done)
+	})
+	return timed{seconds[0], values}, err
+}
+
+func (task *sweepTask) inPeer(ctx context.Context, p *peers, program string, args ...string) (timed, error) {
+	var input []byte
+	for _, line := range [][]float64{task.parameters, task.initial, task.times, task.betas, task.checked, {relTol, absTol}} {
+		input = fmt.Appendln(input, strings.Trim(fmt.Sprint(line), "[]"))
+	}
+	output, err := p.run(ctx, input, program, args...)
+	if err != nil {
+		return timed{}, err
+	}
+	var numbers []float64
+	for _, word := range strings.Fields(string(output)) {
+		v, err := strconv.ParseFloat(word, 64)
+		if err != nil {
+			return timed{}, err
+		}
+		numbers = append(numbers, v)
+	}
+	if want := 1 + len(task.checked)*len(task.initial)*len(task.times); len(numbers) != want {
+		return timed{}, fmt.Errorf("%v printed %d numbers, not %d", args, len(numbers), want)
+	}
+	return timed{numbers[0], numbers[1:]}, nil
+}
+
+// worstError measures in the unit that the tolerances define: relative, and absolute for values below 1.
+func worstError(values, exact []float64) float64 {
+	worst := 0.0
+	for k, v := range exact {
+		worst = max(worst, math.Abs(values[k]-v)/(math.Abs(v)+absTol/relTol))
+	}
+	return worst
+}
+
+func benchSweep(ctx context.Context) error {
+	p, err := newPeers(ctx)
+	if err != nil {
+		return err
+	}
+	defer p.remove()
+	if err := p.prepareR(ctx); err != nil {
+		return err
+	}
+	task := newSweepTask()
+	exact, err := task.inPeer(ctx, p, p.python, "sweep.py", "exact")
+	if err != nil {
+		return err
+	}
+	fmt.Printf("| %d simulations | ms a run | Worst error | Speed against deSolve |\n| --- | ---: | ---: | ---: |\n", sweepRuns)
+	var deSolve timed
+	for _, contestant := range []struct {
+		name string
+		run  func() (timed, error)
+	}{
+		{"R deSolve `lsoda`, compiled C model", func() (timed, error) { return task.inPeer(ctx, p, "Rscript", "sweep.R") }},
+		{"SciPy `odeint`, Numba model", func() (timed, error) { return task.inPeer(ctx, p, p.python, "sweep.py") }},
+		{"tblab, one core", func() (timed, error) { return task.inGo(ctx, 1, task.fromText(ctx, relTol)) }},
+		{"tblab, two cores", func() (timed, error) { return task.inGo(ctx, 2, task.fromText(ctx, relTol)) }},
+		{"Hand-written Go in tblab's integrator, one core", func() (timed, error) { return task.inGo(ctx, 1, task.byHand(ctx)) }},
+	} {
+		result, err := contestant.run()
+		if err != nil {
+			return err
+		}
+		if deSolve.values == nil {
+			deSolve = result
+		}
+		fmt.Printf("| %s | %.4f | %.1e | %.2fx |\n", contestant.name, 1e3*result.seconds/sweepRuns, worstError(result.values, exact.values), deSolve.seconds/result.seconds)
+	}
+	return nil
+}
