@@ -213,14 +213,14 @@ claims:
   - {place: Section 5.1, about: Peak of I under A, printed: about 130, compute: "peak(I, A)"}
   - {place: Section 5.2, about: Peak of I under B, printed: about 90, compute: "peak(I, B)"}
   - {place: Section 5.3, about: Peak of I under C, printed: about 150, compute: "peak(I, C)"}
-  - {place: Section 5.1, about: Years that u1 first stays at its bound under A, printed: about 4.8, compute: "full(u1, A)"}
-  - {place: Section 5.2, about: Years that u2 stays at its bound under B, printed: about 14.9, compute: "full(u2, B)"}
-  - {place: Section 5.3, about: "Under C, u3 leaves its bound within a year", holds: "full(u3, C) < 1"}
-  - {place: Section 5.4, about: Years that u4 stays at its bound under D, printed: about 2.5, compute: "full(u4, D)"}
-  - {place: Section 5.5, about: Years that u1 stays at its bound under E, printed: about 24.8, compute: "full(u1, E)"}
-  - {place: Section 5.5, about: Years that u2 stays at its bound under E, printed: about 12, compute: "full(u2, E)"}
-  - {place: Section 5.5, about: Years that u3 stays at its bound under E, printed: about 19, compute: "full(u3, E)"}
-  - {place: Section 5.5, about: Years that u4 stays at its bound under E, printed: about 18, compute: "full(u4, E)"}
+  - {place: Section 5.1, about: Year in which u1 first leaves its bound under A, printed: about 4.8, compute: "leaves(u1, A)"}
+  - {place: Section 5.2, about: Year in which u2 leaves its bound under B, printed: about 14.9, compute: "leaves(u2, B)"}
+  - {place: Section 5.3, about: "Under C, u3 leaves its bound within a year", holds: "leaves(u3, C) < 1"}
+  - {place: Section 5.4, about: Year in which u4 leaves its bound under D, printed: about 2.5, compute: "leaves(u4, D)"}
+  - {place: Section 5.5, about: Year in which u1 leaves its bound under E, printed: about 24.8, compute: "leaves(u1, E)"}
+  - {place: Section 5.5, about: Year in which u2 leaves its bound under E, printed: about 12, compute: "leaves(u2, E)"}
+  - {place: Section 5.5, about: Year in which u3 leaves its bound under E, printed: about 19, compute: "leaves(u3, E)"}
+  - {place: Section 5.5, about: Year in which u4 leaves its bound under E, printed: about 18, compute: "leaves(u4, E)"}
   - place: Section 5.5
     about: E leaves fewer person-years of active TB than any single control
     holds: total(I, E) < min(min(total(I, A), total(I, B)), min(total(I, C), total(I, D)))

@@ -1,0 +1,200 @@
+package charts
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+const notProof = "This is numerical evidence at these parameter values, not a proof."
+
+func checkTable(checks ...tbmodels.Check) Table {
+	table := Table{Columns: []string{"condition", "points tried", "outcome", "worst counter-example"}}
+	for _, c := range checks {
+		if c.Failed == 0 {
+			table.Add(c.Condition, c.Tried, Good("never fails"), "")
+		} else {
+			table.Add(c.Condition, c.Tried, Bad("fails at %d", c.Failed), formatNumber(c.Value)+" at "+listValues(c.Counterexample))
+		}
+	}
+	return table
+}
+
+// bundle makes a thin curve of each path, under one name.
+func bundle(name string, color Color, times []float64, paths [][]float64) []Series {
+	series := make([]Series, len(paths))
+	for i, path := range paths {
+		series[i] = Series{Name: name, X: times, Y: path, Style: Thin, Color: color}
+	}
+	return series
+}
+
+// above ends a path where it first falls to a level, below which a logarithmic axis would show only solver error.
+func above(level float64, times, path []float64) (x, y []float64) {
+	if end := slices.IndexFunc(path, func(v float64) bool { return v <= level }); end >= 0 {
+		return times[:end], path[:end]
+	}
+	return times, path
+}
+
+// Lyapunov shows a candidate Lyapunov function along trajectories, and its derivative over the region.
+func Lyapunov(l *tbmodels.Lyapunov) View {
+	if l == nil || l.Model == nil {
+		return explain(errNoResult)
+	}
+	conclusion := Good("The function behaves as a Lyapunov function for the %s state. %s", l.Equilibrium.Kind, notProof)
+	if !l.Supported {
+		conclusion = Bad("This is not a Lyapunov function for the %s state over the region. That state may be globally stable all the same.", l.Equilibrium.Kind)
+	}
+	paths := Chart{Title: "V along trajectories", X: timeAxis(l.Model), Y: Axis{Label: "V"}, Series: bundle("trajectory", Blue, l.T, l.Paths)}
+	var span extent
+	span.add(Axis{}, l.Values...)
+	if paths.Y.Log = l.Minimum.Failed == 0 && span.high > 0; paths.Y.Log {
+		for i := range paths.Series {
+			paths.Series[i].X, paths.Series[i].Y = above(1e-9*span.high, l.T, l.Paths[i])
+		}
+	}
+	const maxShown = 600
+	falling, rising := Series{Name: "V falls", Style: Points, Color: Blue}, Series{Name: "V rises", Style: Points, Color: Red}
+	for i, rate := range l.Rates[:min(len(l.Rates), maxShown)] {
+		s := &falling
+		if rate > 0 && l.Decrease.Failed > 0 {
+			s = &rising
+		}
+		// Logarithms in V make its derivative range over many orders of magnitude, with either sign.
+		s.X, s.Y = append(s.X, l.Values[i]), append(s.Y, math.Abs(rate))
+	}
+	region := Chart{
+		Title: fmt.Sprintf("dV/dt at %d states of the region", len(falling.X)+len(rising.X)),
+		X:     Axis{Label: "V", Log: paths.Y.Log}, Y: Axis{Label: "size of dV/dt", Log: true},
+		Series: slices.DeleteFunc([]Series{falling, rising}, func(s Series) bool { return len(s.X) == 0 }),
+	}
+	return Group(Math("V = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)), Grid(2, paths, region))
+}
+
+// CastilloChavez shows how the conditions of Castillo-Chavez, Feng and Huang fare over the region.
+func CastilloChavez(c *tbmodels.CastilloChavez) View {
+	if c == nil || c.Model == nil {
+		return explain(errNoResult)
+	}
+	table := checkTable(append([]tbmodels.Check{c.Return}, c.Remainders...)...)
+	for _, exact := range []struct {
+		condition string
+		holds     bool
+	}{{"H2: A is not negative off its diagonal", c.Metzler}, {"R₀ = " + formatNumber(c.R0) + " is below 1", c.R0 < 1}} {
+		outcome := Bad("no")
+		if exact.holds {
+			outcome = Good("yes")
+		}
+		table.Add(exact.condition, nil, outcome, "")
+	}
+	conclusion := Good("The conditions for a globally stable disease-free state are met. %s", notProof)
+	if !c.Supported {
+		conclusion = Bad("The conditions are not all met, so this theorem does not make the disease-free state globally stable here.")
+	}
+	var matrix View
+	if len(c.A) <= maxShownMatrix {
+		matrix = Group(Note("The linear part of the equations for %s is", strings.Join(c.Model.Infected(), ", ")), Matrix("A", c.A))
+	}
+	return Group(matrix, compacted(table), conclusion)
+}
+
+// Compound shows the second additive compound matrix at the endemic state, and the Lozinskii measures along trajectories.
+func Compound(c *tbmodels.Compound) View {
+	if c == nil || c.Model == nil {
+		return explain(errNoResult)
+	}
+	var matrix View
+	if len(c.Matrix) <= maxShownMatrix {
+		var pairs []string
+		for _, pair := range c.Pairs {
+			pairs = append(pairs, "("+pair[0]+", "+pair[1]+")")
+		}
+		matrix = Group(Note("At the endemic state, with rows and columns for %s,", strings.Join(pairs, ", ")), Matrix("J^{[2]}", c.Matrix))
+	}
+	chart := Chart{
+		Title: "Lozinskii measure along trajectories", X: timeAxis(c.Model), Y: Axis{Label: "measure of B", Marks: []Mark{{0, "areas shrink below this"}}},
+		Series: slices.Concat(bundle("sum norm", Blue, c.T, c.SumNorm.Paths), bundle("maximum norm", Orange, c.T, c.MaxNorm.Paths)),
+	}
+	// Starts next to a face give brief, huge values that would flatten the part that matters.
+	if reach := 3 * max(math.Abs(c.SumNorm.Average), math.Abs(c.MaxNorm.Average)); reach > 0 && finite(reach) {
+		chart.Y.Min, chart.Y.Max = math.Floor(min(c.Abscissa, -reach/10)), math.Ceil(reach)
+	}
+	table := Table{Columns: []string{"quantity", "value"}}
+	table.Add("long-run average in the sum norm", c.SumNorm.Average)
+	table.Add("long-run average in the maximum norm", c.MaxNorm.Average)
+	table.Add("least that any norm and scaling could give", c.Abscissa)
+	conclusion := Good("A measure is negative on average, as the method requires. %s", notProof)
+	if !c.Supported {
+		conclusion = Warning("With this scaling and these norms the method decides nothing. %s", notProof)
+	}
+	return Group(matrix, Grid(2, chart, table), conclusion, warnings(c.Notes))
+}
+
+// Gershgorin draws the row discs and the column discs of a Jacobian, with its eigenvalues.
+func Gershgorin(g *tbmodels.Gershgorin) View {
+	if g == nil || g.Model == nil {
+		return explain(errNoResult)
+	}
+	eigenvalues := Series{Name: "eigenvalues", Style: Points, Color: Grey}
+	for _, z := range g.Eigenvalues {
+		eigenvalues.X, eigenvalues.Y = append(eigenvalues.X, real(z)), append(eigenvalues.Y, imag(z))
+	}
+	rows := Chart{Title: "Discs by rows", X: Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}}, Y: Axis{Label: "imaginary part"}}
+	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y}
+	table := Table{Columns: []string{"compartment", "centre", "row radius", "column radius"}}
+	for i, disc := range g.Discs {
+		rows.Series = append(rows.Series, circle(disc.State, Color(i+1), disc.Center, disc.RowRadius))
+		columns.Series = append(columns.Series, circle(disc.State, Color(i+1), disc.Center, disc.ColumnRadius))
+		table.Add(disc.State, disc.Center, disc.RowRadius, disc.ColumnRadius)
+	}
+	rows.Series, columns.Series = append(rows.Series, eigenvalues), append(columns.Series, eigenvalues)
+	conclusion := Good("One family of discs lies left of %s, so every eigenvalue has a negative real part.", formatNumber(g.Bound))
+	if g.Bound >= 0 {
+		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do not decide stability.", formatNumber(g.Bound))
+	}
+	return Group(Grid(2, rows, columns), table, conclusion)
+}
+
+func circle(name string, color Color, center, radius float64) Series {
+	s := Series{Name: name, Color: color}
+	for _, angle := range linear.Grid(0, 2*math.Pi, 61) {
+		s.X, s.Y = append(s.X, center+radius*math.Cos(angle)), append(s.Y, radius*math.Sin(angle))
+	}
+	return s
+}
+
+// Convergence shows how trajectories from many starts close in on the equilibria.
+func Convergence(c *tbmodels.Convergence) View {
+	if c == nil || c.Model == nil {
+		return explain(errNoResult)
+	}
+	// Place 0 is for trajectories that reach no equilibrium.
+	names := append([]string{"not settled"}, equilibriumNames(&tbmodels.Equilibria{Points: c.Equilibria})...)
+	counts := make([]int, len(names))
+	chart := Chart{Title: "Convergence from many starts", X: timeAxis(c.Model), Y: Axis{Label: "distance (share of the population)", Log: true}}
+	for _, a := range c.Approaches {
+		counts[a.Limit+1]++
+		s := Series{Name: names[a.Limit+1], Style: Thin, Color: Color(a.Limit + 1)}
+		if a.Limit < 0 {
+			s.Color = Grey
+		}
+		s.X, s.Y = above(1e-7, c.T, a.Distance)
+		chart.Series = append(chart.Series, s)
+	}
+	table := Table{Columns: []string{"equilibrium", "local stability", "starts that reach it"}}
+	for i, e := range c.Equilibria {
+		table.Add(names[i+1], verdictText(e.Stability, "%s", e.Stability.Verdict), counts[i+1])
+	}
+	conclusion := Warning("The starts reach different equilibria, so none is globally stable.")
+	if counts[0] > 0 {
+		conclusion = Warning("%d of %d starts had not settled by the end: they need longer, or never settle.", counts[0], len(c.Approaches))
+	} else if i := slices.Index(counts, len(c.Approaches)); i > 0 {
+		conclusion = Good("All %d starts reach the %s state. %s", counts[i], names[i], notProof)
+	}
+	return Group(Grid(2, chart, table), conclusion)
+}

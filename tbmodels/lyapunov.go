@@ -1,0 +1,150 @@
+package tbmodels
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/modelfile"
+)
+
+// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the equilibrium.
+type Lyapunov struct {
+	Model       *Model
+	Function    Formula
+	Equilibrium Equilibrium
+	// Paths holds V along each trajectory, at the times T.
+	T     []float64
+	Paths [][]float64
+	// Values and Rates hold V and dV/dt at each sampled state.
+	Values, Rates []float64
+	// Minimum checks that V is least at the equilibrium, and Decrease that it never rises,
+	// at the samples and along the trajectories.
+	Minimum, Decrease Check
+	// Supported means that neither check failed, and that V does fall somewhere.
+	Supported bool
+}
+
+// Lyapunov tests a function of the states against the equilibrium of a kind. In the function, a state's name followed
+// by _star is its value at that equilibrium. The result is evidence on global stability, not proof.
+func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function string, settings *EvidenceSettings) (*Lyapunov, error) {
+	s, err := m.newSurvey(ctx, settings)
+	if err != nil {
+		return nil, err
+	}
+	l := &Lyapunov{Model: m, T: s.times}
+	l.Minimum.Condition, l.Decrease.Condition = "V is least at the equilibrium", "V never rises: dV/dt ≤ 0"
+	if l.Equilibrium, err = s.equilibria.Find(kind); err != nil {
+		return nil, err
+	}
+	target := m.vector(l.Equilibrium.State)
+	v, err := m.formulaAbout(target, function)
+	if err != nil {
+		return nil, err
+	}
+	base := expr.Eval(v, m.env(target))
+	if !linear.Finite(base) {
+		return nil, fmt.Errorf("the function is %v at the equilibrium %s", base, m.describeState(target))
+	}
+	l.Function = formulaOf(v)
+	probe := lyapunovProbe{Lyapunov: l, formulas: []*expr.Node{expr.Minus(v, expr.Number(base)), (&Expression{m, v}).Derivative().node}}
+	probe.machine = expr.Compile(probe.formulas, withResting).Bind(m.env(nil))
+	if err := probe.sample(ctx, s, target); err != nil {
+		return nil, err
+	}
+	if err := probe.follow(ctx, s, target); err != nil {
+		return nil, err
+	}
+	l.Supported = l.Minimum.Failed == 0 && l.Decrease.Failed == 0 && probe.falls
+	return l, nil
+}
+
+// formulaAbout reads a formula in which X_star is the value of the state X at the target.
+func (m *Model) formulaAbout(target []float64, text string) (*expr.Node, error) {
+	scope := modelfile.File{Names: maps.Clone(m.def.Names)}
+	for i, name := range m.def.stateNames {
+		if star := name + "_star"; scope.Names[star] == nil {
+			scope.Names[star] = expr.Named(star, expr.Number(target[i]))
+		}
+	}
+	node, err := scope.Formula(text)
+	if err != nil {
+		return nil, located(fmt.Sprintf("%.60q", text), err)
+	}
+	if node.Uses(byTime) {
+		return nil, fmt.Errorf("%.60q depends on the time t, but must be a function of the state", text)
+	}
+	return node, nil
+}
+
+type lyapunovProbe struct {
+	*Lyapunov
+	formulas []*expr.Node // V and dV/dt
+	machine  *expr.Machine
+	falls    bool
+}
+
+func (p *lyapunovProbe) sample(ctx context.Context, s *survey, target []float64) error {
+	for k := range s.Samples {
+		x := s.region.draw(s.random)
+		if k%3 == 2 { // a function can work far away and fail close by
+			share := math.Pow(1e-3, s.random.Float64())
+			for i := range x {
+				x[i] = target[i] + share*(x[i]-target[i])
+			}
+		}
+		value, rate := p.at(x)
+		if !linear.Finite(value, rate) {
+			return fmt.Errorf("the function is %v and its derivative %v at %s", value, rate, s.describeState(x))
+		}
+		p.judge(x, value, rate)
+		p.Values, p.Rates = append(p.Values, value), append(p.Rates, rate)
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *lyapunovProbe) follow(ctx context.Context, s *survey, target []float64) error {
+	for range s.Starts {
+		path, err := s.path(ctx, s.region.draw(s.random))
+		if err != nil {
+			return err
+		}
+		values := make([]float64, len(path))
+		for k, x := range path {
+			// Next to the equilibrium or a face, solver error would decide the sign.
+			resolved := s.distance(x, target) > settledWithin && slices.Min(x) > 1e-12*s.region.total
+			var rate float64
+			if values[k], rate = p.at(x); resolved && linear.Finite(values[k], rate) {
+				p.judge(x, values[k], rate)
+			}
+		}
+		p.Paths = append(p.Paths, values)
+	}
+	return nil
+}
+
+func (p *lyapunovProbe) at(x []float64) (value, rate float64) {
+	var out [2]float64
+	p.machine.At(0, x, out[:])
+	return out[0], out[1]
+}
+
+func (p *lyapunovProbe) judge(x []float64, value, rate float64) {
+	env := p.Model.env(x)
+	p.Minimum.try(p.Model, x, value, value >= 0 || withinRounding(p.formulas[0], env))
+	p.Decrease.try(p.Model, x, rate, rate <= 0 || withinRounding(p.formulas[1], env))
+	p.falls = p.falls || rate < 0 && !withinRounding(p.formulas[1], env)
+}
+
+// withinRounding reports whether a formula's value is only what is left of terms that cancel.
+func withinRounding(formula *expr.Node, env *expr.Env) bool {
+	value, gross := expr.Measure(formula, env)
+	return math.Abs(value) <= 1e-9*gross
+}
