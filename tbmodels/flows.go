@@ -116,17 +116,19 @@ func rerouted(transfers []transfer) []transfer {
 	for k, t := range transfers {
 		_, states := t.term.Split(byState)
 		keys[k], plausible[k] = states.Key(), expr.Slots(states.Node())[expr.Slot{Class: expr.State, Index: t.from}]
-		if plausible[k] {
+		if _, known := sources[keys[k]]; plausible[k] || t.from == modelfile.Outside && !known {
 			sources[keys[k]] = t.from
 		}
 	}
 	var mended []transfer
 	for k, t := range transfers {
-		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != modelfile.Outside && t.to != source {
+		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != modelfile.Outside && (t.to != source || source == modelfile.Outside) {
 			mended = append(mended, transfer{source, t.from, negated(t.term)})
 			t.from = source
 		}
-		mended = append(mended, t)
+		if t.from != t.to {
+			mended = append(mended, t)
+		}
 	}
 	return mended
 }

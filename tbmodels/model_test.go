@@ -142,13 +142,13 @@ func TestPopulationBound(t *testing.T) {
 
 func TestFlowsAreInferredFromEquations(t *testing.T) {
 	m := modelOf("param b = 1; param g = 1; param m = 1; param p = 0.3; control u = 0 in [0, 1]; state S = 1; state I = 1; state R = 1; infected I;"+
-		"dS/dt = m - (1 - u)*b*S*I - m*S + p*g*I; dI/dt = (1 - u)*b*S*I - (g + m)*I; dR/dt = (1 - p)*g*I - m*R; new I = (1 - u)*b*S*I", nil)
+		"dS/dt = p*m - (1 - u)*b*S*I - m*S + p*g*I; dI/dt = (1 - p)*m + (1 - u)*b*S*I - (g + m)*I; dR/dt = (1 - p)*g*I - m*R; new I = (1 - u)*b*S*I", nil)
 	var got []string
 	for _, f := range m.Flows() {
 		got = append(got, fmt.Sprintf("%s>%s %v %v", f.From, f.To, f.NewInfection, f.Rate))
 	}
 	slices.Sort(got)
-	want := []string{">S false m", "I> false m*I", "I>R false g*(1 - p)*I", "I>S false p*g*I", "R> false m*R", "S> false m*S", "S>I true b*(1 - u)*S*I"}
+	want := []string{">I false m*(1 - p)", ">S false p*m", "I> false m*I", "I>R false g*(1 - p)*I", "I>S false p*g*I", "R> false m*R", "S> false m*S", "S>I true b*(1 - u)*S*I"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q", got, want)
 	}
@@ -166,7 +166,7 @@ func TestOutputTimesAgainstClosedForms(t *testing.T) {
 		"horizon 40; state x24 = 0; state y = 1; dx24/dt = y; dy/dt = -x24":         math.Sin,
 		"horizon 9; state y = 0; state x24 = 0; dy/dt = 1; dx24/dt = y*y":           func(t float64) float64 { return t * t * t / 3 },
 		"horizon 9; state x24 = 0; state y = 0; dy/dt = 1; dx24/dt = 1e8*(y - x24)": func(t float64) float64 { return max(t-1e-8, 0) },
-		"horizon 9; state x24 = 1; dx24/dt = -1e40*x24^2":                           func(t float64) float64 { return 1 / (1 + 1e40*t) },
+		"horizon 1e-38; state x24 = 1; dx24/dt = -1e40*x24^2":                       func(t float64) float64 { return 1 / (1 + 1e40*t) },
 		"horizon 1e30; state x24 = 1; dx24/dt = -1e-30*x24":                         func(t float64) float64 { return math.Exp(-1e-30 * t) },
 		chain: func(t float64) float64 { return math.Pow(t, 24) * math.Exp(-t) / math.Gamma(25) },
 	} {
