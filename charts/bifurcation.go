@@ -45,7 +45,7 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 			chart.problem = &tbmodels.NoAnswerError{Question: "R0", Reason: "the model has none over this range; plot against the parameter"}
 		}
 	} else if value, err := b.Model.Value(b.Parameter); err == nil && withinBranches(b, value) {
-		chart.X.Marks = []Mark{{value, "present value"}}
+		chart.X.Marks = []Mark{{value, "as in the model"}}
 	}
 	add := func(s *Series, point tbmodels.BranchPoint) {
 		x, y := point.Parameter, 0.0

@@ -92,7 +92,7 @@ func (d diagram) writeHTML(w *htmlWriter) {
 		}
 		label := layout.Box{Width: 12 + 8.5*float64(tex.Width(links[i].rate)), Height: 22}
 		if strings.Contains(links[i].rate, `\frac`) {
-			label.Height = 30
+			label.Height = 42
 		}
 		arrows[i] = layout.Arrow{From: l.from, To: l.to, Label: label}
 	}
@@ -145,7 +145,7 @@ func boxAttributes(b layout.Box) string {
 
 func (w *htmlWriter) label(b layout.Box, formula Math, size int) {
 	w.printf(`<foreignObject %s><div style="font-size:%dpx"><span>%s</span></div></foreignObject>`,
-		boxAttributes(b), size, strings.ReplaceAll(formula.html(false), "<wbr>", ""))
+		boxAttributes(b), size, strings.ReplaceAll(formula.html(true), "<wbr>", ""))
 }
 
 func (w *htmlWriter) arrow(path []layout.Point, infection bool) {

@@ -29,14 +29,14 @@ const (
 func WriteLaTeX(w io.Writer, views ...View) error {
 	body := LaTeX(views...)
 	if body == "" {
-		return fmt.Errorf("there is no equation, table or text to write as LaTeX")
+		return fmt.Errorf("there is nothing to write as LaTeX")
 	}
 	_, err := io.WriteString(w, latexPreamble+body+"\n\\end{document}\n")
 	return err
 }
 
 // LaTeX returns the equations, tables and text among the views, to paste into a manuscript that loads amsmath,
-// amssymb, booktabs, longtable and graphicx. Charts and diagrams are left out.
+// amssymb, booktabs, longtable and graphicx. A chart leaves its title and caption, and a diagram a table of its flows.
 func LaTeX(views ...View) string {
 	var blocks []string
 	for _, view := range leaves(views...) {
@@ -53,6 +53,12 @@ func LaTeX(views ...View) string {
 			}
 		case Table:
 			blocks = append(blocks, v.latex())
+		case Chart:
+			blocks = append(blocks, strings.TrimSpace(`\emph{[Chart: `+tex.Escape(v.Title)+"]} "+tex.Escape(v.Caption))+"\n")
+		case diagram:
+			blocks = append(blocks, v.flowTable().latex())
+		case tabular:
+			blocks = append(blocks, `\emph{[Chart: `+tex.Escape(v.title())+"]}\n")
 		}
 	}
 	return strings.Join(blocks, "\n")

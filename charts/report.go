@@ -16,7 +16,7 @@ type ReportSettings struct {
 	// Only names the controls to optimise; none means all.
 	Only []string
 	// Parameter is varied from From to To in the bifurcation diagram. By default it is the transmission rate, or else
-	// the parameter that raises R0 most, over a range around its present value and the threshold.
+	// the parameter that raises R0 most, over a range around its value and the threshold.
 	Parameter string
 	From, To  float64
 }
@@ -102,7 +102,7 @@ func (r *report) simulation(ctx context.Context) (views []View, err error) {
 	}
 	all := Trajectory(r.path)
 	all.Title = "All compartments"
-	views = []View{Note("The model is run from its initial values, with any controls at rest. Click a name in the legend to hide its curve."), all}
+	views = []View{Note("The model is run from its initial values, with any controls at rest."), all}
 	if times := r.path.T; times[len(times)/3] < 1e-3*r.m.Horizon() {
 		all.Title, all.X.Log = "All compartments, on a logarithmic time axis", true
 		views = append(views, all)

@@ -44,6 +44,7 @@
     const measure = (s, font = "12px") => echarts.format.getTextRect(s, font + " sans-serif").width;
     const selected = () => chart.getOption()?.legend[0].selected ?? {};
 
+    let right = heat ? 84 : 20;
     for (const s of series) {
       const { shape, labels } = s.data, [x, y, z] = s.data.columns.map((i) => columns[i]);
       const rows = shape == "cell" ? z.map((v, i) => [x[i % x.length], y[(i / x.length) | 0], v]) :
@@ -56,9 +57,14 @@
         s.labelLayout = { moveOverlap: "shiftY" };
       }
       if (s.markLine) {
-        for (const mark of s.markLine.data ?? []) if ("xAxis" in mark) mark.label = { position: categories ? "start" : "end", distance: 2 };
+        // Labels stand outside the plot, clear of the curves, unless they would take too much of its width.
+        for (const mark of s.markLine.data ?? []) {
+          const size = measure(mark.name, "11px") + 6;
+          if ("xAxis" in mark) mark.label = { position: categories ? "start" : "end", distance: 2 };
+          else if (!heat && size < width / 6) [mark.label, right] = [{ position: "end", distance: 4 }, Math.max(right, size)];
+        }
         Object.assign(s.markLine, { symbol: "none", silent: true, precision: 20, lineStyle: { color, opacity: 0.6 },
-          label: { ...text, fontSize: 11, opacity: 1, position: "insideEndTop", formatter: (p) => p.name } });
+          label: { ...text, fontSize: 11, opacity: 1, position: "insideEndTop", textBorderColor: paper, textBorderWidth: 3, formatter: (p) => p.name } });
       }
       s.renderItem = shape && (({ dataIndex: i }, api) => {
         const [a, low, high] = rows[i], at = (x, y) => api.coord([x, y]);
@@ -95,7 +101,8 @@
       const entry = (s, value) => `<br><span style="color:${s.stroke}">●</span> ${escape(s.name ?? "")} <b>${value}</b>`;
       const range = (p) => `${short(p[1])} to ${short(p[2])}`, pair = (name, v) => `${escape(name)} = ${short(v)}`;
       if (categories) {
-        return escape(axisValue) + visible.map((s) => entry(s, s.shape ? range(s.data[dataIndex]) : short(s.data[dataIndex][0]))).join("");
+        return escape(axisValue) + visible.filter((s) => !s.data[dataIndex].includes(null))
+          .map((s) => entry(s, s.shape ? range(s.data[dataIndex]) : short(s.data[dataIndex][0]))).join("");
       }
       if (trace) {
         return pair(xAxis.name ?? "x", +axisValue) + visible.filter((s) => s.name || visible.length < 3).slice(0, 12).map((s) => {
@@ -153,7 +160,7 @@
       title: { text: title, left: 0, top: 2, textStyle: { color, fontSize: 13, fontWeight: 600, lineHeight: 16, width: titleWidth, overflow: "break" } },
       legend: { show: legendRows > 0, type: scroll ? "scroll" : "plain", data: names.map(legendEntry), selected: selected(), left: 0, top: legendTop - 4,
         itemWidth: 22, itemHeight: 10, textStyle: text, pageTextStyle: text, inactiveColor: "#8888" },
-      grid: { top, left: yAxis.name ? 26 : 8, right: heat ? 84 : 20, bottom: xAxis.name ? 26 : 8, containLabel: true },
+      grid: { top, left: yAxis.name ? 26 : 8, right, bottom: xAxis.name ? 26 : 8, containLabel: true },
       graphic: [{ type: "text", x: 3, y: (top + chart.getHeight() - 44) / 2, rotation: Math.PI / 2, silent: true,
         style: { text: yAxis.name ?? "", fill: color, fontSize: 12, align: "center", width: chart.getHeight() - top, overflow: "truncate" } }],
       tooltip: { trigger: "axis", confine: true, formatter, backgroundColor: paper, borderColor: "#888", textStyle: text,

@@ -85,7 +85,12 @@ func (t Table) writeHTML(w *htmlWriter) {
 		w.printf(`<p class="tblab-title">%s</p>`, html.EscapeString(t.Title))
 	}
 	w.printf(`<div class="tblab-table"><table>`)
-	header, rows := t.format(cellHTML)
+	header, rows := t.format(func(cell any) string {
+		if formula, ok := asMath(cell); ok {
+			return formula.html(true) // fractions stay legible
+		}
+		return cellHTML(cell)
+	})
 	if header != nil {
 		w.printf("<thead>")
 		writeRow("th", header)

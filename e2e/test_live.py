@@ -1,12 +1,17 @@
 """Drags the live explorer's sliders in JupyterLab."""
 
+import json
 import re
+import secrets
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from checks import check_page, show
-from harness import PATIENCE, REPOSITORY, Notebook, write_notebook
+from harness import PATIENCE, REPOSITORY, Lab, Notebook, free_port, serving, write_notebook
 from playwright.sync_api import Locator, expect
+from test_hub import USERS, hub_settings, log_in
 
 # R0 is 2*beta.
 CELL = """import (
@@ -77,6 +82,29 @@ def test_dragging_redraws_in_place(lab, tab, request):
     request.addfinalizer(lab.stop_kernels)
     write_notebook(lab.folder / "drag.ipynb", CELL)
     work_the_sliders(Notebook(tab, lab, "drag.ipynb"))
+
+
+def test_sliders_work_under_a_url_prefix(tblab, tab, tmp_path):
+    subprocess.run([tblab, "lab", "--hub", "--setup-only"], check=True)
+    url, user, password = f"http://127.0.0.1:{free_port()}/", USERS[0], secrets.token_hex()
+    (tmp_path / "hub.json").write_text(json.dumps(hub_settings(tblab, tmp_path, url, password)))
+    hub = [Path(sys.executable).with_name("jupyterhub"), "-f", "hub.json"]
+    with serving(hub, url + "hub/health", cwd=tmp_path):
+        log_in(tab, url, user, password)
+        lab = Lab(f"{url}user/{user}/", "", tmp_path / user / "tblab-course")
+        write_notebook(lab.folder / "drag.ipynb", CELL)
+        work_the_sliders(Notebook(tab, lab, "drag.ipynb"))
+
+
+def test_an_interrupt_takes_the_sliders_away(lab, tab, request):
+    request.addfinalizer(lab.stop_kernels)
+    write_notebook(lab.folder / "interrupt.ipynb", CELL)
+    notebook = Notebook(tab, lab, "interrupt.ipynb")
+    notebook.start_all()
+    expect(tab.page.locator('.tblab-live [data-state="drawn"]')).to_have_count(3)
+    notebook.menu("Kernel", "kernelmenu:interrupt")
+    expect(tab.page.locator(".tblab-live")).to_have_count(0)
+    expect(tab.page.locator(".tblab-warning")).to_contain_text("interrupted")
 
 
 def test_a_headless_run_does_not_wait(tblab, tmp_path):

@@ -62,7 +62,12 @@ func Width(formula string) int {
 	for formula != "" {
 		var token string
 		switch token, formula = cut(formula); token {
-		case " ", "{", "}", "_", "^", `\left`, `\right`, `\,`, `\frac`, `\mathit`, `\mathrm`, `\text`:
+		case `\frac`:
+			var above, below string
+			above, formula = cutGroup(formula)
+			below, formula = cutGroup(formula)
+			width += max(Width(above), Width(below))
+		case " ", "{", "}", "_", "^", `\left`, `\right`, `\,`, `\mathit`, `\mathrm`, `\text`:
 		case "+", "-", "=":
 			width += 2
 		default:
@@ -70,4 +75,22 @@ func Width(formula string) int {
 		}
 	}
 	return width
+}
+
+// cutGroup splits off the first group in braces, or else the first token.
+func cutGroup(formula string) (group, rest string) {
+	rest = formula
+	for depth := 0; rest != ""; {
+		var token string
+		switch token, rest = cut(rest); token {
+		case "{":
+			depth++
+		case "}":
+			depth--
+		}
+		if depth <= 0 {
+			break
+		}
+	}
+	return formula[:len(formula)-len(rest)], rest
 }

@@ -52,6 +52,12 @@ func TestLinesBreakOutsideBrackets(t *testing.T) {
 	}
 }
 
+func TestAFractionIsAsWideAsItsWiderPart(t *testing.T) {
+	if got := Width(`\frac{\beta\, S_{1} I}{N} x`); got != 5 {
+		t.Errorf("got %d, want 5", got)
+	}
+}
+
 func TestEscape(t *testing.T) {
 	got := Escape("\\input{x} 5% β R₀ ≤ é\n")
 	if want := `\textbackslash{}input\{x\} 5\% $\beta$ R$_0$ $\le$ é `; got != want {
