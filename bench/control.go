@@ -17,11 +17,11 @@ type controlTask struct {
 	States, Controls, Formulas    []string
 	Constants                     map[string]float64
 	Initial, Lower, Upper         []float64
-	Starts                        [3][]float64
+	Starts                        [][2][]float64 // the controls in the first third of the time, and after it
 	Horizon, Objective, Tolerance float64
 }
 
-func newControlTask(c reference.Case) (*controlTask, []tbmodels.Values) {
+func newControlTask(c reference.Case) *controlTask {
 	m := tbmodels.Must(tbmodels.Must(tbmodels.Parse(c.Model, c.Text)).With(c.Set))
 	task := &controlTask{Constants: map[string]float64{}, Horizon: m.Horizon(), Objective: c.Objective, Tolerance: c.Tolerance}
 	for i, state := range m.States() {
@@ -33,28 +33,42 @@ func newControlTask(c reference.Case) (*controlTask, []tbmodels.Values) {
 	for _, parameter := range m.Parameters() {
 		task.Constants[parameter.Name] = parameter.Value
 	}
-	starts := []tbmodels.Values{{}, {}, {}}
+	var middle []float64
 	for _, u := range m.Controls() {
 		if c.Only != nil && !slices.Contains(c.Only, u.Name) {
 			task.Constants[u.Name] = u.Value
 			continue
 		}
 		task.Controls, task.Lower, task.Upper = append(task.Controls, u.Name), append(task.Lower, u.Min), append(task.Upper, u.Max)
-		for k, v := range []float64{u.Min, (u.Min + u.Max) / 2, u.Max} {
-			task.Starts[k], starts[k][u.Name] = append(task.Starts[k], v), v
-		}
+		middle = append(middle, (u.Min+u.Max)/2)
 	}
-	return task, starts
+	// These are the default starts of Model.Optimize.
+	task.Starts = [][2][]float64{{task.Lower, task.Lower}, {middle, middle}, {task.Upper, task.Upper}, {task.Upper, task.Lower}}
+	for j := 0; j < len(middle) && len(middle) > 1; j++ {
+		alone := slices.Clone(task.Lower)
+		alone[j] = task.Upper[j]
+		task.Starts = append(task.Starts, [2][]float64{alone, alone})
+	}
+	return task
 }
 
 // solveFromText includes reading and compiling the model, as the peer's time includes its construction.
-func solveFromText(ctx context.Context, c reference.Case, starts []tbmodels.Values) error {
+func solveFromText(ctx context.Context, c reference.Case, starts int) error {
 	m := tbmodels.Must(tbmodels.Must(tbmodels.Parse(c.Model, c.Text)).With(c.Set))
-	solution, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: c.Only, Starts: starts})
-	if err == nil && math.Abs(solution.Objective.Total/c.Objective-1) > c.Tolerance {
-		err = fmt.Errorf("%v: the objective is %v, not %v", c, solution.Objective.Total, c.Objective)
+	solution, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: c.Only})
+	if err != nil {
+		return err
 	}
-	return err
+	for _, optimum := range solution.Optima {
+		starts -= len(optimum.Starts)
+	}
+	if starts != 0 {
+		return fmt.Errorf("%v: the peer is given other starts than tblab used", c)
+	}
+	if math.Abs(solution.Objective.Total/c.Objective-1) > c.Tolerance {
+		return fmt.Errorf("%v: the objective is %v, not %v", c, solution.Objective.Total, c.Objective)
+	}
+	return nil
 }
 
 func benchControl(ctx context.Context) error {
@@ -70,8 +84,8 @@ func benchControl(ctx context.Context) error {
 	fmt.Println("| Problem | tblab, ms | CasADi, ms | Its intervals | Ratio |\n| --- | ---: | ---: | ---: | ---: |")
 	logSum, compared, lowest := 0.0, 0, math.Inf(1)
 	for _, c := range cases {
-		task, starts := newControlTask(c)
-		ours, err := timings(2, 1, func() error { return solveFromText(ctx, c, starts) })
+		task := newControlTask(c)
+		ours, err := timings(2, 1, func() error { return solveFromText(ctx, c, len(task.Starts)) })
 		if err != nil {
 			return err
 		}

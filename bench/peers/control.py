@@ -52,14 +52,19 @@ def solve(problem: dict[str, Any], grid: Any) -> Any:
     solver = ca.nlpsol("solver", "ipopt", programme, {"print_time": False, "ipopt": ipopt})
 
     times = (grid[:-1, None] + np.diff(grid)[:, None] * np.array(nodes)).ravel()
-    system = {"x": first, "p": left, "ode": f(first, left)[0]}
+    system = {"x": first, "u": left, "ode": f(first, left)[0]}
     simulate = ca.integrator("guess", "cvodes", system, 0, times)
     free = np.full(x.numel(), np.inf)
     lower = np.concatenate([np.tile(problem["Lower"], intervals + 1), -free])
     upper = np.concatenate([np.tile(problem["Upper"], intervals + 1), free])
     results = []
     for start in problem["Starts"]:
-        guess = ca.veccat(np.tile(start, intervals + 1), simulate(x0=initial, p=start)["xf"])
+        switch = [0.3 * grid[-1], 0.36 * grid[-1]]
+        knots, held = (
+            np.array([np.interp(at, switch, ends) for ends in np.transpose(start)])
+            for at in (grid, times)
+        )
+        guess = ca.veccat(knots, simulate(x0=initial, u=held)["xf"])
         result = solver(x0=guess, lbx=lower, ubx=upper, lbg=0, ubg=0)
         results.append(np.array(result["x"][: u.numel()]).reshape(-1, m))
     return results

@@ -224,6 +224,9 @@ func bracket(terms []Term) []Term {
 			terms[i].Coefficient *= -1
 		}
 	}
+	if first := slices.IndexFunc(terms, func(t Term) bool { return t.Coefficient > 0 }); first > 0 {
+		terms = slices.Concat(terms[first:first+1], terms[:first], terms[first+1:]) // 1 - p reads better than -p + 1
+	}
 	var shared []Factor
 	for _, f := range terms[0].Factors {
 		same := func(g Factor) bool { return g.key == f.key && g.Power == f.Power }

@@ -46,6 +46,11 @@ func (d *descent) refine(tolerance float64) error {
 		if quiet++; !settled || change >= tolerance {
 			quiet = 0
 		}
+		if round%4 == 3 && change > 10*tolerance {
+			if err := d.slide(tolerance); err != nil {
+				return err
+			}
+		}
 		// The promise is too high where the cost is linear in a control, so a run of quiet rounds also counts.
 		if !layer && (quiet >= 1 && promise < tolerance || quiet >= 3) {
 			if !d.contender {
@@ -143,35 +148,6 @@ func (d *descent) pointwiseGaps() (law, gaps []float64) {
 // span is the length of time that a knot stands for.
 func (d *descent) span(k int) float64 {
 	return (d.knots[min(k+1, len(d.knots)-1)] - d.knots[max(k-1, 0)]) / 2
-}
-
-// jump tries the control law at the knots that are furthest from it, and reports whether that lowered the objective.
-// Where the Hamiltonian is not convex in a control, small steps cannot get there.
-func (d *descent) jump(tolerance float64) (bool, error) {
-	if err := d.evaluate(); err != nil {
-		return false, err
-	}
-	law, gaps := d.pointwiseGaps()
-	total := 0.0
-	for k, gap := range gaps {
-		total += gap * d.span(k)
-	}
-	for _, share := range []float64{0.01, 0.5, 0.99} {
-		if !(total > 30*tolerance) {
-			break
-		}
-		trial, least := slices.Clone(d.controls), share*slices.Max(gaps)
-		for k, gap := range gaps {
-			if gap >= least {
-				copy(trial[k*d.m:][:d.m], law[k*d.m:])
-			}
-		}
-		if objective := d.forward(trial, d.mesh); objective < d.objective-10*tolerance*d.scale && d.backward(d.gradient) {
-			d.controls, d.objective = trial, objective
-			return true, nil
-		}
-	}
-	return false, nil
 }
 
 // rampLoss estimates what is lost where a control ramps between its bounds across the midpoint variable i instead of
