@@ -46,9 +46,10 @@ def count_charts(cells: list[dict]) -> int:
     outputs = [output for cell in cells for output in cell["outputs"]]
     html = "".join("".join(output.get("data", {}).get("text/html", "")) for output in outputs)
     page = BeautifulSoup(html, "html.parser")
-    for frame in page.select(".tblab-slider > template ~ template"):
-        frame.extract()  # a slider shows one frame at a time
-    return len(page.select(".tblab-chart"))
+    for slider in page.find_all(class_="tblab-slider"):
+        for frame in slider.find_all("template", recursive=False)[1:]:
+            frame.extract()  # a slider shows one frame at a time
+    return len(page.find_all(class_="tblab-chart"))
 
 
 def show(element: Locator) -> None:

@@ -119,7 +119,11 @@ func (s *setup) compileLibrary(ctx context.Context) error {
 			if err := s.runGo(ctx, s.Library, "mod", "download"); err != nil {
 				return err
 			}
-			return s.runGo(ctx, s.Library, "build", "./...")
+			args := []string{"build"}
+			for _, name := range []string{"charts", "checks", "data", "solvers", "tbmodels"} {
+				args = append(args, "github.com/tblab-go/tblab/"+name+"/...")
+			}
+			return s.runGo(ctx, s.Library, args...)
 		},
 	})
 	return err
