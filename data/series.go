@@ -19,3 +19,19 @@ type Series struct {
 	Missing []float64 // times that the source lists without a value; they are not in Times
 	Notes   []string  // what the reader left out or noticed
 }
+
+// Within returns the part of the series from one time to another, both included.
+func (s Series) Within(from, to float64) Series {
+	keep := func(times, values []float64) []float64 {
+		var kept []float64
+		for i, t := range times[:min(len(times), len(values))] {
+			if from <= t && t <= to {
+				kept = append(kept, values[i])
+			}
+		}
+		return kept
+	}
+	s.Times, s.Values, s.Low, s.High = keep(s.Times, s.Times), keep(s.Times, s.Values), keep(s.Times, s.Low), keep(s.Times, s.High)
+	s.Missing = keep(s.Missing, s.Missing)
+	return s
+}

@@ -16,6 +16,11 @@ func clean(cell string) string {
 	})
 }
 
+// oneLine makes a heading fit to print: sheets wrap them over lines, and control characters would drive a terminal.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsControl(r) || r == ' ' }), " ")
+}
+
 // key is a name without its case, accents, spaces and punctuation, so that
 // "COTE D'IVOIRE" finds "Côte d’Ivoire".
 func key(name string) string {

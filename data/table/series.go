@@ -169,7 +169,7 @@ func (s *selection) clash(a, b row, how string) error {
 }
 
 func (s *selection) assemble(name string, observations []observation) (data.Series, error) {
-	series := data.Series{Name: name, Place: s.place, Source: s.table.name, TimeUnit: s.unit, Notes: s.notes}
+	series := data.Series{Name: oneLine(name), Place: oneLine(s.place), Source: s.table.name, TimeUnit: s.unit, Notes: s.notes}
 	slices.SortStableFunc(observations, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
 	bounded := slices.ContainsFunc(observations, func(o observation) bool { return !math.IsNaN(o.low + o.high) })
 	for i, o := range observations {

@@ -23,7 +23,7 @@ type descent struct {
 	current, trial *evaluation
 	jacobian       [][]float64 // a column for each parameter
 	curvature      *mat.SymDense
-	scratch        []float64
+	pull, scratch  []float64
 }
 
 // descend improves start with one parameter held. The deviance is infinite if start has no answer.
@@ -39,15 +39,15 @@ func (s *search) descend(ctx context.Context, start []float64, held int) point {
 		}
 	}
 	if s.evaluate(d.z, d.current) != nil || len(d.free) == 0 {
-		return point{d.z, d.current.deviance, true}
+		return d.end(true)
 	}
 	damping, stalls := 1e-3, 0
 	for i := 0; i < maxIterations && stalls < 3 && ctx.Err() == nil; i++ {
 		before := d.current.deviance
-		pull := d.linearise()
-		for !d.try(pull, damping) {
+		d.pull = d.linearise()
+		for !d.try(d.pull, damping) {
 			if damping *= 8; damping > 1e8 || ctx.Err() != nil {
-				return point{d.z, d.current.deviance, true}
+				return d.end(true)
 			}
 		}
 		// A small gain means little while heavy damping is what keeps the steps short.
@@ -60,7 +60,18 @@ func (s *search) descend(ctx context.Context, start []float64, held int) point {
 		}
 		damping = max(damping/10, 1e-14)
 	}
-	return point{d.z, d.current.deviance, stalls >= 3}
+	return d.end(stalls >= 3)
+}
+
+func (d *descent) end(converged bool) point {
+	p := point{z: d.z, deviance: d.current.deviance, converged: converged}
+	// A pull of 1/2 means that a range wider by a tenth would lower the deviance by a tenth.
+	for j, pull := range d.pull {
+		if d.z[j] < 1e-9 && pull < -0.5 || d.z[j] > 1-1e-9 && pull > 0.5 {
+			p.pressed = append(p.pressed, j)
+		}
+	}
+	return p
 }
 
 // linearise takes central differences and returns the direction of steepest descent.

@@ -89,6 +89,7 @@ type point struct {
 	z         []float64
 	deviance  float64
 	converged bool
+	pressed   []int // parameters whose bounds keep the deviance from falling further
 }
 
 func byDeviance(a, b point) int { return cmp.Compare(a.deviance, b.deviance) }

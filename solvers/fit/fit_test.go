@@ -52,7 +52,8 @@ func TestLineHasTheTextbookInterval(t *testing.T) {
 	intercept, slope := stat.LinearRegression(times, rising.Values, nil, false)
 	var squares float64
 	for i, y := range rising.Values {
-		squares += math.Pow(y-intercept-slope*times[i], 2)
+		residual := y - intercept - slope*times[i]
+		squares += residual * residual
 	}
 	margin := 2.446912 * math.Sqrt(squares/6/42) // Student's t on 6 degrees of freedom
 	got := solve(t, curve(rising, line, wide, wide), nil)
@@ -117,7 +118,10 @@ func TestOnlyAProductIsIdentified(t *testing.T) {
 	if p := got.Profiles[0]; !p.OpenBelow || !p.OpenAbove || p.Low != 0.5 || p.High != 4 {
 		t.Errorf("a factor: got %+v", p)
 	}
-	if p := got.Profiles[2]; p.OpenBelow || p.OpenAbove {
+	if p := got.Profiles[1]; !reflect.DeepEqual(p.LeansOn, []int{0}) {
+		t.Errorf("the other factor is limited only by the first one's bounds, but got %+v", p)
+	}
+	if p := got.Profiles[2]; p.OpenBelow || p.OpenAbove || p.LeansOn != nil {
 		t.Errorf("the intercept: got %+v", p)
 	}
 }

@@ -15,6 +15,9 @@ type Profile struct {
 	// OpenBelow and OpenAbove mean that the data do not close the interval on that
 	// side: it runs to the parameter's bound, or to where the model has no answer.
 	OpenBelow, OpenAbove bool
+	// LeansOn lists the other parameters that press on their bounds at an end of
+	// the interval: with wider bounds for them it would be wider too.
+	LeansOn []int
 
 	Values []float64 // increasing
 	Rise   []float64 // in deviance above the best fit
@@ -27,6 +30,7 @@ type side struct {
 	points    []point
 	end       float64
 	open      bool
+	pressed   []int
 	cutoff    float64 // the deviance at which end was found
 }
 
@@ -74,6 +78,7 @@ func (s *search) profiles(ctx context.Context, optima []point, threshold float64
 	for j, r := range s.ranges {
 		below, above := sides[2*j], sides[2*j+1]
 		p := Profile{Low: r.At(min(below.end, best.z[j])), High: r.At(max(above.end, best.z[j])), OpenBelow: below.open, OpenAbove: above.open}
+		p.LeansOn = slices.Compact(slices.Sorted(slices.Values(slices.Concat(below.pressed, above.pressed))))
 		points := slices.Concat([]point{best}, below.points, above.points)
 		slices.SortStableFunc(points, func(a, b point) int { return cmp.Or(cmp.Compare(a.z[j], b.z[j]), byDeviance(a, b)) })
 		for _, q := range slices.CompactFunc(points, func(a, b point) bool { return a.z[j] == b.z[j] }) {
@@ -99,7 +104,7 @@ func (w *side) furthest(known []point, cutoff float64) point {
 // a fifth of the way, until it passes the cutoff and every known good fit.
 func (s *search) walk(ctx context.Context, w *side, best point, known []point, cutoff float64) {
 	j, threshold := w.parameter, cutoff-best.deviance
-	w.points, w.cutoff, w.open = nil, cutoff, true
+	w.points, w.pressed, w.cutoff, w.open = nil, nil, cutoff, true
 	reach := w.furthest(known, cutoff)
 	previous, inside, step := best, best, 1e-3
 	for range 200 {
@@ -180,6 +185,9 @@ func (s *search) crossing(ctx context.Context, w *side, inside, outside point) f
 		} else {
 			outside = middle
 		}
+	}
+	if w.pressed = inside.pressed; share() > 0.5 {
+		w.pressed = outside.pressed
 	}
 	return between(share())
 }
