@@ -1,0 +1,201 @@
+package tbmodels
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/solvers/stochastic"
+)
+
+// Extinction is the chance that the infection dies out, by the horizon, before it causes an outbreak.
+type Extinction struct {
+	Model *Model
+	// Probability is Extinct over Runs. Low and High are its 95% Clopper-Pearson interval, with High
+	// also counting the undecided runs as extinct.
+	Probability, Low, High float64
+	// Each run ends extinct, as an outbreak, or at the horizon undecided.
+	Runs, Extinct, Outbreaks, Undecided int
+	// Outbreak is the number of further infections that counted as one.
+	Outbreak int
+	// Branching is the same probability in theory, were the uninfected to stay at their initial numbers and time unlimited.
+	// It is 1/R0 for one case in the SIR model, and NaN where the theory does not apply.
+	Branching float64
+	Notes     []string
+}
+
+// The ends of a run.
+const (
+	runExtinct = iota
+	runOutbreak
+	runUndecided
+)
+
+// Extinction estimates the chance of extinction from the initial state by exact stochastic runs; see [Model.Stochastic].
+func (m *Model) Extinction(ctx context.Context, settings *StochasticSettings) (*Extinction, error) {
+	c, err := m.newChain(settings, 10_000)
+	if err != nil {
+		return nil, err
+	}
+	atFirst := m.infectedAmong(c.problem.Initial)
+	if len(m.def.Infected) == 0 {
+		return nil, noAnswer("extinction probability", "the model lists no infected compartments; add a line such as: infected E, I")
+	}
+	if atFirst == 0 {
+		return nil, noAnswer("extinction probability", "nobody is infected at the start")
+	}
+	entries := c.entries()
+	if flow, found := c.importation(entries); found {
+		return nil, noAnswer("extinction probability", "the flow %s brings infected people even when there are none, so the infection always returns", m.def.flowName(flow))
+	}
+	if c.Outbreak == 0 {
+		c.Outbreak = int(max(min(max(m.typicalSize()/10, 20), 1000), 10*atFirst))
+	}
+	run := func(ctx context.Context, problem stochastic.Problem, s stochastic.Settings, out []float64) error {
+		before, infections := atFirst, 0.0
+		out[0] = runUndecided
+		problem.Stop = func(_ float64, x, rates []float64) bool {
+			now := m.infectedAmong(x)
+			infections, before = infections+max(now-before, 0), now
+			if infections >= float64(c.Outbreak) {
+				out[0] = runOutbreak
+			} else if now == 0 && !slices.ContainsFunc(entries, func(f int) bool { return rates[f] > 0 }) {
+				out[0] = runExtinct // not while somebody can still relapse
+			}
+			return out[0] != runUndecided
+		}
+		_, err := stochastic.Simulate(ctx, problem, &s)
+		return err
+	}
+	var ends [3]int
+	if err := c.sweep(ctx, 1, run, func(_ int, out []float64) { ends[int(out[0])]++ }); err != nil {
+		return nil, err
+	}
+	e := &Extinction{
+		Model: m, Runs: c.Runs, Extinct: ends[runExtinct], Outbreaks: ends[runOutbreak], Undecided: ends[runUndecided], Outbreak: c.Outbreak,
+		Probability: float64(ends[runExtinct]) / float64(c.Runs), Branching: c.branching(entries),
+		Low: lowestChance(ends[runExtinct], c.Runs), High: 1 - lowestChance(ends[runOutbreak], c.Runs),
+	}
+	if e.Undecided > 0 {
+		e.Notes = append(e.Notes, fmt.Sprintf("At the horizon %d of %d runs had neither died out nor become an outbreak. The interval allows for either end; a longer horizon narrows it.", e.Undecided, e.Runs))
+	}
+	if e.Outbreaks > 0 && e.Branching > 1-1e-4 {
+		e.Notes = append(e.Notes, "The infection cannot sustain itself from this start, so the runs counted as outbreaks are long chains that would end too.")
+	}
+	return e, nil
+}
+
+// lowestChance is the lower end of the Clopper-Pearson interval.
+func lowestChance(successes, trials int) float64 {
+	if successes == 0 {
+		return 0
+	}
+	return distuv.Beta{Alpha: float64(successes), Beta: float64(trials - successes + 1)}.Quantile(0.025)
+}
+
+func (m *Model) infectedAmong(x []float64) float64 {
+	total := 0.0
+	for _, i := range m.def.Infected {
+		total += x[i]
+	}
+	return total
+}
+
+func (c *chain) infected(state int) bool {
+	return state != modelfile.Outside && c.model.def.isInfected[state]
+}
+
+// entries lists the flows that add to the number infected.
+func (c *chain) entries() []int {
+	var entries []int
+	for f, flow := range c.model.def.Flows {
+		if c.infected(flow.To) && !c.infected(flow.From) {
+			entries = append(entries, f)
+		}
+	}
+	return entries
+}
+
+// withoutInfected returns the variables at a state with its infected compartments emptied.
+func (c *chain) withoutInfected(state []float64) *expr.Env {
+	state = slices.Clone(state)
+	for _, i := range c.model.def.Infected {
+		state[i] = 0
+	}
+	return c.model.env(state)
+}
+
+// importation finds a flow that brings infected people from outside at some time, although none is present.
+func (c *chain) importation(entries []int) (modelfile.Flow, bool) {
+	env := c.withoutInfected(c.problem.Initial)
+	for _, f := range entries {
+		flow := c.model.def.Flows[f]
+		for k := 0; k <= 200 && flow.From == modelfile.Outside; k++ {
+			if env[expr.Time][0] = c.problem.Horizon * float64(k) / 200; expr.Eval(flow.Rate, env) > 0 {
+				return flow, true
+			}
+		}
+	}
+	return modelfile.Flow{}, false
+}
+
+// branching finds the least fixed point of the offspring generating functions of the multitype branching
+// process (Allen and van den Driessche, 2013).
+func (c *chain) branching(entries []int) float64 {
+	d := c.model.def
+	everywhere := c.withoutInfected(slices.Repeat([]float64{1}, len(d.States)))
+	relapse := func(f int) bool { return expr.Eval(d.Flows[f].Rate, everywhere) > 0 }
+	if c.problem.TimeDependent || slices.ContainsFunc(entries, relapse) {
+		return math.NaN()
+	}
+	type event struct {
+		rate float64 // for each person in the compartment
+		flow modelfile.Flow
+	}
+	events, env := make([][]event, len(d.States)), c.model.fromInside(c.withoutInfected(c.problem.Initial))
+	for _, flow := range d.Flows {
+		if !c.infected(flow.From) && !c.infected(flow.To) {
+			continue
+		}
+		gradient := expr.Gradient(flow.Rate, byState)
+		for _, j := range d.Infected {
+			switch rate := expr.Eval(gradient.By(expr.State, j), env); {
+			case rate == 0:
+			case !(rate > 0 && rate < math.Inf(1)), c.infected(flow.From) && flow.From != j:
+				return math.NaN()
+			default:
+				events[j] = append(events[j], event{rate, flow})
+			}
+		}
+	}
+	dies := make([]float64, len(d.States)) // the chance that one person's line of infection ends
+	for round, change := 0, 1.0; change > 1e-13 && round < 20_000_000/len(d.Flows); round++ {
+		change = 0
+		for _, j := range d.Infected {
+			var ending, total float64
+			for _, e := range events[j] {
+				chance := e.rate
+				if e.flow.From != j {
+					chance *= dies[j]
+				}
+				if c.infected(e.flow.To) {
+					chance *= dies[e.flow.To]
+				}
+				ending, total = ending+chance, total+e.rate
+			}
+			if total > 0 {
+				change, dies[j] = max(change, ending/total-dies[j]), ending/total
+			}
+		}
+	}
+	probability := 1.0
+	for _, j := range d.Infected {
+		probability *= math.Pow(dies[j], c.problem.Initial[j])
+	}
+	return probability
+}
