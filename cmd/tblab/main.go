@@ -23,6 +23,7 @@ var commands = []command{
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
 	{"simulate", "integrate a model file to its horizon", runSimulate},
 	{"control", "solve a model file's optimal control problem", runControl},
+	{"fit", "calibrate a model to a table of observations", runFit},
 	{"report", "write a model file's whole analysis as an offline page, LaTeX or CSV", runReport},
 }
 

@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/tblab-go/tblab/data/table"
 	"github.com/tblab-go/tblab/internal/expr"
 	"github.com/tblab-go/tblab/internal/modelfile"
 	"github.com/tblab-go/tblab/tbmodels"
@@ -16,12 +17,24 @@ import (
 // modelFlags is the command line of a command that works on one model file.
 type modelFlags struct {
 	*flag.FlagSet
-	values tbmodels.Values
+	values  tbmodels.Values
+	params  string
+	reading table.Settings
 }
 
 func newModelFlags(command string) *modelFlags {
-	f := &modelFlags{flag.NewFlagSet(command, flag.ContinueOnError), tbmodels.Values{}}
+	f := &modelFlags{FlagSet: flag.NewFlagSet(command, flag.ContinueOnError), values: tbmodels.Values{}}
 	f.Func("set", "`NAME=VALUE`: set a parameter, an initial value, a resting control or horizon (repeatable)", f.set)
+	f.Func("params", "take values from a `TABLE` of names and values (CSV, TSV or xlsx); --set wins over it", func(path string) error {
+		if f.params != "" {
+			return errors.New("give only one table")
+		}
+		f.params = path
+		return nil
+	})
+	f.StringVar(&f.reading.Sheet, "sheet", "", "the `NAME` of the table's sheet, if several hold data")
+	f.StringVar(&f.reading.Decimal, "decimal", "", "the table's decimal `MARK`, . or , if it is ambiguous")
+	f.StringVar(&f.reading.Encoding, "encoding", "", "the table's code `PAGE`, such as windows-1251, if it is ambiguous")
 	return f
 }
 
@@ -30,12 +43,20 @@ func (f *modelFlags) set(assignment string) error {
 	if !found {
 		return errors.New("write NAME=VALUE")
 	}
-	value, err := new(modelfile.File).Formula(text)
+	value, err := readNumber(text)
 	if err != nil {
 		return errors.New("the value must be a number such as 0.25, 1e-3 or 1/70")
 	}
-	f.values[modelfile.Normalize(strings.TrimSpace(name))] = expr.Eval(value, &expr.Env{})
+	f.values[modelfile.Normalize(strings.TrimSpace(name))] = value
 	return nil
+}
+
+func readNumber(text string) (float64, error) {
+	value, err := new(modelfile.File).Formula(text)
+	if err != nil {
+		return 0, err
+	}
+	return expr.Eval(value, &expr.Env{}), nil
 }
 
 // load parses the arguments and returns the model that they name, with the values that they set.
@@ -47,14 +68,42 @@ func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*tb
 	if len(files) != 1 {
 		return nil, usageError{fmt.Errorf("name one model file\nusage: %s", synopsis)}
 	}
-	model, err := tbmodels.Load(files[0])
+	return f.open(files[0], &f.reading)
+}
+
+// open loads a model and sets the table's values and those of --set at once, since one may depend on another.
+func (f *modelFlags) open(path string, reading *table.Settings) (*tbmodels.Model, error) {
+	model, err := tbmodels.Load(path)
 	if err != nil {
 		return nil, err
 	}
+	source := "--set"
+	if f.params != "" {
+		if source = "--params"; len(f.values) > 0 {
+			source += " or --set"
+		}
+		if err := f.addParams(reading); err != nil {
+			return nil, fmt.Errorf("--params: %w", err)
+		}
+	}
 	if model, err = model.With(f.values); err != nil {
-		return nil, fmt.Errorf("--set: %w", err)
+		return nil, fmt.Errorf("%s: %w", source, err)
 	}
 	return model, nil
+}
+
+func (f *modelFlags) addParams(reading *table.Settings) error {
+	file, err := table.Load(f.params, reading)
+	if err != nil {
+		return err
+	}
+	values, err := file.Parameters()
+	for name, value := range values {
+		if _, set := f.values[modelfile.Normalize(name)]; !set {
+			f.values[modelfile.Normalize(name)] = value
+		}
+	}
+	return err
 }
 
 func writeJSON(w io.Writer, value any) error { return json.NewEncoder(w).Encode(value) }
