@@ -16,7 +16,7 @@ func Sources(p *tbmodels.Paper) View {
 	}
 	m := p.Controlled
 	table := Table{
-		Title: "Values and their sources", Columns: []string{"symbol", "value", "meaning", "origin", "source"},
+		Title: "Values and their sources", Columns: []string{"symbol", "value", "meaning", "origin", "source in the paper"},
 		Caption: "Printed: the paper states it. Inferred: it follows from what the paper states. Assumed: the paper gives none, and the value is ours.",
 	}
 	add := func(name string, shown, value any, meaning string) {
@@ -97,11 +97,14 @@ func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
 		if finite(f.Computed) {
 			computed = f.Computed
 		}
-		table.Add(f.Claim.Place, f.Claim.About, f.Printed, computed, verdict, remarks(a.Paper, f))
+		table.Add(f.Claim.Place, f.Claim.About, printedSigns.Replace(f.Printed), computed, verdict, remarks(a.Paper, f))
 	}
 	return Group(Note("Of %d claims of %s, %d agree, %d differ and %d cannot be checked from what is printed.", len(a.Findings),
 		a.Paper.Authors, a.Count(tbmodels.Agrees), a.Count(tbmodels.Differs), a.Count(tbmodels.Unchecked)), table)
 }
+
+// printedSigns sets a printed value as the table sets numbers, and leaves its digits alone.
+var printedSigns = strings.NewReplacer("<=", "≤", ">=", "≥", "e-0", "e−", "e+0", "e", "-", "−")
 
 func remarks(p *tbmodels.Paper, f tbmodels.Finding) string {
 	var parts []string

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tblab-go/tblab/internal/expr"
 	"github.com/tblab-go/tblab/internal/linear"
@@ -50,7 +51,7 @@ func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function str
 	if !linear.Finite(base) {
 		return nil, fmt.Errorf("the function is %v at the equilibrium %s", base, m.describeState(target))
 	}
-	l.Function = formulaOf(v)
+	l.Function = m.withStars(formulaOf(v))
 	probe := lyapunovProbe{Lyapunov: l, formulas: []*expr.Node{expr.Minus(v, expr.Number(base)), (&Expression{m, v}).Derivative().node}}
 	probe.machine = expr.Compile(probe.formulas, withResting).Bind(m.env(nil))
 	if err := probe.sample(ctx, s, target); err != nil {
@@ -79,6 +80,14 @@ func (m *Model) formulaAbout(target []float64, text string) (*expr.Node, error) 
 		return nil, fmt.Errorf("%.60q depends on the time t, but must be a function of the state", text)
 	}
 	return node, nil
+}
+
+// withStars typesets each X_star as X*.
+func (m *Model) withStars(f Formula) Formula {
+	for _, name := range m.def.stateNames {
+		f.LaTeX = strings.ReplaceAll(f.LaTeX, expr.NameLaTeX(name+"_star"), "{"+expr.NameLaTeX(name)+"}^{*}")
+	}
+	return f
 }
 
 type lyapunovProbe struct {

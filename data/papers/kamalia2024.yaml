@@ -57,10 +57,10 @@ claims:
     compute: gamma1
     note: The table swaps gamma0 and gamma1; the text says that monitored patients recover faster.
   - place: Theorem 1
-    about: Solutions of (2) stay non-negative
+    about: Solutions of (2) stay non-negative (compartments that fail)
     holds: leaks <= 0
   - place: (3)
-    about: The total stays at 1
+    about: The balance of the total, which keeps it at 1
     printed: mu*(1 - s - e - i - r)
     compute: rate(s + e + i + r)
     over: values and controls
@@ -86,7 +86,7 @@ claims:
     compute: free(coefficient(1, -mu, -mu)); free(coefficient(2, -mu, -mu))
     over: values and controls
   - place: Theorem 4
-    about: The disease-free state is stable exactly when R0 < 1
+    about: The disease-free state is stable exactly when R0 < 1 (leading eigenvalue times R0 - 1)
     holds: free(growth)*(R0p - 1) > 0
     over: values and controls
   - place: Theorem 5

@@ -43,7 +43,7 @@ claims:
     over: values
     note: It keeps a factor S. The derivative is bounded in the region either way.
   - {place: (3), about: The balance of the population, printed: Lambda - mu*N - delta*(I1 + I2 + T), compute: rate(N), over: values}
-  - {place: Theorem 2, about: Solutions stay non-negative, holds: leaks <= 0}
+  - {place: Theorem 2, about: Solutions stay non-negative (compartments that fail), holds: leaks <= 0}
   - {place: (5), about: The disease-free state, printed: S0, compute: free(S), over: values}
   - {place: "(6), (15)", about: The formula for R0, printed: Rsym + Rasym, compute: R0, set: *system1, over: values}
   - place: (8)

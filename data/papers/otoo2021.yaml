@@ -41,7 +41,7 @@ let:
     - endemic(I)*log(I/endemic(I)) - endemic(R1)*log(R1/endemic(R1)) - endemic(R)*log(R/endemic(R))
 
 claims:
-  - {place: Theorem 1, about: Solutions of (1) stay non-negative, holds: leaks <= 0}
+  - {place: Theorem 1, about: Solutions of (1) stay non-negative (compartments that fail), holds: leaks <= 0}
   - {place: "Theorem 2, proof", about: The balance of the population, printed: Lambda + M - mu*N - delta*I, compute: rate(N), over: values}
   - place: (4)
     about: No solution crosses the edge of the region outwards
@@ -159,7 +159,7 @@ claims:
     over: values and controls
     note: The term in V has the opposite sign.
   - place: (28)
-    about: Solutions of (28) as printed stay non-negative
+    about: Solutions of (28) as printed stay non-negative (compartments that fail)
     holds: leaks <= 0
     model: misprinted
     note: Each of the two slips can take people out of an empty class.

@@ -41,7 +41,7 @@ claims:
     holds: rate(N) >= 0
     over: values
     note: Deaths from TB can shrink it. The region is 0 <= N <= Lambda/mu.
-  - {place: Theorem 3.2, about: Solutions stay non-negative, holds: leaks <= 0}
+  - {place: Theorem 3.2, about: Solutions stay non-negative (compartments that fail), holds: leaks <= 0}
   - {place: (9), about: The disease-free state, printed: Lambda/mu, compute: free(S), over: values}
   - {place: (10), about: The formula for R0, printed: R0p, compute: R0, over: values}
   - place: Theorem 3.3, proof
@@ -50,7 +50,7 @@ claims:
     compute: free(coefficient(1, -mu, -mu)); free(coefficient(2, -mu, -mu)); free(coefficient(3, -mu, -mu))
     over: values
   - place: Theorem 3.3
-    about: The disease-free state is stable exactly when R0 < 1
+    about: The disease-free state is stable exactly when R0 < 1 (leading eigenvalue times R0 - 1)
     holds: free(growth)*(R0p - 1) > 0
     set: {beta: 0.045}
     over: values
@@ -103,7 +103,7 @@ claims:
   - {place: Table 3, about: Index of alpha1, printed: 0.8333, compute: index(alpha1), note: About 5% too large.}
   - {place: Table 3, about: Index of alpha2, printed: 0.0446, compute: index(alpha2), note: About 5% too large.}
   - place: Theorem 3.6
-    about: The optimality conditions have one solution
+    about: The optimality conditions have one solution (number found for prevention)
     holds: optima(prevention) <= 1
     over: values
     note: The problem is not convex, and the proof gives necessary conditions only. They single out no solution here.

@@ -54,12 +54,12 @@ claims:
     over: values
     note: The last term has T_L where (3.1), (3.4) and (4.1) have T_I.
   - place: Theorem 3.1
-    about: Solutions of (2.1) as printed stay non-negative
+    about: Solutions of (2.1) as printed stay non-negative (compartments that fail)
     holds: leaks <= 0
     model: misprinted
     note: With n*T_L the equation takes people out of an empty T_I.
   - place: Theorem 3.1
-    about: Solutions stay non-negative once that term is mended
+    about: Solutions stay non-negative once that term is mended (compartments that fail)
     holds: leaks <= 0
   - place: (3.1)
     about: The balance of the population
