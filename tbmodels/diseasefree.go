@@ -36,9 +36,12 @@ func (b *balance) diseaseFreeState(ctx context.Context) (*diseaseFree, error) {
 		return nil, err
 	}
 	totals := b.conservedTotals()
-	states, _, err := b.search(ctx, b.uninfected(), totals)
+	states, whole, err := b.search(ctx, b.uninfected(), totals)
 	if err != nil {
 		return nil, err
+	}
+	if !whole {
+		return nil, noAnswer("R0", "the model has too many disease-free states to tell which the population would be in")
 	}
 	if len(states) == 0 {
 		return nil, noAnswer("R0", "the model has no disease-free equilibrium: %s", b.whyNotDiseaseFree())

@@ -205,3 +205,20 @@ func TestBifurcationOfSimpleModels(t *testing.T) {
 	}
 	agrees(t, "the width of the circle", b.Events[1].Parameter-b.Events[0].Parameter, 2, 1e-9, 0)
 }
+
+// Twenty closed groups that mix freely behave as one, and have twenty conserved totals.
+func TestSixtyCompartments(t *testing.T) {
+	var states, flows, infected []string
+	for k := range 20 {
+		group := strings.NewReplacer("@", fmt.Sprint(k))
+		states, infected = append(states, group.Replace("state S@ = 100 + @; state I@ = 1; state R@ = 0; infected I@")), append(infected, group.Replace("I@"))
+		flows = append(flows, group.Replace("S@ => I@ : force*S@; I@ -> R@ : I@; R@ -> S@ : 0.1*R@"))
+	}
+	m := modelOf(strings.Join(states, ";")+"; let force = 4*("+strings.Join(infected, "+")+")/2210;"+strings.Join(flows, ";"), nil)
+	agrees(t, "R0", tbmodels.Must(m.R0()).Value, 4, 1e-12, 0)
+	e := tbmodels.Must(m.Equilibria(t.Context()))
+	if len(e.Points) != 2 || len(e.Points[1].Stability.Eigenvalues) != 40 || e.Points[1].Stability.Verdict != tbmodels.Stable {
+		t.Fatalf("got %s", summary(e))
+	}
+	agrees(t, "the infected", e.Points[1].Infected, 2210*0.75/11, 1e-10, 0)
+}

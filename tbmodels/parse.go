@@ -63,7 +63,7 @@ func Load(path string) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	raw, err := io.ReadAll(io.LimitReader(file, modelfile.MaxBytes+1))
 	if err != nil {
 		return nil, err

@@ -59,12 +59,12 @@ func (s *Stability) RouthHurwitz() []Condition {
 func hurwitzFormula(k, degree int) Formula {
 	f := Formula{fmt.Sprintf("H%d", k), fmt.Sprintf("H_{%d}", k)}
 	spelt := func(text, latex string) Formula { return Formula{f.Text + " = " + text, f.LaTeX + " = " + latex} }
-	switch {
-	case k == 1:
+	switch k {
+	case 1:
 		return spelt("a1", "a_{1}")
-	case k == degree:
+	case degree:
 		return spelt(fmt.Sprintf("a%d*H%d", k, k-1), fmt.Sprintf(`a_{%d}\, H_{%d}`, k, k-1))
-	case k == 2:
+	case 2:
 		return spelt("a1*a2 - a3", `a_{1} a_{2} - a_{3}`)
 	}
 	return f

@@ -148,7 +148,16 @@ func (b *balance) supports(allowed support) (list []support, whole bool) {
 			queued[s.key()], queue = true, append(queue, s)
 		}
 	}
-	consider(make(support, len(allowed)))
+	least := make(support, len(allowed))
+	if count > exhaustiveUpTo {
+		// Compartments that stand still without infection, like a closed population's susceptibles, need not be
+		// left out in every combination: without them a total is broken, or the state is the edge of a family.
+		healthy := b.drained(b.uninfected())
+		for i, t := range b.tendencies(healthy) {
+			least[i] = healthy[i] && !t.moves
+		}
+	}
+	consider(least)
 	consider(allowed)
 	for next := 0; next < len(queue) && len(queue) <= maxSupports; next++ {
 		for i, in := range queue[next] {

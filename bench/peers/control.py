@@ -53,7 +53,7 @@ def solve(problem: dict[str, Any], grid: Any) -> Any:
 
     times = (grid[:-1, None] + np.diff(grid)[:, None] * np.array(nodes)).ravel()
     system = {"x": first, "u": left, "ode": f(first, left)[0]}
-    simulate = ca.integrator("guess", "cvodes", system, 0, times)
+    simulate = ca.integrator("guess", "cvodes", system, 0, times, {"reltol": 1e-4, "abstol": 1e-4})
     free = np.full(x.numel(), np.inf)
     lower = np.concatenate([np.tile(problem["Lower"], intervals + 1), -free])
     upper = np.concatenate([np.tile(problem["Upper"], intervals + 1), free])
@@ -64,8 +64,11 @@ def solve(problem: dict[str, Any], grid: Any) -> Any:
             np.array([np.interp(at, switch, ends) for ends in np.transpose(start)])
             for at in (grid, times)
         )
-        guess = ca.veccat(knots, simulate(x0=initial, u=held)["xf"])
-        result = solver(x0=guess, lbx=lower, ubx=upper, lbg=0, ubg=0)
+        try:
+            states = simulate(x0=initial, u=held)["xf"]
+        except RuntimeError:
+            states = np.tile(initial, len(times))
+        result = solver(x0=ca.veccat(knots, states), lbx=lower, ubx=upper, lbg=0, ubg=0)
         results.append(np.array(result["x"][: u.numel()]).reshape(-1, m))
     return results
 

@@ -89,6 +89,15 @@ var greekLetters = map[rune]string{
 	'Υ': "Upsilon", 'Φ': "Phi", 'Ψ': "Psi", 'Ω': "Omega",
 }
 
+// greekCommands gives the LaTeX for each Greek letter and for its name.
+var greekCommands = func() map[string]string {
+	commands := map[string]string{}
+	for letter, spelt := range greekLetters {
+		commands[string(letter)], commands[spelt] = `\`+spelt, `\`+spelt
+	}
+	return commands
+}()
+
 // SpellGreek replaces Greek letters with their English names.
 func SpellGreek(name string) string {
 	var b strings.Builder
@@ -119,10 +128,8 @@ func NameLaTeX(name string) string {
 }
 
 func wordLaTeX(word string) string {
-	for letter, spelt := range greekLetters {
-		if word == spelt || word == string(letter) {
-			return `\` + spelt
-		}
+	if command, ok := greekCommands[word]; ok {
+		return command
 	}
 	if strings.Trim(word, "0123456789") == "" || len(word) == 1 && unicode.IsLetter(rune(word[0])) {
 		return word

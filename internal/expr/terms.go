@@ -90,9 +90,9 @@ func Simplify(n *Node) *Node { return SumTerms(Expand(n, 0)) }
 func Factored(n *Node) *Node { return SumTerms(bracket(Expand(n, 0))) }
 
 // Expand multiplies out the brackets and lets that use one of the classes, and merges like terms.
-// A product that would have thousands of terms keeps its brackets.
+// A product that would have over a thousand terms keeps its brackets.
 func Expand(n *Node, classes Classes) []Term {
-	const workLimit = 200_000
+	const workLimit = 20_000
 	e := expander{classes: classes, done: map[*Node][]Term{}, budget: workLimit}
 	return e.terms(n)
 }
@@ -176,7 +176,7 @@ func (e *expander) operand(n *Node) []Term {
 }
 
 func (e *expander) multiply(a, b []Term) []Term {
-	const termLimit = 4000
+	const termLimit = 1000
 	if count := len(a) * len(b); count > 1 {
 		if count > min(termLimit, e.budget) {
 			a, b = bracket(a), bracket(b)

@@ -13,7 +13,8 @@ const MaxBytes = 1 << 20
 
 // Limits far above real use, which keep every later step within bounded time and memory.
 const (
-	maxStates       = 500
+	maxStates       = 200
+	maxFlows        = 5_000
 	maxControls     = 100
 	maxNames        = 20_000
 	maxNameLength   = 200

@@ -259,6 +259,8 @@ func (p *parser) flow() {
 	switch {
 	case !isArrow(arrow):
 		fail(arrow.at, usage, "expected a state but found %v", arrow)
+	case len(p.file.Flows) >= maxFlows:
+		fail(arrow.at, "merge flows that have the same ends", "the model passes the limit of %d flows", maxFlows)
 	case flow.From == flow.To:
 		fail(arrow.at, usage, "this flow ends where it starts")
 	case flow.Infection && flow.To == Outside:

@@ -118,9 +118,9 @@ func (s *shooter) forward(z []float64, mesh []cell) float64 {
 
 // cover integrates across a cell, choosing the method by stiffness and halving as needed.
 func (s *shooter) cover(c cell, failed bool) bool {
-	const explicitLimit, implicitFrom, maxNumbers = 2.5, 10, 20_000_000
+	const explicitLimit, implicitFrom, maxCells, maxNumbers = 2.5, 10, 100_000, 10_000_000
 	s.remeshed = true
-	if c.h < 1e-14*c.t || c.h < 1e-30*s.Horizon || len(s.stages) > maxNumbers || len(s.cells)%1024 == 0 && s.ctx.Err() != nil {
+	if c.h < 1e-14*c.t || c.h < 1e-30*s.Horizon || len(s.cells) > maxCells || len(s.stages) > maxNumbers || len(s.cells)%1024 == 0 && s.ctx.Err() != nil {
 		return false
 	}
 	if c.h <= s.maxStep {

@@ -129,6 +129,7 @@ func advance(descents []*descent, sameWithin float64, phase func(*descent) error
 				if d.err = phase(d); errors.Is(d.err, errNotFinite) {
 					d.err = explain(d.ctx, d.Problem, d.system, d.schedule())
 				}
+				d.stages, d.cells = nil, nil // only the workers' need be held at once
 			}
 		})
 	}

@@ -51,7 +51,7 @@ type Settings struct {
 	// Step is the step of RK4 and Euler; 0 means a thousandth of the interval.
 	// For the other methods it is the largest step; 0 means no limit.
 	Step float64
-	// MaxSteps limits the work; 0 means two million.
+	// MaxSteps limits the work; 0 means a million.
 	MaxSteps int
 	// Times, ascending, are where the solution is wanted. If they are given, memory does not grow with the steps and
 	// Solution.At is unavailable; otherwise the solution holds every step.
@@ -101,7 +101,7 @@ func (s *Settings) complete(p *Problem) error {
 		s.RelTol = 1e-8
 	}
 	if s.MaxSteps == 0 {
-		s.MaxSteps = 2_000_000
+		s.MaxSteps = 1_000_000
 	}
 	if len(s.AbsTol) == 0 {
 		s.AbsTol = []float64{1e-12}

@@ -133,7 +133,7 @@ func TestBadSettingsAreRefused(t *testing.T) {
 		"relative tolerance": {RelTol: math.NaN()},
 		"absolute tolerance": {AbsTol: []float64{-1}},
 		"output times":       {Times: []float64{1, math.NaN(), 2}},
-		"limit of 2000000":   {Method: ode.Euler, Step: 1e-12},
+		"limit of 1000000":   {Method: ode.Euler, Step: 1e-12},
 		"limit of 5 steps":   {MaxSteps: 5},
 		"may be too large":   {Method: ode.Euler, Step: 0.5},
 	} {

@@ -6,7 +6,7 @@ import (
 )
 
 // maxStored limits the numbers that one solution holds.
-const maxStored = 50_000_000
+const maxStored = 20_000_000
 
 // Solution is the result of Solve.
 type Solution struct {
