@@ -1,6 +1,7 @@
 """`tblab lab` and `tblab run`, and what they assume of GoNB."""
 
 import os
+import secrets
 import signal
 import subprocess
 import urllib.error
@@ -151,6 +152,20 @@ def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
         assert '"hostname": "127.0.0.1"' in record.read_text()
     assert os.listdir(theirs) == ["jupyter_server_config.py"]
     assert (tmp_path / "tblab-course" / "README.md").exists()
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+def test_stopping_lab_stops_its_kernels(tblab, tmp_path, ending):
+    url, scratch = f"http://127.0.0.1:{(port := free_port())}/api", tmp_path / "tmp"
+    scratch.mkdir()
+    env = os.environ | {"JUPYTER_TOKEN": (token := secrets.token_hex()), "TMPDIR": str(scratch)}
+    command = [tblab, "lab", "--no-browser", f"--port={port}"]
+    with serving(command, url, cwd=tmp_path, env=env) as server:
+        fetch(url + "/kernels", token, "POST")
+        wait_until(lambda: list(scratch.glob("gonb_*/go.work")), "the kernel")
+        server.send_signal(ending)
+        server.wait(PATIENCE)
+    assert not list(scratch.glob("gonb_*")), "GoNB removes its folder when it is shut down"
 
 
 def test_tab_completes_library_names(lab, tab, request):

@@ -51,7 +51,7 @@ def shortest_notebook(course: Path) -> Path:
     def code_cells(path: Path) -> int:
         return sum(cell["cell_type"] == "code" for cell in json.loads(path.read_text())["cells"])
 
-    return min(sorted(course.glob("*.ipynb")), key=code_cells)
+    return min(sorted(course.rglob("*.ipynb")), key=code_cells)
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_release_archive(tab, tmp_path):
         ]
         assert "/library-" in library, "the kernel must use the archive's own source"
         assert not Path(library.removeprefix("--go_work="), "notebooks/assignments").exists()
-        notebook = Notebook(tab, lab, shortest_notebook(course).name)
+        notebook = Notebook(tab, lab, str(shortest_notebook(course).relative_to(course)))
         charts = count_charts(notebook.run_all())
         assert charts > 0
         check_page(tab, charts)
@@ -106,7 +106,7 @@ def test_git_url_and_upgrade(clone, tab, tmp_path):
     check_exported(tab, page, charts)
 
     notebook.write_text("my work")
-    for name in (notebook.name, "README.md"):
+    for name in (notebook.relative_to(tmp_path / "course"), "README.md"):
         (clone / "notebooks" / name).write_text("version 2")
     install()
     assert notebook.read_text() == "my work"
