@@ -1,5 +1,6 @@
 """`tblab lab` and `tblab run`, and what they assume of GoNB."""
 
+import json
 import os
 import secrets
 import signal
@@ -156,16 +157,18 @@ def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
 def test_stopping_lab_stops_its_kernels(tblab, tmp_path, ending):
-    url, scratch = f"http://127.0.0.1:{(port := free_port())}/api", tmp_path / "tmp"
-    scratch.mkdir()
-    env = os.environ | {"JUPYTER_TOKEN": (token := secrets.token_hex()), "TMPDIR": str(scratch)}
-    command = [tblab, "lab", "--no-browser", f"--port={port}"]
-    with serving(command, url, cwd=tmp_path, env=env) as server:
-        fetch(url + "/kernels", token, "POST")
-        wait_until(lambda: list(scratch.glob("gonb_*/go.work")), "the kernel")
+    port, token = free_port(), secrets.token_hex()
+    url, command = f"http://127.0.0.1:{port}/api", [tblab, "lab", "--no-browser", f"--port={port}"]
+    with serving(command, url, cwd=tmp_path, env=os.environ | {"JUPYTER_TOKEN": token}) as server:
+        kernel = json.loads(fetch(url + "/kernels", token, "POST"))["id"]
+
+        def running() -> bool:
+            return kernel in subprocess.check_output(["ps", "-Awwo", "args"], text=True)
+
+        wait_until(running, "the kernel to start")
         server.send_signal(ending)
-        server.wait(PATIENCE)
-    assert not list(scratch.glob("gonb_*")), "GoNB removes its folder when it is shut down"
+        assert server.wait(PATIENCE) == 0
+    assert not running()
 
 
 def test_tab_completes_library_names(lab, tab, request):
