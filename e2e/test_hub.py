@@ -97,3 +97,6 @@ def test_two_users_draw_charts_under_their_own_prefixes(tblab, browser, tmp_path
             expect(notebook.page.locator(".jp-RenderedText")).to_have_text(f"I am {user}")
             (echarts,) = [address for address in notebook.tab.requests if "echarts" in address]
             assert echarts.startswith(f"{url}user/{user}/static/")
+
+    processes = subprocess.check_output(["ps", "-Awwo", "args"], text=True)
+    assert str(tmp_path) not in processes, "stopping the hub must stop the users' kernels"
