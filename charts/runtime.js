@@ -130,8 +130,9 @@
     ]);
 
     // The title wraps beside the toolbox, the legend takes the rows it needs below them, and the plot gets the rest.
-    const titleWidth = width - 112, titleLines = Math.ceil(measure(title, "600 13px") * 1.08 / titleWidth);
-    const legendTop = 12 + 16 * Math.max(titleLines, 1);
+    const titleWidth = width - 112, titleShare = measure(title, "600 13px") / titleWidth;
+    const titleLines = titleShare > 1 ? Math.ceil(titleShare * 1.15) : 1;
+    const legendTop = 12 + 16 * titleLines;
     let legendRows = 0, used = Infinity;
     for (const name of names.length > 1 || ![title, yAxis.name].includes(names[0]) ? names : []) {
       const size = measure(name) + 37;
@@ -146,7 +147,7 @@
       // An end of the axis that is no round number gets no label, which would crowd its neighbour.
       const round = (v) => v == null || Math.abs(v - +v.toPrecision(2)) <= 1e-9 * Math.abs(v);
       Object.assign(axis, { nameLocation: "middle", nameGap: 26, nameTextStyle: axis == xAxis ? text : { color: "transparent" },
-        splitNumber: axis == xAxis && width < 420 ? 4 : 5, axisLine: { ...rule, show: true, onZero: false }, axisTick: { ...rule, show: !axis.data },
+        axisLine: { ...rule, show: true, onZero: false }, axisTick: { ...rule, show: !axis.data },
         splitLine: { show: !axis.data && !heat, lineStyle: { color: "#8883" } },
         axisLabel: axis.data ? { ...text, interval: 0, width: width / 3, overflow: "truncate" } :
           { ...text, fontSize: 11, hideOverlap: true, formatter: number, showMinLabel: round(axis.min), showMaxLabel: round(axis.max) } });

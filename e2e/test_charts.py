@@ -1,4 +1,4 @@
-"""Works a chart's legend, zoom, downloads, slider and theme in JupyterLab, and opens its saved page."""
+"""Works the legend, zoom, downloads, slider and theme of charts, in JupyterLab and saved."""
 
 import csv
 

@@ -63,7 +63,7 @@ func (p *panel) html(e *explorer) string {
 
 func (p *panel) states() <-chan state { return p.received }
 
-// reconnect makes GoNB open its socket again, which it gives up if a busy browser takes half a second to answer.
+// reconnect makes GoNB open its socket again, in case it was lost.
 func (p *panel) reconnect() { comms.Start() }
 
 // update goes through a second, invisible output: replacing the panel's own would take the slider from under the mouse.

@@ -3,14 +3,20 @@
   const button = panel.querySelector("button"), stage = panel.querySelector(".tblab-stage"), values = {};
   let version = 0, done = false, absences = 0;
 
-  // GoNB opens its socket at ws://host/api/..., which is wrong behind HTTPS or under a URL prefix such as JupyterHub's.
-  const base = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}").baseUrl ?? "/";
-  const assumed = `ws://${location.host}/api/kernels/`;
-  const actual = new URL(base + "api/kernels/", location.href).href.replace(/^http/, "ws");
-  if (assumed != actual && !window.tblabSocketMended) {
+  // GoNB v0.11.4 opens its socket at ws://host/api/..., which is wrong behind HTTPS or under a URL prefix such as
+  // JupyterHub's. It also gives up if the kernel's greeting takes half a second, as it can on a busy machine.
+  if (!window.tblabSocketMended) {
     window.tblabSocketMended = true;
+    const base = JSON.parse(document.getElementById("jupyter-config-data")?.textContent ?? "{}").baseUrl ?? "/";
     window.WebSocket = new Proxy(WebSocket, {
-      construct: (Socket, [url, ...rest]) => new Socket(String(url).replace(assumed, actual), ...rest),
+      construct(Socket, [url, ...rest], target) {
+        const comm = window.gonb_comm;
+        if (comm && url === comm._ws_url) {
+          url = new URL(`${base}api/kernels/${comm._kernel_id}/channels`, location.href).href.replace(/^http/, "ws");
+          queueMicrotask(() => (comm._wait_open_ack = () => new Promise((greeted) => (comm._onopen_ack = greeted))));
+        }
+        return Reflect.construct(Socket, [url, ...rest], target);
+      },
     });
   }
 

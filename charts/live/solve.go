@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/tbmodels"
@@ -26,16 +27,17 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 		emit(charts.Group(threshold, resting))
 		return
 	}
-	resting.Title = "With the controls at rest"
+	resting.Title = "Controls at rest"
 	show := func(status charts.View, solution *tbmodels.Solution, stale bool) {
 		panels := []charts.View{resting}
 		if solution != nil {
 			controlled, controls := charts.Trajectory(solution.Trajectory, e.Formulas...), charts.Controls(solution)
 			controlled.Title = "With optimal control"
 			if stale {
-				controlled.Title, controls.Title = "Before the move", "Controls before the move"
+				controlled.Title = "Before the move"
+				controls.Title = controlled.Title
 			}
-			panels = append(panels, controlled, controls)
+			panels = append(onOneScale(resting, controlled), controls)
 		}
 		emit(charts.Group(threshold, status, charts.Grid(3, panels...)))
 	}
@@ -48,6 +50,20 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 	}
 	e.previous.Store(best)
 	show(charts.Note("%s.", objective(best, path)), best, false)
+}
+
+// onOneScale gives two charts the same Y axis, so that their heights can be compared.
+func onOneScale(a, b charts.Chart) []charts.View {
+	low, high := 0.0, 0.0
+	for _, s := range slices.Concat(a.Series, b.Series) {
+		low, high = min(low, slices.Min(s.Y)), max(high, slices.Max(s.Y))
+	}
+	if low > -1e-6*high {
+		low = 0 // rounding error
+	}
+	a.Y.Min, a.Y.Max = 1.05*low, 1.05*high
+	b.Y.Min, b.Y.Max = a.Y.Min, a.Y.Max
+	return []charts.View{a, b}
 }
 
 func r0Note(m *tbmodels.Model) charts.View {
