@@ -46,6 +46,8 @@ func (e *extent) add(axis Axis, values ...float64) {
 	}
 }
 
+func (e extent) length() float64 { return e.high - e.low }
+
 func (e *extent) addMarks(axis Axis) {
 	for _, mark := range axis.Marks {
 		e.add(axis, mark.Value)

@@ -58,6 +58,12 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 		s.X, s.Y = append(s.X, x), append(s.Y, y)
 	}
 	chart.Series = branchSeries(b.Branches, add)
+	// Next to an event a few points are marginal, which is too small a piece to see or to name in the legend.
+	whole := chart.span()
+	chart.Series = slices.DeleteFunc(chart.Series, func(s Series) bool {
+		piece := Chart{Series: []Series{s}}.span()
+		return s.Name == string(tbmodels.Marginal) && piece.x.length() < 1e-4*whole.x.length() && piece.y.length() <= 1e-4*whole.y.length()
+	})
 	var captions []string
 	for _, event := range b.Events {
 		point := Series{Name: string(event.Event), Style: OpenPoints, Color: Green}

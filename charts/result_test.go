@@ -113,6 +113,15 @@ func TestBifurcationChangesStabilityAtTheThreshold(t *testing.T) {
 	}
 }
 
+func TestABackwardBifurcationShowsItsFold(t *testing.T) {
+	chart := BifurcationByR0(tbmodels.Must(tbmodels.Feng().Bifurcation(t.Context(), "β", 7, 10)), "I")
+	names := slices.Compact(slices.Sorted(slices.Values(drawnCharts(t, chart)[0].names())))
+	if !slices.Equal(names, []string{"fold", "stable", "transcritical", "unstable"}) {
+		t.Errorf("the legend has %q", names)
+	}
+	wantContains(t, chart.Caption, "R₀ = 0.8594")
+}
+
 func TestPolynomial(t *testing.T) {
 	if got, want := polynomial([]float64{1, -2, 0.5, -1e-7}), Math(`p(z) = z^{3} - 2\,z^{2} + 0.5\,z - 1 \times 10^{-7}`); got != want {
 		t.Errorf("got %s", got)

@@ -60,8 +60,10 @@
         // Labels stand outside the plot, clear of the curves, unless they would take too much of its width.
         for (const mark of s.markLine.data ?? []) {
           const size = measure(mark.name, "11px") + 6;
-          if ("xAxis" in mark) mark.label = { position: categories ? "start" : "end", distance: 2 };
-          else if (!heat && size < width / 6) [mark.label, right] = [{ position: "end", distance: 4 }, Math.max(right, size)];
+          if ("xAxis" in mark) {
+            const share = (mark.xAxis - x[0]) / (x[1] - x[0]), align = categories ? "center" : share < 0.1 ? "left" : share > 0.9 ? "right" : "center";
+            mark.label = { position: categories ? "start" : "end", distance: 3, align };
+          } else if (!heat && size < width / 6) [mark.label, right] = [{ position: "end", distance: 4 }, Math.max(right, size)];
         }
         Object.assign(s.markLine, { symbol: "none", silent: true, precision: 20, lineStyle: { color, opacity: 0.6 },
           label: { ...text, fontSize: 11, opacity: 1, position: "insideEndTop", textBorderColor: paper, textBorderWidth: 3, formatter: (p) => p.name } });
