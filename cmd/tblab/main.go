@@ -20,6 +20,8 @@ type command struct {
 var commands = []command{
 	{"lab", "set up JupyterLab and open the notebooks", runLab},
 	{"run", "execute notebooks without a browser, and export them", runRun},
+	{"release", "make the student versions of the course assignments", runRelease},
+	{"grade", "mark a folder of submissions, and write feedback pages", runGrade},
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
 	{"simulate", "integrate a model file to its horizon", runSimulate},
 	{"control", "solve a model file's optimal control problem", runControl},
