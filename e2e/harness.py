@@ -223,7 +223,9 @@ class Notebook:
             if done.count():
                 expect(running.first.locator('[data-state="drawn"]').first).to_be_attached()
                 done.first.click()
-            self.page.wait_for_timeout(300)
+            self.page.wait_for_timeout(500)
+        # A cell's reply can overtake its outputs; the kernel's state cannot.
+        self._wait_until_ready()
 
     def run_all(self) -> list[dict]:
         """Runs and saves the notebook, checks that every cell succeeded, and returns the cells."""
