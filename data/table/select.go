@@ -3,6 +3,7 @@ package table
 import (
 	"maps"
 	"slices"
+	"strings"
 )
 
 // placeHeadings are the keys of the usual headings of a place's name or code.
@@ -40,12 +41,20 @@ func (s *selection) dropFurniture() {
 		case slices.Equal(r.cells, s.header.cells):
 		case summary && i > 0 && i >= len(s.body)-3 && !slices.ContainsFunc(s.body[i-1].cells, func(cell string) bool { return key(cell) == label }):
 			s.notes = append(s.notes, s.table.at(r)+" is a total or a mean and was left out")
-		case s.timeColumn >= 0 && !slices.ContainsFunc(r.cells, startsWithDigit):
-		case r.filled() == 1 && !isNumber(r.cell(s.timeColumn)) && !slices.ContainsFunc(r.cells, isNumber) && s.timeColumn >= 0:
+		case s.timeColumn >= 0 && s.isProse(r):
 		default:
 			s.rows = append(s.rows, r)
 		}
 	}
+}
+
+// isProse tells units and footnotes from data, even data written like "FY2001, <5".
+func (s *selection) isProse(r row) bool {
+	if r.filled() == 1 {
+		return !slices.ContainsFunc(r.cells, isNumber)
+	}
+	timeLike := len(r.cells) <= len(s.header.cells) && strings.ContainsAny(r.cell(s.timeColumn), "0123456789")
+	return !timeLike && !slices.ContainsFunc(r.cells, startsWithDigit)
 }
 
 // matching gives the rows with a cell in one of columns that reads as name.

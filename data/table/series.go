@@ -83,7 +83,7 @@ func (s *selection) readLong(name string) (string, []observation, error) {
 	var observations []observation
 	for _, r := range s.rows {
 		if !startsWithDigit(r.cell(s.timeColumn)) && !isNumber(r.cell(column)) {
-			s.notes = append(s.notes, s.table.at(r)+" has neither a time nor a value and was left out")
+			s.notes = append(s.notes, s.table.at(r)+" has no readable time or value and was left out")
 			continue
 		}
 		when, err := s.readTime(times, r.cell(s.timeColumn))

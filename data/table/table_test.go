@@ -83,6 +83,13 @@ func TestMissingIsNeverZero(t *testing.T) {
 	}
 }
 
+func TestRowsLeftOutAreNoted(t *testing.T) {
+	got, err := seriesOf("year,n\n2000,5\nFY2001,<5\n2002,6\nTotal,11\n", Query{}, nil)
+	if err != nil || len(got.Values) != 2 || len(got.Notes) != 2 {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestNumbers(t *testing.T) {
 	for _, c := range []struct {
 		rows, decimal string

@@ -3,6 +3,7 @@ package table
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -155,7 +156,7 @@ func readSheet(book *excelize.File, sheet string, all *rowList) ([]row, error) {
 	for number := 1; stored.Next() && shown.Next(); number++ {
 		cells, storedErr := stored.Columns(excelize.Options{RawCellValue: true})
 		display, shownErr := shown.Columns()
-		if err := errors.Join(storedErr, shownErr); err != nil {
+		if err := cmp.Or(storedErr, shownErr); err != nil {
 			return nil, fmt.Errorf("sheet %q, row %d: %w", sheet, number, err)
 		}
 		if number > maxRows {
@@ -171,7 +172,7 @@ func readSheet(book *excelize.File, sheet string, all *rowList) ([]row, error) {
 			return nil, err
 		}
 	}
-	return all.rows[first:], errors.Join(stored.Error(), shown.Error())
+	return all.rows[first:], cmp.Or(stored.Error(), shown.Error())
 }
 
 func isoDate(cell string, from1904 bool) string {
