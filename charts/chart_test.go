@@ -107,6 +107,28 @@ func TestMalformedChartsShowTheReason(t *testing.T) {
 	}
 }
 
+func TestExtremeNumbersStillGiveAChart(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	pool := []float64{0, 1, -1, 1 + 1e-15, 5e-324, 1e-310, 1e300, math.MaxFloat64, -math.MaxFloat64, math.Inf(1), math.NaN()}
+	number := func() float64 { return pool[random.IntN(len(pool))] }
+	pair := func() []float64 { return []float64{number(), number()} }
+	axis := func() Axis {
+		return Axis{Log: random.IntN(2) == 0, Min: number(), Max: number(), Marks: []Mark{{Value: number()}}[:random.IntN(2)]}
+	}
+	for range 1000 {
+		for _, view := range []View{
+			Chart{X: axis(), Y: axis(), Series: []Series{{X: pair(), Y: pair(), Low: pair(), High: pair(), Style: Style(random.IntN(7))}}},
+			BarChart{Axis: axis(), Categories: []string{"a", "b"}, Bars: []Bars{{Values: pair(), Low: pair(), High: pair()}}},
+			HeatMap{XValues: []float64{0, 1}, YValues: []float64{0, 1}, Z: [][]float64{pair(), pair()}, Contours: pair()},
+		} {
+			var w htmlWriter
+			if view.writeHTML(&w); !strings.Contains(w.String(), "data-spec") {
+				t.Fatalf("%+v gives %s", view, w.String())
+			}
+		}
+	}
+}
+
 func TestThinningKeepsEveryIsolatedPeak(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 10 {
