@@ -73,7 +73,8 @@ def test_run_names_each_failure_and_carries_on(tblab, tmp_path):
     for name, (source, _) in failures.items():
         write_notebook(tmp_path / f"{name}.ipynb", source, markdown="Text")
     (tmp_path / "broken.ipynb").write_text("{")
-    write_notebook(tmp_path / "good.ipynb", '%%\nif os.Getenv("TBLAB_HEADLESS") == "" { panic(1) }')
+    headless = '%%\nif os.Getenv("TBLAB_HEADLESS") == "" { panic(1) }'
+    write_notebook(tmp_path / "good.ipynb", headless, markdown="[a](./good.ipynb) [b](other.ipynb)")
     names = [f"{name}.ipynb" for name in [*failures, "broken", "good"]]
     result = run(tblab, "run", "--html", "pages", *names, cwd=tmp_path)
 
@@ -84,6 +85,8 @@ def test_run_names_each_failure_and_carries_on(tblab, tmp_path):
         assert cause in "".join(line for line in report.splitlines() if "  | " not in line)
     assert broken.startswith("broken.ipynb: not a valid notebook")
     assert os.listdir(tmp_path / "pages") == ["good.html"]
+    page = (tmp_path / "pages" / "good.html").read_text()
+    assert '<a href="good.html">a</a> <a href="other.ipynb">b</a>' in page
 
 
 @pytest.mark.parametrize(

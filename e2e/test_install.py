@@ -10,6 +10,11 @@ import pytest
 from checks import check_exported, check_page, count_charts
 from harness import OFFLINE, REPOSITORY, Notebook, start_lab
 
+pytestmark = pytest.mark.skipif(
+    not (REPOSITORY / ".git").exists() and os.environ.get("CI") != "true",
+    reason="this copy of the source is not a git repository",
+)
+
 PROGRAM = """package main
 
 import (

@@ -9,6 +9,7 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 import nbformat
 from jupyter_client.manager import AsyncKernelManager
@@ -17,6 +18,7 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 from nbformat import NotebookNode
 
 COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+NOTEBOOK_LINK = re.compile(r"(?<=\]\()[^()\s]{1,200}\.ipynb(?=[#)])")
 
 
 class NotebookError(Exception):
@@ -86,6 +88,18 @@ async def execute(notebook: NotebookNode, folder: Path, timeout: int) -> None:
                 raise NotebookError(f"cell {index + 1} was stopped") from error
 
 
+def link_pages(notebook: NotebookNode, source: Path, batch: list[Path]) -> None:
+    """Points links to the other notebooks of this run at their pages."""
+    pages = {path.resolve(): quote(path.stem + ".html") for path in batch}
+
+    def relink(link: re.Match[str]) -> str:
+        return pages.get((source.parent / unquote(link[0])).resolve(), link[0])
+
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = NOTEBOOK_LINK.sub(relink, cell.source)
+
+
 def export(notebook: NotebookNode, source: Path, folder: Path) -> Path:
     from nbconvert import HTMLExporter  # slow to import, and often not needed
 
@@ -98,11 +112,12 @@ def export(notebook: NotebookNode, source: Path, folder: Path) -> Path:
     return partial.replace(page)
 
 
-async def run(path: Path, pages: Path | None, timeout: int) -> bool:
+async def run(path: Path, batch: list[Path], pages: Path | None, timeout: int) -> bool:
     start = time.monotonic()
     try:
         notebook = read(path)
         await execute(notebook, path.parent, timeout)
+        link_pages(notebook, path, batch)
         page = f"  {export(notebook, path, pages)}" if pages else ""
     except (NotebookError, OSError) as error:
         print(f"FAIL  {path}: {error}", file=sys.stderr, flush=True)
@@ -124,7 +139,7 @@ async def main() -> int:
     interruption = asyncio.create_task(interrupted.wait())
     passed = True
     for path in args.notebooks:
-        task = asyncio.create_task(run(path, args.html, args.timeout))
+        task = asyncio.create_task(run(path, args.notebooks, args.html, args.timeout))
         await asyncio.wait([task, interruption], return_when=asyncio.FIRST_COMPLETED)
         if interrupted.is_set():
             task.cancel()
