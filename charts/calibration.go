@@ -64,6 +64,9 @@ func Fit(f *tbmodels.Fit) View {
 	var panels []View
 	for _, s := range f.Series {
 		chart := dataPanel(s.Data)
+		if len(s.T) > 0 {
+			chart.X.Min, chart.X.Max = s.T[0], s.T[len(s.T)-1] // the same for the residuals
+		}
 		chart.Series = []Series{dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red}}
 		chart.Caption = dataCaption(s.Data)
 		likelihood := "Likelihood: " + s.Likelihood.String()
