@@ -16,9 +16,9 @@ func checkTable(checks ...tbmodels.Check) Table {
 	table := Table{Columns: []string{"condition", "points tried", "outcome", "worst counter-example"}}
 	for _, c := range checks {
 		if c.Failed == 0 {
-			table.Add(c.Condition, c.Tried, Good("never fails"), "")
+			table.Add(c.Condition, c.Tried, Good("holds"), "")
 		} else {
-			table.Add(c.Condition, c.Tried, Bad("fails at %d", c.Failed), formatNumber(c.Value)+" at "+listValues(c.Counterexample))
+			table.Add(c.Condition, c.Tried, Bad("%d fail", c.Failed), formatNumber(c.Value)+" at "+listValues(c.Counterexample))
 		}
 	}
 	return table
@@ -50,7 +50,11 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 	if !l.Supported {
 		conclusion = Bad("This is not a Lyapunov function for the %s state over the region. That state may be globally stable all the same.", l.Equilibrium.Kind)
 	}
-	paths := Chart{Title: "V along trajectories", X: timeAxis(l.Model), Y: Axis{Label: "V"}, Series: bundle("trajectory", Blue, l.T, l.Paths)}
+	v := "V"
+	if stateIndex(l.Model.States(), v) >= 0 {
+		v = "Φ"
+	}
+	paths := Chart{Title: v + " along trajectories", X: timeAxis(l.Model), Y: Axis{Label: v}, Series: bundle("trajectory", Blue, l.T, l.Paths)}
 	var span extent
 	span.add(Axis{}, l.Values...)
 	if paths.Y.Log = l.Minimum.Failed == 0 && span.high > 0; paths.Y.Log {
@@ -59,7 +63,7 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		}
 	}
 	const maxShown = 600
-	falling, rising := Series{Name: "V falls", Style: Points, Color: Blue}, Series{Name: "V rises", Style: Points, Color: Red}
+	falling, rising := Series{Name: "falls", Style: Points, Color: Blue}, Series{Name: "rises", Style: Points, Color: Red}
 	for i, rate := range l.Rates[:min(len(l.Rates), maxShown)] {
 		s := &falling
 		if rate > 0 && l.Decrease.Failed > 0 {
@@ -69,11 +73,11 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		s.X, s.Y = append(s.X, l.Values[i]), append(s.Y, math.Abs(rate))
 	}
 	region := Chart{
-		Title: fmt.Sprintf("dV/dt at %d states of the region", len(falling.X)+len(rising.X)),
-		X:     Axis{Label: "V", Log: paths.Y.Log}, Y: Axis{Label: "size of dV/dt", Log: true},
+		Title: fmt.Sprintf("d%s/dt at %d states of the region", v, len(falling.X)+len(rising.X)),
+		X:     Axis{Label: v, Log: paths.Y.Log}, Y: Axis{Label: "size of d" + v + "/dt", Log: true},
 		Series: slices.DeleteFunc([]Series{falling, rising}, func(s Series) bool { return len(s.X) == 0 }),
 	}
-	return Group(Math("V = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)), Grid(2, paths, region))
+	return Group(Math(v+" = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)), Grid(2, paths, region))
 }
 
 // CastilloChavez shows how the conditions of Castillo-Chavez, Feng and Huang fare over the region.
@@ -147,6 +151,7 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 	rows := Chart{Title: "Discs by rows", X: Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}}, Y: Axis{Label: "imaginary part"}}
 	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y}
 	table := Table{Columns: []string{"compartment", "centre", "row radius", "column radius"}}
+	table.Caption = "The discs look oval because the two axes have different scales."
 	for i, disc := range g.Discs {
 		rows.Series = append(rows.Series, circle(disc.State, Color(i+1), disc.Center, disc.RowRadius))
 		columns.Series = append(columns.Series, circle(disc.State, Color(i+1), disc.Center, disc.ColumnRadius))
@@ -179,7 +184,7 @@ func Convergence(c *tbmodels.Convergence) View {
 	chart := Chart{Title: "Convergence from many starts", X: timeAxis(c.Model), Y: Axis{Label: "distance (share of the population)", Log: true}}
 	for _, a := range c.Approaches {
 		counts[a.Limit+1]++
-		s := Series{Name: names[a.Limit+1], Style: Thin, Color: Color(a.Limit + 1)}
+		s := Series{Name: names[a.Limit+1], Style: Thin, Color: Color(len(c.Equilibria) - a.Limit)}
 		if a.Limit < 0 {
 			s.Color = Grey
 		}

@@ -44,7 +44,7 @@ func Sources(p *tbmodels.Paper) View {
 func Overview(papers ...*tbmodels.Paper) View {
 	table := Table{
 		Title:   "The models side by side",
-		Columns: []string{"paper", "compartments", "controls", "R₀", "starting population", "long-run limit", "horizon", "assumed values"},
+		Columns: []string{"paper", "compartments", "controls", "R₀", "starting population", "long-run limit", "horizon", "unit", "assumed values"},
 	}
 	for _, p := range papers {
 		if p == nil || p.Model == nil || p.Controlled == nil {
@@ -67,7 +67,7 @@ func Overview(papers ...*tbmodels.Paper) View {
 			}
 		}
 		table.Add(p.Title(), strings.Join(quantityNames(p.States()), " "), len(p.Controlled.Controls()), r0, population.Initial, limit,
-			strings.TrimSpace(formatNumber(p.Horizon())+" "+p.TimeUnit()), assumed)
+			p.Horizon(), p.TimeUnit(), assumed)
 	}
 	return table
 }

@@ -2,6 +2,7 @@ package charts
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/tblab-go/tblab/tbmodels"
@@ -30,7 +31,8 @@ func Comparison(c *tbmodels.Comparison) View {
 	efficient, beaten := Series{Name: frontier.Name, Style: Points, Color: Blue}, Series{Name: "dominated", Style: OpenPoints, Color: Red}
 	outcomes := slices.Clone(c.Outcomes)
 	slices.SortStableFunc(outcomes, func(a, b tbmodels.Outcome) int { return cmp.Compare(a.Cost, b.Cost) })
-	for _, o := range outcomes {
+	labels := planeLabels(outcomes)
+	for i, o := range outcomes {
 		var ratio any
 		standing, points := Good("%s", o.Standing), &efficient
 		switch o.Standing {
@@ -41,10 +43,10 @@ func Comparison(c *tbmodels.Comparison) View {
 		case tbmodels.ExtendedlyDominated:
 			standing, points = Warning("%s", o.Standing), &beaten
 		case tbmodels.Tied:
-			standing, points = Note("same as %s", o.Against), &Series{}
+			standing, points = Note("same as %s", o.Against), &Series{} // its twin stands for it
 		}
 		table.Add(o.Strategy.Name, o.Objective, o.Infections, o.Averted, o.Cost, ratio, standing)
-		points.X, points.Y, points.Labels = append(points.X, o.Averted), append(points.Y, o.Cost), append(points.Labels, o.Strategy.Name)
+		points.X, points.Y, points.Labels = append(points.X, o.Averted), append(points.Y, o.Cost), append(points.Labels, labels[i])
 	}
 	frontier.X, frontier.Y = efficient.X, efficient.Y
 	plane := Chart{
@@ -55,4 +57,25 @@ func Comparison(c *tbmodels.Comparison) View {
 		plane.Series = append(plane.Series, beaten)
 	}
 	return Group(table, plane)
+}
+
+// planeLabels gives points that crowd together one label between them, so that no name covers another.
+func planeLabels(outcomes []tbmodels.Outcome) []string {
+	var x, y extent
+	for _, o := range outcomes {
+		x.add(Axis{}, o.Averted)
+		y.add(Axis{}, o.Cost)
+	}
+	labels := make([]string, len(outcomes))
+	for i, o := range outcomes {
+		labels[i] = o.Strategy.Name
+		for j, earlier := range outcomes[:i] {
+			near := math.Abs(o.Averted-earlier.Averted) <= 0.08*(x.high-x.low) && math.Abs(o.Cost-earlier.Cost) <= 0.05*(y.high-y.low)
+			if near && labels[j] != "" {
+				labels[j], labels[i] = labels[j]+", "+labels[i], ""
+				break
+			}
+		}
+	}
+	return labels
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"slices"
@@ -30,10 +31,10 @@ func TestClaimsThatDiffer(t *testing.T) {
 		"Table 1; Table 1; Theorem 6, proof; (20), (23)",
 		"(2.1); Theorem 3.1; Section 3.2; Section 3.3; Theorem 3.3, proof; Theorem 3.3, proof; Theorem 3.3, proof; Theorem 3.4; " +
 			"Theorem 3.7; Table 1; Table 1; Table 1; Table 1; Table 2; Section 5.2",
-		"(8); Theorem 3.4; Table 2; Table 2; Table 3; Table 3; Table 3; Table 3; Table 3; Table 3; Theorem 3.6; Section 3.8",
-		"Theorem 1, proof; (8); (12); (13), (14); (17), (19); (20); (21); (25); Below Table 3; Table 4; Table 4; Table 4; Table 4; " +
+		"(8); Theorem 3.2, proof; Theorem 3.4; Table 2; Table 2; Table 3; Table 3; Table 3; Table 3; Table 3; Table 3; Theorem 3.6; Section 3.8",
+		"Theorem 1, proof; (8); (12); (13), (14); (17), (19); (20); (21); Above (24); (25); Below Table 3; Table 4; Table 4; Table 4; Table 4; " +
 			"Table 4; (43); Below (44); (52); (55); (56); (57); (63); (65); Numerical simulation",
-		"(4); Section 3.3; (5); (7); (11); Above (15); Theorems 3, 4; Below (20); Below (21); (22); Theorem 6, proof; " +
+		"(2); (4); Section 3.3; (5); (7); (11); Above (15); Theorems 3, 4; Below (20); Below (21); (22); Theorem 6, proof; " +
 			"Theorem 6, proof; (24); Theorem 7; (28); (28); (28); (31); (33); (33); (36), (37)",
 	}
 	for i, audit := range audits() {
@@ -67,7 +68,7 @@ func TestAuditedNumbers(t *testing.T) {
 		{2, "Index of gamma1", "-0.7825", -0.78245221, ""},
 		{3, "The value of R0", "1.88", 10.3995241, ""},
 		{3, "The leading eigenvalue at the disease-free state", "0.52699", 0.22781498, ""},
-		{4, "The formula for R0, with alpha = 1", "0.34109", 1.28987118, "M"},
+		{4, "The formula for R0", "0.34109", 1.28987118, "M"},
 	} {
 		findings := audits()[c.paper].Findings
 		f := findings[slices.IndexFunc(findings, func(f tbmodels.Finding) bool { return f.Claim.About == c.about })]
@@ -191,8 +192,8 @@ func auditTables() string {
 			printed, computed, remark := "", "", f.Claim.Note
 			if len(f.Sample) == 0 && !math.IsNaN(f.Computed) {
 				printed, computed = f.Printed, fmt.Sprintf("%.5g", f.Computed)
-				if beta, set := f.Claim.Set["beta"]; set {
-					remark += fmt.Sprintf(" Shown for beta = %v.", beta)
+				for _, name := range slices.Sorted(maps.Keys(f.Claim.Set)) {
+					remark += fmt.Sprintf(" With %s = %v.", name, f.Claim.Set[name])
 				}
 				if len(f.RestsOn) > 0 {
 					remark += " The numbers use our " + strings.Join(f.RestsOn, ", ") + "."

@@ -38,7 +38,7 @@ func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function str
 		return nil, err
 	}
 	l := &Lyapunov{Model: m, T: s.times}
-	l.Minimum.Condition, l.Decrease.Condition = "V is least at the equilibrium", "V never rises: dV/dt ≤ 0"
+	l.Minimum.Condition, l.Decrease.Condition = "least at the equilibrium", "never rises"
 	if l.Equilibrium, err = s.equilibria.Find(kind); err != nil {
 		return nil, err
 	}

@@ -155,6 +155,7 @@ claims:
   - {place: Section 4.3.1, about: Cost of endemic prevention, printed: 0.061, compute: objective(endemic prevention)}
   - {place: Section 4.3.2, about: Cost at low risk, printed: 0.054, compute: objective(low risk)}
   - {place: Section 4.3.3, about: Cost with expensive control, printed: 0.101, compute: objective(expensive control)}
+  - {place: Section 4.3.3, about: The saving in per cent follows from the printed costs, printed: 28.7, compute: 100*(1 - 0.072/0.101)}
   - {place: Section 4.3.4, about: Cost with good treatment, printed: 0.0540, compute: objective(good treatment)}
   - place: Section 4.3.1
     about: Acting early costs less than acting late

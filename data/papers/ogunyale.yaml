@@ -78,6 +78,12 @@ claims:
     set: {beta: 0.045, sigma: 1}
     over: values
     note: It is their sum that must be below 1.
+  - place: Above (20)
+    about: The disease-free state is stable when R0 < 1
+    holds: free(growth) < 0
+    when: R0 < 1
+    set: {beta: 0.03, sigma: 1}
+    over: values
   - place: (20)
     about: The function G is never negative
     holds: S - S0 - S0*log(S0/S) + E + I1 + I2 + T + R >= 0
@@ -90,6 +96,13 @@ claims:
     set: {beta: 0.03, sigma: 1}
     over: values
     note: The proof assumes X < Y. Equal weights on the infected classes do not give it; other weights do.
+  - place: Above (24)
+    about: The endemic state has the form (S*, 0, 0, 0, 0, 0)
+    printed: 0
+    compute: endemic(E + I1 + I2 + T + R)
+    set: *system1
+    over: values
+    note: That is the form of the disease-free state.
   - place: (25)
     about: The endemic value of S
     printed: endemic((Lambda + rho*R)/(beta*S*(I1 + I2) + mu))

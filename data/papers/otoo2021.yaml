@@ -41,6 +41,12 @@ let:
     - endemic(I)*log(I/endemic(I)) - endemic(R1)*log(R1/endemic(R1)) - endemic(R)*log(R/endemic(R))
 
 claims:
+  - place: (2)
+    about: The total population
+    printed: S + V + E + I + R1 + R1
+    compute: N
+    over: values
+    note: It has R1 twice. The proof of Theorem 2 has the right sum.
   - {place: Theorem 1, about: Solutions of (1) stay non-negative (compartments that fail), holds: leaks <= 0}
   - {place: "Theorem 2, proof", about: The balance of the population, printed: Lambda + M - mu*N - delta*I, compute: rate(N), over: values}
   - place: (4)
@@ -56,7 +62,7 @@ claims:
     over: values
     note: With alpha < 1 infectious immigrants keep arriving. There is then no disease-free state and no R0.
   - place: (5)
-    about: The disease-free value of S, with alpha = 1
+    about: The disease-free value of S
     printed: S0
     compute: free(S)
     set: &closed {alpha: 1}
@@ -69,13 +75,13 @@ claims:
     over: values
     note: It has gamma where tau belongs. R0 does not depend on this entry.
   - place: (10)
-    about: The formula for R0 in terms of S, with alpha = 1
+    about: The formula for R0 in terms of S
     printed: free(beta*rho*S/((rho + mu)*kI))
     compute: R0
     set: *closed
     over: values
   - place: (11)
-    about: The formula for R0, with alpha = 1
+    about: The formula for R0
     printed: R0p
     compute: R0
     set: *closed
@@ -95,7 +101,7 @@ claims:
     over: values
     note: Local stability holds with the R0 of the true disease-free state.
   - place: Below (20)
-    about: The derivative of D where S has its value from (5), with alpha = 1
+    about: The derivative of D where S has its value from (5)
     printed: (R0p - 1)*(kG/rho*E + I + gamma/(kappa + mu)*R1)
     compute: given(S, S0, rate(D))
     set: *closed

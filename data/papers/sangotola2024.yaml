@@ -42,6 +42,11 @@ claims:
     over: values
     note: Deaths from TB can shrink it. The region is 0 <= N <= Lambda/mu.
   - {place: Theorem 3.2, about: Solutions stay non-negative (compartments that fail), holds: leaks <= 0}
+  - place: Theorem 3.2, proof
+    about: The lower bound on dS/dt
+    holds: rate(S) >= -(beta*(rho*I2 + I3) - mu)*S
+    over: values
+    note: The sign of mu changes on taking S out of the bracket. The theorem stands.
   - {place: (9), about: The disease-free state, printed: Lambda/mu, compute: free(S), over: values}
   - {place: (10), about: The formula for R0, printed: R0p, compute: R0, over: values}
   - place: Theorem 3.3, proof
@@ -106,7 +111,7 @@ claims:
     about: The optimality conditions have one solution (number found for prevention)
     holds: optima(prevention) <= 1
     over: values
-    note: The problem is not convex, and the proof gives necessary conditions only. They single out no solution here.
+    note: The proof gives necessary conditions only. The problem is not convex, so they need not single out the best schedule.
   - place: Theorem 3.6, proof
     about: The adjoint system
     printed: >-

@@ -86,6 +86,11 @@ claims:
     compute: endemic(S); endemic(L); endemic(T_L); endemic(T_I); endemic(R)
     when: R0 > 1
     over: values
+  - place: Section 3.2
+    about: The three conditions give an endemic state
+    holds: endemic(I) > 0
+    when: alpha + mu > back/B8; R0p > 1; A > alpha*epsilon*(1 - w)*q*theta
+    over: values
   - place: Section 3.3
     about: The formula for R0
     printed: R0p
