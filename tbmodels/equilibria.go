@@ -98,6 +98,9 @@ func (b *balance) needAutonomous(question string) error {
 	if b.def.usesTime {
 		return noAnswer(question, "the equations change with the time t")
 	}
+	if size := b.typicalSize(); size < 1e-40 || size > 1e40 {
+		return noAnswer(question, "the initial total, %g, is outside the range from 1e-40 to 1e40 in which equilibria are sought", size)
+	}
 	for e, w := range b.weights {
 		if entry := b.table.entries[e]; !linear.Finite(w) {
 			return noAnswer(question, "%v in the equation of %s is %v at these parameter values", entry.weight, b.def.stateNames[entry.state], w)
@@ -114,7 +117,7 @@ func (b *balance) search(ctx context.Context, allowed support, totals []conserve
 		if hasFamily && !b.hasInfected(s) && len(b.def.Infected) > 0 {
 			continue // one state will stand for all the disease-free ones
 		}
-		found, err := b.steadyStates(ctx, s, totals)
+		found, err := b.steadyStates(ctx, s, totals, states)
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, false, err
 		}

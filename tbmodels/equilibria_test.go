@@ -222,3 +222,16 @@ func TestSixtyCompartments(t *testing.T) {
 	}
 	agrees(t, "the infected", e.Points[1].Infected, 2210*0.75/11, 1e-10, 0)
 }
+
+// The saddle of this two-strain model lies close to the disease-free state, where few starts reach it.
+func TestSaddleAtLowPrevalence(t *testing.T) {
+	m := modelOf("state S = 1; state E = 0.1; state I = 0.01; state R = 0; state F = 0; state J = 0.01; infected E, I, F, J; let N = S + E + I + R + F + J;"+
+		"let a = 3.0633*I/N; let b = 2.6426*J/N; S => E : a*S; S => F : b*S; E -> I : (0.0025287 + 0.8737*a)*E; F -> J : (0.0069292 + 0.3568*b)*F;"+
+		"I -> R : 0.51335*I; J -> R : 1.7491*J; I -> F : 0.0026159*I; R -> S : 0.30255*R; -> S : 0.017; I -> : 0.117*I;"+
+		"S -> : 0.017*S; E -> : 0.017*E; R -> : 0.017*R; F -> : 0.017*F; J -> : 0.017*J", nil)
+	e := tbmodels.Must(m.Equilibria(t.Context()))
+	if len(e.Points) != 3 || e.Points[1].Stability.Verdict != tbmodels.Unstable {
+		t.Fatalf("got %s", summary(e))
+	}
+	agrees(t, "S at the saddle", e.Points[1].State["S"], 0.86911, 0, 1e-4) // from plain Newton with hundreds of random starts
+}

@@ -221,3 +221,23 @@ func TestRandomOutputTimesMatchTheDenseSolution(t *testing.T) {
 		}
 	})
 }
+
+// Births that replace deaths conserve the total, however widely the other rates differ. A slow leak does not.
+func TestRandomConservedTotals(t *testing.T) {
+	random := rand.New(rand.NewPCG(13, 17))
+	for range 200 {
+		const n = 6
+		text := "state x0 = 1; state x1 = 1; state x2 = 1; state x3 = 1; state x4 = 1; state x5 = 1; -> x0 : 0.017*(x0 + x1 + x2 + x3 + x4 + x5)"
+		for i := range n {
+			text += fmt.Sprintf("; x%d -> : 0.017*x%[1]d", i)
+			for _, to := range []int{(i + 1) % n, (i + 1 + random.IntN(n-1)) % n} {
+				text += fmt.Sprintf("; x%d -> x%d : %v*x%[1]d", i, to, math.Exp(3*random.NormFloat64()))
+			}
+		}
+		for leak, want := range map[string]string{"": "[x0 + x1 + x2 + x3 + x4 + x5]", "; x3 -> : 0.001*x3": "[]"} {
+			if got := fmt.Sprint(tbmodels.Must(modelOf(text+leak, nil).Equilibria(t.Context())).Points[0].Stability.Conserved); got != want {
+				t.Fatalf("%s conserves %s, want %s", text+leak, got, want)
+			}
+		}
+	}
+}

@@ -1,9 +1,7 @@
 package tbmodels
 
 import (
-	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -179,88 +177,6 @@ func (s *steadySystem) solveLinear(b *balance) []float64 {
 		x[i] = solution[k]
 	}
 	return x
-}
-
-// starts spreads first guesses over many sizes of the population and of the infected share.
-func (s *steadySystem) starts(b *balance) [][]float64 {
-	const randomStarts = 16
-	random, centre := rand.New(rand.NewPCG(2, 3)), math.Log(b.typicalSize()/float64(len(s.x)))
-	var starts [][]float64
-	add := func(offset func(state int) float64) {
-		start := make([]float64, len(s.members))
-		for k, i := range s.members {
-			start[k] = centre + offset(i)
-		}
-		starts = append(starts, start)
-	}
-	for _, shift := range [][2]float64{{0, 0}, {0, -3}, {0, -7}, {0, -13}, {-5, 0}, {-8, -8}, {-8, -14}, {8, 8}, {8, 2}, {-18, -18}, {18, 18}} {
-		add(func(state int) float64 {
-			if b.def.isInfected[state] {
-				return shift[1]
-			}
-			return shift[0]
-		})
-	}
-	for range randomStarts {
-		common := 2 * random.NormFloat64()
-		add(func(int) float64 { return common + 2.5*random.NormFloat64() - 1 })
-	}
-	return starts
-}
-
-// steadyStates returns the equilibria with exactly this support. Of a continuous family it returns one member.
-func (b *balance) steadyStates(ctx context.Context, s support, totals []conservedTotal) ([]steadyState, error) {
-	system := b.newSteadySystem(s, totals)
-	switch {
-	case system == nil:
-		return nil, nil
-	case system.size() == 0:
-		return b.defined([]steadyState{{x: system.x, onFamily: len(system.members) > 0}}), nil
-	}
-	if x := system.solveLinear(b); x != nil {
-		return b.defined([]steadyState{{x: x}}), nil
-	}
-	evaluate := func(logs, f, jacobian []float64) { system.evaluate(b, logs, f, jacobian) }
-	starts := system.starts(b)
-	var states []steadyState
-	// The first start alone usually reveals a family, which spares the rest.
-	for _, batch := range [][][]float64{starts[:1], starts} {
-		found, err := roots.Search(ctx, roots.System{Equations: system.size(), Evaluate: evaluate}, batch)
-		if err != nil {
-			return nil, err
-		}
-		states = nil
-		for _, root := range found {
-			state := steadyState{slices.Clone(system.state(root.X)), root.OnFamily, root.Multiple}
-			switch {
-			case !root.OnFamily:
-				states = append(states, state)
-			case system.isTrueFamily(b, root):
-				return b.defined([]steadyState{state}), nil
-			}
-		}
-	}
-	return b.defined(states), nil
-}
-
-// isTrueFamily tells a family of equilibria from a root that only seems flat, because the compartments
-// that would move along it are too small, or too large, for the others to notice.
-func (s *steadySystem) isTrueFamily(b *balance, root roots.Root) bool {
-	x, movement := s.state(root.X), 0.0
-	for k, i := range s.members {
-		movement = max(movement, math.Abs(root.Softest[k])*x[i])
-	}
-	largest := slices.Max(x)
-	return movement > 1e-5*max(largest, 1e-3*b.typicalSize()) && largest < 1e5*b.typicalSize()
-}
-
-// defined drops states at which the equations are undefined, as an empty population is with standard incidence.
-func (b *balance) defined(states []steadyState) []steadyState {
-	rates := make([]float64, len(b.initial))
-	return slices.DeleteFunc(states, func(s steadyState) bool {
-		b.def.field().Bind(b.env(s.x)).Run(rates)
-		return !linear.Finite(rates...)
-	})
 }
 
 // plainSystem is the equilibrium conditions in the states themselves, in units of the typical size.

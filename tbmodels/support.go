@@ -20,6 +20,16 @@ func (s support) key() string {
 	return string(key)
 }
 
+func (s support) size() int {
+	count := 0
+	for _, in := range s {
+		if in {
+			count++
+		}
+	}
+	return count
+}
+
 func supportOf(x []float64) support {
 	s := make(support, len(x))
 	for i, v := range x {
@@ -123,15 +133,10 @@ func (b *balance) drained(s support) support {
 const maxSupports = 1024
 
 // supports lists the sets of allowed compartments that feed no others and are not bound to empty.
-// It also reports whether the list is whole.
+// The smallest come first. It also reports whether the list is whole.
 func (b *balance) supports(allowed support) (list []support, whole bool) {
 	const exhaustiveUpTo = 10
-	count := 0
-	for _, in := range allowed {
-		if in {
-			count++
-		}
-	}
+	count := allowed.size()
 	var queue []support
 	queued := map[string]bool{}
 	consider := func(seed support) {
@@ -169,5 +174,7 @@ func (b *balance) supports(allowed support) (list []support, whole bool) {
 		}
 	}
 	whole = len(queue) <= maxSupports
-	return slices.DeleteFunc(queue[:min(len(queue), maxSupports)], func(s support) bool { return !slices.Equal(s, b.drained(s)) }), whole
+	list = slices.DeleteFunc(queue[:min(len(queue), maxSupports)], func(s support) bool { return !slices.Equal(s, b.drained(s)) })
+	slices.SortStableFunc(list, func(p, q support) int { return p.size() - q.size() })
+	return list, whole
 }

@@ -117,30 +117,46 @@ func (b *balance) conservedTotals() []conservedTotal {
 	var totals []conservedTotal
 	var leading []int // the column that each finished row eliminates
 	for column := range n {
+		exact, whole := make([]float64, n), make([]float64, n)
+		exact[column], whole[column] = 1, 1
+		for r, c := range leading {
+			exact[c] = -rows[r][column]/rows[r][c] + 0
+			whole[c] = math.Round(exact[c]) + 0
+		}
 		done, best := len(leading), -1
 		for r := done; r < len(rows); r++ {
 			if rows[r][column] != 0 && (best < 0 || math.Abs(rows[r][column]) > math.Abs(rows[best][column])) {
 				best = r
 			}
 		}
-		if best >= 0 {
+		// Rounding builds up in the elimination, so a total is judged on the original terms, and whole weights come first.
+		switch {
+		case b.conserves(whole):
+			totals = append(totals, conservedTotal{whole, column})
+		case b.conserves(exact):
+			totals = append(totals, conservedTotal{exact, column})
+		case best >= 0:
 			rows[done], rows[best] = rows[best], rows[done]
 			eliminate(rows, done, column)
 			leading = append(leading, column)
-			continue
 		}
-		total := conservedTotal{make([]float64, n), column}
-		total.weights[column] = 1
-		for r, c := range leading {
-			w := -rows[r][column] / rows[r][c]
-			if whole := math.Round(w); math.Abs(w-whole) < 1e-12*math.Abs(w) {
-				w = whole
-			}
-			total.weights[c] = w + 0
-		}
-		totals = append(totals, total)
 	}
 	return totals
+}
+
+// conserves reports whether every term cancels in a weighted sum of the equations.
+func (b *balance) conserves(weights []float64) bool {
+	net, gross := make([]float64, len(b.table.products)), make([]float64, len(b.table.products))
+	for e, entry := range b.table.entries {
+		v := weights[entry.state] * b.weights[e]
+		net[entry.product], gross[entry.product] = net[entry.product]+v, gross[entry.product]+math.Abs(v)
+	}
+	for k, v := range net {
+		if !(math.Abs(v) <= 1e-13*gross[k]) {
+			return false
+		}
+	}
+	return true
 }
 
 // eliminate clears a column in all rows but one. What cancels down to rounding becomes exactly zero.
@@ -151,10 +167,7 @@ func eliminate(rows [][]float64, pivot, column int) {
 		}
 		multiple := row[column] / rows[pivot][column]
 		for c := column; c < len(row); c++ {
-			old := row[c]
-			if row[c] -= multiple * rows[pivot][c]; math.Abs(row[c]) < 1e-13*math.Abs(old) {
-				row[c] = 0
-			}
+			row[c] = expr.Cancel(row[c], -multiple*rows[pivot][c])
 		}
 	}
 }
