@@ -27,7 +27,7 @@ func runRun(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 		return err
 	}
 	if len(notebooks) == 0 {
-		return usageError{errors.New("name a notebook\nusage: " + synopsis)}
+		return usageError{fmt.Errorf("name a notebook\nusage: %s", synopsis)}
 	}
 	if *timeout <= 0 {
 		return usageError{fmt.Errorf("--timeout must be positive, not %v", *timeout)}
