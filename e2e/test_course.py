@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 from course import ASSIGNMENTS, SOURCE, Course, Work, role, run
-from harness import PATIENCE, wait_until
+from harness import PATIENCE, REPOSITORY, wait_until
 from playwright.sync_api import expect
 
 FULL, NONE = [4] * 5, [0] * 5
@@ -81,8 +81,45 @@ def test_solutions_get_all_and_untouched_gets_none(course, assignment):
     assert "Seed" not in course.shown("solved")
 
 
-def test_worked_solutions_run_with_their_charts(tblab):
-    run([tblab, "run", *(SOURCE / name / f"{name}.ipynb" for name in ASSIGNMENTS)])
+def test_worked_solutions_show_what_the_written_questions_ask_about(tblab, tmp_path):
+    notebooks = [SOURCE / name / f"{name}.ipynb" for name in ASSIGNMENTS]
+    run([tblab, "run", "--html", tmp_path, *notebooks])
+    # From a separate implementation: the two sides of a threshold, and two local optima.
+    for name, numbers in {
+        "2-reproduction": [r"0\.909", r"1\.225"],
+        "4-strategies": [r"1410\d", r"889\d\d"],
+        "5-audit": [r"0\.341", r"1\.2(9|89)"],
+    }.items():
+        page = (tmp_path / f"{name}.html").read_text()
+        assert all(re.search(f"<td[^>]*>{number}", page) for number in numbers), name
+
+
+def test_the_documented_assignment_of_ones_own(course):
+    answer, test = re.findall(
+        r"```go\n(.*?)```", (REPOSITORY / "docs/assignments.md").read_text(), re.S
+    )
+    source = Work(SOURCE / "1-equilibria/1-equilibria.ipynb")
+    source.replace("imports", "Lambda, beta, mu, rho, alpha1, alpha2, theta,", "beta, gamma")
+    source.replace("imports", "gamma1, gamma2, gamma3, delta1, delta2", "")
+    source["field-answer"]["source"], source["field"]["source"] = answer, test
+    source.cells[:] = [source[name] for name in ("imports", "field-answer", "field")]
+    folder = course.folder / "source/own"
+    folder.mkdir()
+    (folder / "own.ipynb").write_text(source.text())
+    (folder / "sis.model").write_text(
+        "state S = 99\nstate I = 1\ninfected I\nparam beta = 0.3\nparam gamma = 0.1\n"
+        "S => I : beta*S*I/(S + I)\nI -> S : gamma*I\n"
+    )
+    run([course.tblab, "release", course.folder, "own"])
+    course.assignment = "own"
+    course.hand_in("right.ipynb", source.text())
+    source.begin_with("field", "p.gamma = min(p.gamma, 1)")
+    course.hand_in("half.ipynb", source.text())
+    course.grade()
+    assert {name: row["total"] for name, row in course.rows().items()} == {
+        "right": "4",
+        "half": "2",
+    }
 
 
 def test_wrong_answers(course):
@@ -197,7 +234,10 @@ def test_edited_and_damaged_notebooks(course):
     edited["leaks"]["metadata"]["nbgrader"] |= {"points": 100, "schema_version": 99}
     edited["leaks"]["cell_type"] = "markdown"
     edited["endemic-answer"]["metadata"] = {}
-    edited.cells.insert(0, copy.deepcopy(edited["endemic"]))
+    helper = {"cell_type": "code", "source": "func same(p Params) Params { return p }"}
+    edited.begin_with("endemic", "p = same(p)")
+    below_the_types = edited.cells.index(edited["field-task"]) + 1
+    edited.cells[below_the_types:below_the_types] = [copy.deepcopy(edited["endemic"]), helper]
     edited.cells.remove(edited["cure-answer"])
     edited.cells.remove(edited["imports"])
     edited.notebook["metadata"] = {"kernelspec": {"name": "python3"}}

@@ -57,6 +57,8 @@ var variants = []variant{
 	{"kamalia-sweep", "0.5, math.Inf(1)", "1.0, math.Inf(1)", passes, ""},
 	{"kamalia-sweep", "0.5, math.Inf(1)", "0.1, math.Inf(1)", passes, ""},
 	{"kamalia-sweep", "move *= 0.7", "move *= 0.5", passes, ""},
+	{"kamalia-sweep", "+= move * difference", "+= difference", failsVisible, "shorten the move"},
+	{"kamalia-sweep", "+= move * difference", "+= difference / 2", passes, ""},
 
 	{"ogunyale-step", "p.b*onset*x.E, p.q+", "p.b*onset*x.E, p.r+", failsVisible, "I2 uses r where it should not, and ignores q"},
 	{"ogunyale-step", "waning*x.R, force)", "waning*x.R, force*x.S/x.S)", failsHidden, "S is NaN"},

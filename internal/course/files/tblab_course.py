@@ -3,6 +3,7 @@
 import argparse
 import signal
 import sys
+import warnings
 from pathlib import Path
 
 from tblab_folder import Course, CourseError
@@ -33,6 +34,8 @@ def main() -> int:
     grading.add_argument("submissions", type=Path)
     args = parser.parse_args()
 
+    # SQLAlchemy objects to the way in which nbgrader adds every new submission.
+    warnings.filterwarnings("ignore", "Object of type .* not in session")
     for number in STOP_SIGNALS:
         signal.signal(number, interrupt)
     try:

@@ -24,6 +24,12 @@ from traitlets import Float
 CHECKS = "github.com/tblab-go/tblab/checks"
 MAIN = re.compile(r"(//gonb:)?%(%|main|exec|test)")
 COMMAND = re.compile(r"(//gonb:)?[%!]")
+# Receipts, and names and places in GoNB's own program, which the student has never seen.
+NOISE = re.compile(
+    r"<receipt \w+>|^# gonb_\w+\n|^\./main\.go:[\d:]+ |Cell \[\d+\] |(?<=\]\]) \S+/main\.go:\d+"
+    r"|^exit status 1$",
+    re.M,
+)
 SHOWN_OUTPUT = 6000  # characters
 SETUP_TIMEOUT = 900  # seconds; it may have to compile the library
 
@@ -65,7 +71,9 @@ class Session:
         if self.kernel.client is None:
             imports = f'import fmt{self.suffix} "fmt"\nimport checks{self.suffix} "{CHECKS}"\n'
             for earlier in [imports, *self.accepted]:
-                self.kernel.run(earlier + "\n%%\n", self.timeout)
+                again = self.kernel.run(earlier + "\n%%\n", self.timeout)
+                if again.stopped:
+                    raise CourseError(f"a cell that should start at once {again.stopped}")
         run = self.kernel.run(source, self.timeout)
         run.text = run.text.replace(self.suffix, "")
         return run
@@ -94,7 +102,7 @@ class Session:
 
 
 def shown(run: Run, remark: str) -> list[NotebookNode]:
-    text = re.sub(r"<receipt \w+>", "", run.text).strip()
+    text = NOISE.sub("", run.text).strip()
     if len(text) > SHOWN_OUTPUT:
         text = f"{text[: SHOWN_OUTPUT // 2]}\n[...]\n{text[-SHOWN_OUTPUT // 2 :]}"
     if run.stopped:

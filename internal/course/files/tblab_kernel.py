@@ -93,7 +93,8 @@ class Kernel:
         assert self.manager is not None
         request = client.execute(source, allow_stdin=False, stop_on_error=False)
         deadline = time.monotonic() + timeout
-        parts, size, failed, stopped = list[str](), 0, False, ""
+        printed, complaints = list[str](), list[str]()  # apart, since their order is not kept
+        size, failed, stopped = 0, False, ""
         while not stopped:
             try:
                 message = client.get_iopub_msg(timeout=0.5)
@@ -106,11 +107,11 @@ class Kernel:
                 if content.get("execution_state") == "idle":
                     break
                 if message["msg_type"] == "stream":
-                    parts.append(content["text"])
+                    (printed if content["name"] == "stdout" else complaints).append(content["text"])
                 elif message["msg_type"] == "error":
                     failed = True
                     if not content["evalue"].startswith("exit status"):  # it is on stderr too
-                        parts.append("\n" + content["evalue"])
+                        complaints.append("\n" + content["evalue"])
                 if message["msg_type"] != "execute_input":
                     size += len(str(content))
             if size > MOST_OUTPUT:
@@ -121,4 +122,4 @@ class Kernel:
             self.stop()
         else:
             end_descendants(spare=getattr(self.manager.provisioner, "pid", None))
-        return Run(COLOUR.sub("", "".join(parts)), failed, stopped)
+        return Run(COLOUR.sub("", "".join(printed + complaints)), failed, stopped)

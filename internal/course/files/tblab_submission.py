@@ -152,10 +152,15 @@ def merge(originals: list[NotebookNode], cells: list[Cell], notes: list[str]) ->
     answers = {grade_id(cell) for cell in originals if is_solution(cell)}
     found: dict[str, Cell] = {}
     added: dict[str, list[Cell]] = defaultdict(list)  # by the known cell that they follow
+    order = ["", *filter(None, map(grade_id, originals))]
+    tests = {grade_id(cell) for cell in originals if is_test(cell)}
     previous = ""
     for cell in cells:
         if cell.id and cell.id not in found:
-            found[cell.id], previous = cell, cell.id
+            found[cell.id] = cell
+            # A test cell that was moved must not take the cells below it along.
+            if cell.id not in tests or order[order.index(cell.id) - 1] == previous:
+                previous = cell.id
         elif not cell.id or cell.id in answers:  # a copy of an answer cell is the student's own
             added[previous].append(cell)
 
