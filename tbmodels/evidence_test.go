@@ -39,7 +39,8 @@ func TestLyapunovFunctions(t *testing.T) {
 		t.Error("a constant passed for a Lyapunov function")
 	}
 	wrong := tbmodels.Must(sis.Lyapunov(t.Context(), tbmodels.Endemic, "I_star*log(I) - I", nil)).Decrease
-	agrees(t, "dV/dt at the counter-example", wrong.Value, 0.02*math.Pow(wrong.Counterexample["I"]-50, 2), 1e-9, 0)
+	gap := wrong.Counterexample["I"] - 50
+	agrees(t, "dV/dt at the counter-example", wrong.Value, 0.02*gap*gap, 1e-9, 0)
 }
 
 func TestCastilloChavez(t *testing.T) {
