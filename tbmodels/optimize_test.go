@@ -83,9 +83,11 @@ func TestLocalOptimaAndTheSweep(t *testing.T) {
 // Prevention costs something and gains nothing at the horizon, so it must stop, however briefly before.
 func TestThinLayerAtTheHorizon(t *testing.T) {
 	s := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), nil))
-	if k1 := s.Controls["K1"]; k1[0] != 1 || k1[len(k1)-1] > 0.05 || s.Objective.Total > 14103.452 {
+	if k1 := s.Controls["K1"]; k1[0] != 1 || k1[len(k1)-1] != 0 || s.Objective.Total > 14103.452 {
 		t.Errorf("K1 runs from %v to %v, and the objective is %v", k1[0], k1[len(k1)-1], s.Objective.Total)
 	}
+	alone := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{Only: []string{"K1"}}))
+	agrees(t, "K1 alone at the horizon", alone.Controls["K1"][len(alone.T)-1], 0, 0, 0)
 }
 
 func TestOptimalitySystemOfKamalia(t *testing.T) {

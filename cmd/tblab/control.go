@@ -2,10 +2,8 @@ package main
 
 import (
 	"context"
-	"errors"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -15,13 +13,7 @@ func runControl(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	flags := newModelFlags("control")
 	asJSON := flags.Bool("json", false, "print JSON")
 	flags.BoolVar(&settings.Sweep, "sweep", false, "use the forward-backward sweep, from the resting values")
-	flags.Func("only", "`u1,u2`: optimise only these controls", func(list string) error {
-		names := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-		if settings.Only = append(settings.Only, names...); len(names) == 0 {
-			return errors.New("name at least one control")
-		}
-		return nil
-	})
+	flags.Func("only", "`u1,u2`: optimise only these controls", appendNames(&settings.Only))
 	model, err := flags.load("tblab control FILE [--set NAME=VALUE]... [--only u1,u2] [--json]", args, stdout)
 	if err != nil {
 		return err

@@ -79,3 +79,23 @@ func stretched(knots []float64, from, to float64) []float64 {
 	}
 	return moved
 }
+
+// endOnLaw gives the controls their exact values at the horizon, where the costates are known. A layer there that is
+// too thin to matter to the objective would otherwise leave the last value visibly wrong.
+func (d *descent) endOnLaw() {
+	last, h := len(d.knots)-1, newHamiltonian(d.Problem, d.system)
+	if math.IsInf(d.forward(d.controls, d.mesh), 1) {
+		return
+	}
+	d.system.Terminal(d.x, d.lambda)
+	h.moveTo(d.Horizon, d.x, d.lambda)
+	law := slices.Clone(d.controls[last*d.m:])
+	if h.minimise(law) == 0 {
+		return
+	}
+	knots := slices.Insert(slices.Clone(d.knots), last, d.Horizon-1e-4*(d.Horizon-d.knots[last-1]))
+	if knots[last] < d.Horizon {
+		d.load(d.schedule(), knots)
+		copy(d.controls[(last+1)*d.m:], law)
+	}
+}

@@ -112,6 +112,7 @@ func (d *descent) splitIntervals(tolerance float64) (promise float64, layer bool
 // confirm simulates the solution with an independent integrator, and optimises again on smaller steps if the two disagree.
 func (d *descent) confirm(tolerance float64) error {
 	for {
+		d.endOnLaw()
 		result, err := simulate(d.ctx, d.Problem, d.system, d.schedule())
 		if err != nil {
 			return err
