@@ -19,7 +19,7 @@ test-go: setup
 	go test -timeout 30m ./...
 
 test-e2e: setup
-	$(DEV) pytest --numprocesses 2 --durations 5
+	$(DEV) pytest --numprocesses 2 --dist worksteal --durations 5
 
 race:
 	go test -race -short -timeout 30m $(LIBRARY)

@@ -25,6 +25,10 @@ RUN_PATIENCE = 900
 # With these, any attempt by Go, pip or npm to reach a registry fails.
 OFFLINE = {"GOPROXY": "off", "PIP_NO_INDEX": "1", "npm_config_offline": "true"}
 
+# GoNB replaces the sliders' socket when a busy browser misses its half-second heartbeat, and
+# logs this recovery as an error. The slider tests show whether the socket works.
+GONB_RECONNECTED = "gonb_comm already running: we assume this is after a kernel restart"
+
 NOTEBOOKS = REPOSITORY / "notebooks"
 SHIPPED = sorted(
     path
@@ -179,7 +183,7 @@ class Tab:
             self.problems.append(f"blocked request: {request.url}")
 
     def _logged(self, message) -> None:
-        if message.type == "error":
+        if message.type == "error" and not message.text.startswith(GONB_RECONNECTED):
             self.problems.append(f"console: {message.text} ({message.location['url']})")
 
 
