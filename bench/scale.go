@@ -37,7 +37,7 @@ func measure(work func() error) (string, error) {
 	runtime.ReadMemStats(&before)
 	seconds, err := timings(3, 1, work)
 	runtime.ReadMemStats(&after)
-	return fmt.Sprintf("%.3g ms, %.2g MB", 1e3*seconds[0], float64(after.TotalAlloc-before.TotalAlloc)/3e6), err
+	return fmt.Sprintf("%.1f ms, %.1f MB", 1e3*seconds[0], float64(after.TotalAlloc-before.TotalAlloc)/3e6), err
 }
 
 func discard[T any](_ T, err error) error { return err }

@@ -117,7 +117,7 @@ func (task *sweepTask) inGo(ctx context.Context, cores int, simulate simulation)
 		}
 		return err
 	}
-	seconds, err := timings(3, cores, func() error {
+	seconds, err := timings(5, cores, func() error {
 		done := 0
 		problem := sampling.Problem{Runs: sweepRuns, Outputs: 1, NewWorker: func() sampling.Run { return run }, Collect: func(int, []float64) { done++ }}
 		if _, err := sampling.Sweep(ctx, problem, &sampling.Settings{Workers: cores}); err != nil || done == sweepRuns {

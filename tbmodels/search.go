@@ -148,4 +148,3 @@ func (b *balance) defined(states []steadyState) []steadyState {
 		return !linear.Finite(rates...)
 	})
 }
-

@@ -15,7 +15,7 @@ import (
 type Trajectory struct {
 	Model *Model
 	T     []float64
-	// States and Controls hold each one's values at the times T.
+	// States and Controls hold each one's values at the times T. Controls that rest at one value share a slice.
 	States, Controls map[string][]float64
 	// Notes are warnings for the reader, such as a compartment that goes negative.
 	Notes []string
@@ -44,9 +44,12 @@ func (m *Model) newTrajectory(times []float64, path *ode.Solution, schedule cont
 		controls = tabulate(times, len(m.resting), schedule.At)
 	}
 	for j, d := range m.def.Controls {
-		if controls != nil {
+		switch same := slices.Index(m.resting, m.resting[j]); {
+		case controls != nil:
 			tr.Controls[d.Node.Name] = controls[j]
-		} else {
+		case same < j: // a sweep would otherwise spend a quarter of its memory on rows of zeros
+			tr.Controls[d.Node.Name] = tr.Controls[m.def.Controls[same].Node.Name]
+		default:
 			tr.Controls[d.Node.Name] = slices.Repeat(m.resting[j:j+1], len(times))
 		}
 	}

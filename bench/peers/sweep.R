@@ -12,5 +12,5 @@ run <- function(beta) {
 }
 
 checked <- sapply(task$checked, function(beta) run(beta)[, -1])
-seconds <- min(replicate(3, system.time(for (beta in task$betas) run(beta))[["elapsed"]]))
+seconds <- min(replicate(5, system.time(for (beta in task$betas) run(beta))[["elapsed"]]))
 cat(format(c(seconds, checked), digits = 17), "\n")

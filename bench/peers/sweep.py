@@ -46,7 +46,7 @@ def main() -> None:
 
     is_exact = "exact" in sys.argv
     values = np.ravel([(exact if is_exact else run)(beta) for beta in checked])
-    print(0 if is_exact else min(timeit.repeat(sweep, number=1, repeat=3)), *values)
+    print(0 if is_exact else min(timeit.repeat(sweep, number=1, repeat=5)), *values)
 
 
 main()

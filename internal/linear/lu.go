@@ -79,7 +79,7 @@ func (lu *LU[T]) Solve(b []T) {
 // SpectralRadius estimates the largest modulus of an n by n matrix's eigenvalues by power iteration.
 // work holds at least 2n numbers.
 func SpectralRadius(a []float64, n int, work []float64) float64 {
-	const rounds, settling = 8, 4
+	const rounds, settling = 6, 2
 	v, next := work[:n], work[n:2*n]
 	for i := range v {
 		v[i] = 1 / (1.3 + float64(i))
@@ -92,13 +92,16 @@ func SpectralRadius(a []float64, n int, work []float64) float64 {
 			for j, entry := range a[i*n:][:n] {
 				sum += entry * v[j]
 			}
-			next[i], largest = sum, max(largest, math.Abs(sum))
+			if next[i] = sum; !(math.Abs(sum) <= largest) {
+				largest = math.Abs(sum)
+			}
 		}
 		if largest == 0 {
 			return 0
 		}
+		shrink := 1 / largest
 		for i := range v {
-			v[i] = next[i] / largest
+			v[i] = next[i] * shrink
 		}
 		if round >= settling {
 			growth *= largest

@@ -8,21 +8,27 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// explore optimises on the coarse grid.
-func (d *descent) explore() error {
-	const tolerance, iterations = 1e-6, 300
-	if _, err := d.minimise(tolerance, iterations); err != nil {
+// scout takes the first iterations on the coarse grid.
+func (d *descent) scout() error {
+	const tolerance, iterations = 1e-3, 30
+	if _, err := d.minimise(tolerance, iterations); err != nil || len(d.history) > 1 {
 		return err
 	}
-	if len(d.history) == 1 {
-		// The start was already stationary, which a maximum is too; a nudge tells them apart.
-		for i, v := range d.controls {
-			j := i % d.m
-			d.controls[i] = v + 0.01*(d.Lower[j]+0.618*(d.Upper[j]-d.Lower[j])-v)
-		}
-		if _, err := d.minimise(tolerance, iterations); err != nil {
-			return err
-		}
+	// The start was already stationary, which a maximum is too; a nudge tells them apart.
+	for i, v := range d.controls {
+		j := i % d.m
+		d.controls[i] = v + 0.01*(d.Lower[j]+0.618*(d.Upper[j]-d.Lower[j])-v)
+	}
+	_, err := d.minimise(tolerance, iterations)
+	return err
+}
+
+// explore finishes the optimisation on the coarse grid.
+func (d *descent) explore() error {
+	const tolerance, iterations = 1e-6, 300
+	d.setTolerance(10 * stepTolerance)
+	if _, err := d.minimise(tolerance, iterations); err != nil {
+		return err
 	}
 	d.setTolerance(stepTolerance)
 	return d.evaluate()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -26,6 +27,8 @@ type Settings struct {
 const (
 	coarseIntervals = 32
 	maxKnots        = 10_000
+	// The errors allowed in an integration step, on the coarse grid and after it.
+	coarseTolerance = 1e-3
 	stepTolerance   = 1e-5
 )
 
@@ -44,15 +47,17 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	}
 	all := make([]*descent, len(s.Starts))
 	for i, start := range s.Starts {
-		all[i] = &descent{shooter: newShooter(ctx, &problem, 10*stepTolerance), starts: []int{i}}
+		all[i] = &descent{shooter: newShooter(ctx, &problem, coarseTolerance), starts: []int{i}}
 		all[i].load(start, linear.Grid(0, problem.Horizon, coarseIntervals+1))
 	}
-	distinct := advance(all, 1e-6, (*descent).explore)
+	// Most starts head for the same minimum, which shows after a few iterations.
+	distinct := advance(all, (*descent).meets, (*descent).scout)
+	distinct = advance(distinct, agreeWithin(1e-6), (*descent).explore)
 	for _, d := range distinct {
 		d.contender = d.objective < distinct[0].objective+0.05*d.scale
 	}
-	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.refine(s.Tolerance) })
-	distinct = advance(distinct, 20*s.Tolerance, func(d *descent) error { return d.confirm(s.Tolerance) })
+	distinct = advance(distinct, agreeWithin(20*s.Tolerance), func(d *descent) error { return d.refine(s.Tolerance) })
+	distinct = advance(distinct, agreeWithin(20*s.Tolerance), func(d *descent) error { return d.confirm(s.Tolerance) })
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -118,8 +123,8 @@ func unusable(all, distinct []*descent) error {
 	return nil
 }
 
-// advance runs one phase on all cores, and returns the survivors, best first, merged where their objectives agree.
-func advance(descents []*descent, sameWithin float64, phase func(*descent) error) []*descent {
+// advance runs one phase on all cores, and returns the survivors, best first, merged where they are the same.
+func advance(descents []*descent, same func(better, worse *descent) bool, phase func(*descent) error) []*descent {
 	var next atomic.Int64
 	var workers sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(descents)) {
@@ -138,11 +143,24 @@ func advance(descents []*descent, sameWithin float64, phase func(*descent) error
 	slices.SortStableFunc(alive, func(a, b *descent) int { return cmp.Compare(a.objective, b.objective) })
 	var distinct []*descent
 	for _, d := range alive {
-		if n := len(distinct); n > 0 && d.objective-distinct[n-1].objective <= sameWithin*d.scale {
-			distinct[n-1].starts = append(distinct[n-1].starts, d.starts...)
+		if k := slices.IndexFunc(distinct, func(better *descent) bool { return same(better, d) }); k >= 0 {
+			distinct[k].starts = append(distinct[k].starts, d.starts...)
 		} else {
 			distinct = append(distinct, d)
 		}
 	}
 	return distinct
+}
+func agreeWithin(tolerance float64) func(better, worse *descent) bool {
+	return func(better, worse *descent) bool { return worse.objective-better.objective <= tolerance*worse.scale }
+}
+
+// meets reports whether two descents on the coarse grid have come close in their objective and in every control at every knot.
+func (d *descent) meets(worse *descent) bool {
+	for i, v := range d.controls {
+		if j := i % d.m; math.Abs(v-worse.controls[i]) > 0.15*(d.Upper[j]-d.Lower[j]) {
+			return false
+		}
+	}
+	return agreeWithin(1e-4)(d, worse)
 }
