@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -87,6 +88,11 @@ func TestThinLayerAtTheHorizon(t *testing.T) {
 		t.Errorf("K1 runs from %v to %v, and the objective is %v", k1[0], k1[len(k1)-1], s.Objective.Total)
 	}
 	alone := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{Only: []string{"K1"}}))
+	// Full prevention is a minimum at the edge of a cliff, and a start there must not be nudged over it.
+	full := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{Only: []string{"K1"}, Starts: []tbmodels.Values{{"K1": 1}}}))
+	if worst := slices.Max(full.History); worst > 52339 {
+		t.Errorf("from full prevention the objective rose to %v", worst)
+	}
 	agrees(t, "K1 alone at the horizon", alone.Controls["K1"][len(alone.T)-1], 0, 0, 0)
 }
 

@@ -90,16 +90,17 @@ func (d *descent) minimise(tolerance float64, iterations int) (settled bool, err
 	d.steps, d.changes = nil, nil
 	size := len(d.controls)
 	direction, free := make([]float64, size), make([]float64, size)
-	recent, nextMesh := []float64{}, 0
+	recent, nextMesh, freshCells := []float64{}, 0, 0
 	for iteration := range iterations {
 		if err := d.ctx.Err(); err != nil {
 			return false, err
 		}
-		if iteration == nextMesh {
+		// Steps are only ever split, so from time to time they are chosen afresh.
+		if iteration == nextMesh || len(d.mesh) > 3*freshCells {
 			if err := d.evaluate(); err != nil {
 				return false, err
 			}
-			nextMesh = 2*iteration + 8
+			nextMesh, freshCells = 2*iteration+8, len(d.mesh)
 		}
 		d.history = append(d.history, d.objective)
 		gain := 0.0

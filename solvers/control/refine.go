@@ -15,12 +15,15 @@ func (d *descent) scout() error {
 		return err
 	}
 	// The start was already stationary, which a maximum is too; a nudge tells them apart.
+	stationary, objective := slices.Clone(d.controls), d.objective
 	for i, v := range d.controls {
 		j := i % d.m
 		d.controls[i] = v + 0.01*(d.Lower[j]+0.618*(d.Upper[j]-d.Lower[j])-v)
 	}
-	_, err := d.minimise(tolerance, iterations)
-	return err
+	if _, err := d.minimise(tolerance, iterations); err != nil || d.objective >= objective {
+		d.controls, d.objective, d.history = stationary, objective, d.history[:1]
+	}
+	return d.ctx.Err()
 }
 
 // explore finishes the optimisation on the coarse grid.
