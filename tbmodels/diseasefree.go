@@ -2,6 +2,7 @@ package tbmodels
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -44,7 +45,7 @@ func (b *balance) diseaseFreeState(ctx context.Context) (*diseaseFree, error) {
 		return nil, noAnswer("R0", "the model has too many disease-free states to tell which the population would be in")
 	}
 	if len(states) == 0 {
-		return nil, noAnswer("R0", "the model has no disease-free equilibrium: %s", b.whyNotDiseaseFree())
+		return nil, noAnswer("R0", "the model has no disease-free equilibrium: %s", b.whyNotDiseaseFree(totals))
 	}
 	result := &diseaseFree{isolated: len(totals) == 0, notes: b.totalNotes(totals, b.initial)}
 	if slices.ContainsFunc(states, func(s steadyState) bool { return s.onFamily }) {
@@ -76,7 +77,7 @@ func (b *balance) diseaseFreeState(ctx context.Context) (*diseaseFree, error) {
 	return nil, noAnswer("R0", "%d disease-free states are stable without infection, and the initial total leads to none of them", len(states))
 }
 
-func (b *balance) whyNotDiseaseFree() string {
+func (b *balance) whyNotDiseaseFree(totals []conservedTotal) string {
 	tendencies := b.tendencies(b.uninfected())
 	for _, i := range b.def.Infected {
 		if tendencies[i].moves {
@@ -87,6 +88,9 @@ func (b *balance) whyNotDiseaseFree() string {
 		if t.gains > 0 && t.losses == 0 {
 			return b.def.stateNames[i] + " keeps growing when nobody is infected"
 		}
+	}
+	if len(totals) > 0 {
+		return fmt.Sprintf("none has the initial values of the conserved totals, such as %v", b.totalFormula(totals[0]))
 	}
 	return "without infection the population settles at no non-negative state"
 }

@@ -221,6 +221,10 @@ func TestSixtyCompartments(t *testing.T) {
 		t.Fatalf("got %s", summary(e))
 	}
 	agrees(t, "the infected", e.Points[1].Infected, 2210*0.75/11, 1e-10, 0)
+	immune := tbmodels.Must(modelOf(strings.ReplaceAll(m.Text(), "0.1*R", "0*R"), nil).Equilibria(t.Context()))
+	if len(immune.Points) != 1 || immune.Points[0].State["S3"] < 103.999 || strings.Contains(strings.Join(immune.Notes, ""), "incomplete") {
+		t.Errorf("with lasting immunity got %s %q", summary(immune), immune.Notes)
+	}
 }
 
 // The saddle of this two-strain model lies close to the disease-free state, where few starts reach it.

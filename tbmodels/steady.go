@@ -104,7 +104,7 @@ func (s *steadySystem) evaluate(b *balance, logs, f, jacobian []float64) {
 		floats.AddConst(math.NaN(), f)
 		return
 	}
-	b.moveTo(x)
+	b.moveWithSlopes(x)
 	clear(jacobian)
 	for r, equation := range s.equations {
 		row := jacobian[r*width:]

@@ -137,12 +137,16 @@ const maxSupports = 1024
 func (b *balance) supports(allowed support) (list []support, whole bool) {
 	const exhaustiveUpTo = 10
 	count := allowed.size()
+	least := make(support, len(allowed))
 	var queue []support
 	queued := map[string]bool{}
 	consider := func(seed support) {
 		s, _ := b.closure(seed)
 		if count > exhaustiveUpTo {
 			s, _ = b.closure(b.drained(s)) // or else every subset of the recovered classes would be listed
+			for i, in := range least {
+				s[i] = s[i] || in && !b.hasInfected(s)
+			}
 		}
 		for i, in := range s {
 			if in && !allowed[i] {
@@ -153,7 +157,6 @@ func (b *balance) supports(allowed support) (list []support, whole bool) {
 			queued[s.key()], queue = true, append(queue, s)
 		}
 	}
-	least := make(support, len(allowed))
 	if count > exhaustiveUpTo {
 		// Compartments that stand still without infection, like a closed population's susceptibles, need not be
 		// left out in every combination: without them a total is broken, or the state is the edge of a family.

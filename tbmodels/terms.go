@@ -12,13 +12,14 @@ import (
 // termTable is the equations multiplied out: each is a sum of weights, free of states, times products of states.
 // It tells gains from losses, which is what the search for equilibria works with.
 type termTable struct {
-	products []expr.Term
-	entries  []termEntry
-	byState  [][]int // the entries of each equation
-	slopes   [][]termSlope
-	outputs  int
-	weights  *expr.Program // of the entries
-	program  *expr.Program // of the products, and then their slopes
+	products   []expr.Term
+	entries    []termEntry
+	byState    [][]int // the entries of each equation
+	slopes     [][]termSlope
+	outputs    int
+	weights    *expr.Program // of the entries
+	values     *expr.Program // of the products
+	withSlopes *expr.Program // of the products, and then their slopes, which can be far more
 }
 
 type termEntry struct {
@@ -59,22 +60,23 @@ func (d *definition) tabulateTerms() *termTable {
 			}
 		}
 	}
-	t.outputs, t.weights, t.program = len(outputs), expr.Compile(weights, 0), expr.Compile(outputs, byState)
+	t.outputs, t.weights = len(outputs), expr.Compile(weights, 0)
+	t.values, t.withSlopes = expr.Compile(outputs[:len(t.products)], byState), expr.Compile(outputs, byState)
 	return t
 }
 
 // balance is a term table with a model's values. It serves one goroutine.
 type balance struct {
 	*Model
-	table   *termTable
-	weights []float64 // like terms of an equation are gathered in the first of them
-	machine *expr.Machine
-	out     []float64
+	table                *termTable
+	weights              []float64     // like terms of an equation are gathered in the first of them
+	products, withSlopes *expr.Machine // the second is bound on first use
+	out                  []float64
 }
 
 func (m *Model) newBalance() *balance {
 	t, env := m.def.terms(), m.env(nil)
-	b := &balance{m, t, make([]float64, len(t.entries)), t.program.Bind(env), make([]float64, t.outputs)}
+	b := &balance{m, t, make([]float64, len(t.entries)), t.values.Bind(env), nil, make([]float64, len(t.products))}
 	t.weights.Bind(env).Run(b.weights)
 	first := slices.Repeat([]int{-1}, len(t.products))
 	for e, entry := range t.entries {
@@ -87,7 +89,14 @@ func (m *Model) newBalance() *balance {
 	return b
 }
 
-func (b *balance) moveTo(x []float64) { b.machine.At(0, x, b.out) }
+func (b *balance) moveTo(x []float64) { b.products.At(0, x, b.out) }
+
+func (b *balance) moveWithSlopes(x []float64) {
+	if b.withSlopes == nil {
+		b.withSlopes, b.out = b.table.withSlopes.Bind(b.env(nil)), make([]float64, b.table.outputs)
+	}
+	b.withSlopes.At(0, x, b.out)
+}
 
 // sides returns a state's total gain and total loss at the last point moved to. Undefined terms are left out.
 func (b *balance) sides(state int) (gain, loss float64) {
