@@ -54,7 +54,8 @@
       if (s.symbol == "emptyCircle") Object.assign(s, { symbol: "circle", itemStyle: { color: paper, borderColor: stroke, borderWidth: 2, opacity: 1 } });
       if (labels) {
         s.label = { show: true, position: "top", ...text, formatter: (p) => labels[p.dataIndex] };
-        s.labelLayout = { moveOverlap: "shiftY" };
+        // A label centred on a point near the left edge would cover the axis or be cut off.
+        s.labelLayout = (p) => ({ moveOverlap: "shiftY", align: p.labelRect.x < 60 ? "left" : "center" });
       }
       if (s.markLine) {
         // Labels stand outside the plot, clear of the curves, unless they would take too much of its width.
