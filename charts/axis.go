@@ -1,8 +1,12 @@
 package charts
 
-import "math"
+import (
+	"math"
 
-func (a Axis) shows(v float64) bool { return finite(v) && (!a.Log || v > 0) }
+	"github.com/tblab-go/tblab/internal/linear"
+)
+
+func (a Axis) shows(v float64) bool { return linear.Finite(v) && (!a.Log || v > 0) }
 
 func (a Axis) fixed() bool { return a.Min < a.Max && a.shows(a.Min) && a.shows(a.Max) }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -41,7 +42,7 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 	chart.X, chart.Y = Axis{Label: b.Parameter}, Axis{Label: strings.Join(compartments, " + ") + " at equilibrium"}
 	if byR0 {
 		chart.X = Axis{Label: "R₀", Marks: []Mark{{1, "R₀ = 1"}}}
-		if !slices.ContainsFunc(slices.Concat(b.Branches...), func(p tbmodels.BranchPoint) bool { return finite(p.R0) }) {
+		if !slices.ContainsFunc(slices.Concat(b.Branches...), func(p tbmodels.BranchPoint) bool { return linear.Finite(p.R0) }) {
 			chart.problem = &tbmodels.NoAnswerError{Question: "R0", Reason: "the model has none over this range; plot against the parameter"}
 		}
 	} else if value, err := b.Model.Value(b.Parameter); err == nil && withinBranches(b, value) {

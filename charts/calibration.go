@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -81,7 +82,7 @@ func Fit(f *tbmodels.Fit) View {
 		})
 	}
 	views := []View{Grid(2, panels...), estimatesTable(f)}
-	if finite(f.R0Low) {
+	if linear.Finite(f.R0Low) {
 		views = append(views, Note("%s is %s at the best fit. Fits within the 95%% limit give it at least the range %s to %s.",
 			Math("R_0"), formatNumber(f.R0), formatNumber(f.R0Low), formatNumber(f.R0High)))
 	}

@@ -13,8 +13,6 @@ import (
 
 const shownDigits = 5
 
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-
 // formatNumber rounds to five significant digits, but never within the whole part of a number below 1e9.
 func formatNumber(v float64) string {
 	switch size := math.Abs(v); {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -46,7 +47,7 @@ func Extinction(e *tbmodels.Extinction) View {
 		Caption: fmt.Sprintf("%d runs died out, %d reached %d further infections, and %d were undecided at the horizon.", e.Extinct, e.Outbreaks, e.Outbreak, e.Undecided),
 	}
 	table.Add(fmt.Sprintf("%d exact runs", e.Runs), e.Probability, e.Low, e.High)
-	if !finite(e.Branching) {
+	if !linear.Finite(e.Branching) {
 		return Group(table, warnings(e.Notes))
 	}
 	table.Add("branching process", e.Branching, nil, nil)

@@ -125,7 +125,7 @@ func Compound(c *tbmodels.Compound) View {
 		Series: slices.Concat(bundle("sum norm", Blue, c.T, c.SumNorm.Paths), bundle("maximum norm", Orange, c.T, c.MaxNorm.Paths)),
 	}
 	// Starts next to a face give brief, huge values that would flatten the part that matters.
-	if reach := 3 * max(math.Abs(c.SumNorm.Average), math.Abs(c.MaxNorm.Average)); reach > 0 && finite(reach) {
+	if reach := 3 * max(math.Abs(c.SumNorm.Average), math.Abs(c.MaxNorm.Average)); reach > 0 && linear.Finite(reach) {
 		chart.Y.Min, chart.Y.Max = math.Floor(min(c.Abscissa, -reach/10)), math.Ceil(reach)
 	}
 	table := Table{Columns: []string{"quantity", "value"}}

@@ -8,6 +8,8 @@ import (
 
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
 	"github.com/go-echarts/go-echarts/v2/opts"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 const maxHeatCells = 250 * 250
@@ -112,7 +114,7 @@ func (h HeatMap) contour(level float64) Series {
 			y := [4]float64{h.YValues[j-1], h.YValues[j-1], h.YValues[j], h.YValues[j]}
 			z := [4]float64{h.Z[j-1][i-1], h.Z[j-1][i], h.Z[j][i], h.Z[j][i-1]}
 			mean := (z[0] + z[1] + z[2] + z[3]) / 4
-			if !finite(mean) {
+			if !linear.Finite(mean) {
 				continue
 			}
 			// At a saddle the crossings pair up around the corners that lie on the other side from the centre.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -94,7 +95,7 @@ func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
 		case tbmodels.Differs:
 			verdict = Bad("%s", f.Verdict)
 		}
-		if finite(f.Computed) {
+		if linear.Finite(f.Computed) {
 			computed = f.Computed
 		}
 		table.Add(f.Claim.Place, f.Claim.About, printedSigns.Replace(f.Printed), computed, verdict, remarks(a.Paper, f))

@@ -12,6 +12,8 @@ import (
 
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
 	"github.com/go-echarts/go-echarts/v2/opts"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 // plot is what runtime.js receives: a go-echarts option whose series refer to shared columns of numbers.
@@ -60,7 +62,7 @@ func (p *plot) column(values []float64, axis Axis) int {
 	var e extent
 	e.add(axis, values...)
 	digits := 6
-	if ratio := max(math.Abs(e.low), math.Abs(e.high)) / (e.high - e.low); ratio >= 10 && finite(ratio) {
+	if ratio := max(math.Abs(e.low), math.Abs(e.high)) / (e.high - e.low); ratio >= 10 && linear.Finite(ratio) {
 		digits = min(17, digits+int(math.Log10(ratio)))
 	}
 	text := []byte{'['}

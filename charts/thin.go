@@ -1,6 +1,10 @@
 package charts
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/linear"
+)
 
 const (
 	maxLinePoints    = 2000
@@ -21,7 +25,7 @@ func (s Series) thinned(x, y Axis) Series {
 	}
 	runs := limit / 8
 	width := (x.position(s.X[n-1]) - x.position(s.X[0])) / float64(runs)
-	ordered := slices.IsSorted(s.X) && finite(width)
+	ordered := slices.IsSorted(s.X) && linear.Finite(width)
 	if !ordered {
 		runs = limit / 4
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tblab-go/tblab/internal/linear"
 	"github.com/tblab-go/tblab/solvers/sampling"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -150,7 +151,7 @@ func PRCCOverTime(p *tbmodels.PRCCOverTime) View {
 		lines[j] = Series{Name: r.Name, X: p.T}
 		for _, c := range p.Coefficients[j] {
 			lines[j].Y, lines[j].Low, lines[j].High = append(lines[j].Y, c.Value), append(lines[j].Low, c.Low), append(lines[j].High, c.High)
-			if finite(c.Value) {
+			if linear.Finite(c.Value) {
 				reach[j] = max(reach[j], math.Abs(c.Value))
 			}
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/data/table"
+	"github.com/tblab-go/tblab/internal/lab"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -122,7 +123,7 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		return usageError{fmt.Errorf("name a model file and a data file, what to --observe and what to --fit\nusage: %s", fitSynopsis)}
 	}
 	for _, output := range append(f.outputs, f.saveParams) {
-		if slices.ContainsFunc(append(files, f.params), func(input string) bool { return sameFile(input, output) }) {
+		if slices.ContainsFunc(append(files, f.params), func(input string) bool { return lab.SameFile(input, output) }) {
 			return fmt.Errorf("%s is one of the inputs; write to another file", output)
 		}
 	}

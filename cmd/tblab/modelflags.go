@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode"
 
 	"github.com/tblab-go/tblab/data/table"
 	"github.com/tblab-go/tblab/internal/expr"
@@ -17,6 +18,7 @@ import (
 // modelFlags is the command line of a command that works on one model file.
 type modelFlags struct {
 	*flag.FlagSet
+	file    string // the model's, once it is loaded
 	values  tbmodels.Values
 	params  string
 	reading table.Settings
@@ -68,7 +70,8 @@ func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*tb
 	if len(files) != 1 {
 		return nil, usageError{fmt.Errorf("name one model file\nusage: %s", synopsis)}
 	}
-	return f.open(files[0], &f.reading)
+	f.file = files[0]
+	return f.open(f.file, &f.reading)
 }
 
 // open loads a model and sets the table's values and those of --set at once, since one may depend on another.
@@ -107,3 +110,14 @@ func (f *modelFlags) addParams(reading *table.Settings) error {
 }
 
 func writeJSON(w io.Writer, value any) error { return json.NewEncoder(w).Encode(value) }
+
+// appendNames reads a flag that lists controls.
+func appendNames(list *[]string) func(string) error {
+	return func(text string) error {
+		names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+		if *list = append(*list, names...); len(names) == 0 {
+			return errors.New("name at least one control")
+		}
+		return nil
+	}
+}

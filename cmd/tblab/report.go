@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/internal/lab"
 )
 
 func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
@@ -29,20 +28,16 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	flags.Float64Var(&settings.From, "from", 0, "the least `VALUE` of that parameter")
 	flags.Float64Var(&settings.To, "to", 0, "the greatest `VALUE` of that parameter")
 	const synopsis = "tblab report FILE [--out PATH]... [--set NAME=VALUE]... [--only u1,u2] [--vary PARAMETER --from X --to Y]"
-	files, err := parseFlags(flags.FlagSet, synopsis, args, stdout)
+	model, err := flags.load(synopsis, args, stdout)
 	if err != nil {
 		return err
 	}
-	model, err := flags.load(synopsis, append([]string{"--"}, files...), stdout)
-	if err != nil {
-		return err
-	}
-	file := files[0]
+	file := flags.file
 	if outputs == nil {
 		outputs = []string{strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)) + ".html"}
 	}
 	for _, path := range outputs {
-		if sameFile(path, file) {
+		if lab.SameFile(path, file) {
 			return fmt.Errorf("%s is the model file itself; name another with --out", path)
 		}
 	}
@@ -57,21 +52,4 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		fmt.Fprintln(stdout, "wrote", path)
 	}
 	return nil
-}
-
-// appendNames reads a flag that lists controls.
-func appendNames(list *[]string) func(string) error {
-	return func(text string) error {
-		names := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
-		if *list = append(*list, names...); len(names) == 0 {
-			return errors.New("name at least one control")
-		}
-		return nil
-	}
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

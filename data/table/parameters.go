@@ -2,12 +2,13 @@ package table
 
 import (
 	"errors"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 var identifier = regexp.MustCompile(`^[\pL_][\pL\pN\pM_]*$`)
@@ -67,7 +68,7 @@ func readFraction(numbers *numberReader, cell string) (float64, error) {
 		return 0, err
 	}
 	denominator, err := numbers.read(below)
-	if quotient := numerator / denominator; err != nil || !math.IsInf(quotient, 0) && !math.IsNaN(quotient) {
+	if quotient := numerator / denominator; err != nil || linear.Finite(quotient) {
 		return quotient, err
 	}
 	return 0, errors.New("the fraction divides by zero")

@@ -18,7 +18,7 @@ const manifestName = ".tblab-files.json"
 // DefaultFolder is where the notebooks open when the user names no folder: in
 // place inside the library's checkout, and otherwise in a new course folder.
 func (e *Environment) DefaultFolder() string {
-	if dir, err := os.Getwd(); err == nil && sameFile(enclosingCheckout(dir), e.Library) {
+	if dir, err := os.Getwd(); err == nil && SameFile(enclosingCheckout(dir), e.Library) {
 		return filepath.Join(e.Library, "notebooks")
 	}
 	return "tblab-course"
@@ -29,7 +29,7 @@ func (e *Environment) DefaultFolder() string {
 func (e *Environment) FillFolder(dir string, progress io.Writer) error {
 	notebooks := filepath.Join(e.Library, "notebooks")
 	for inside, _ := filepath.Abs(dir); filepath.Dir(inside) != inside; inside = filepath.Dir(inside) {
-		if sameFile(inside, notebooks) {
+		if SameFile(inside, notebooks) {
 			return nil
 		}
 	}
@@ -122,7 +122,8 @@ func replaceFile(path string, text []byte) error {
 
 func digest(text []byte) string { return fmt.Sprintf("%x", sha256.Sum256(text)) }
 
-func sameFile(a, b string) bool {
+// SameFile reports whether two paths lead to one existing file or folder.
+func SameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)

@@ -2,11 +2,11 @@ package modelfile
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 var keywords = []string{"model", "horizon", "state", "infected", "param", "control", "let", "new", "minimize", "terminal"}
@@ -177,7 +177,7 @@ func (p *parser) declare(kind string) {
 		if d.Value.Uses(^expr.Classes(0)) {
 			fail(at, "write let "+name.text+" = ... for a quantity derived from others", "the parameter %v is not a constant", name)
 		}
-		if v := expr.Eval(d.Value, &expr.Env{}); math.IsNaN(v) || math.IsInf(v, 0) {
+		if v := expr.Eval(d.Value, &expr.Env{}); !linear.Finite(v) {
 			fail(at, "look for a division by zero, or a root or logarithm of a negative number", "the parameter %v comes to %v", name, v)
 		}
 	case "control":

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 // Range is an interval in which an input is uniform, or with Log uniform in its logarithm.
@@ -16,7 +18,7 @@ type Range struct {
 // Check returns an error unless the range is finite and has some width.
 func (r Range) Check() error {
 	switch {
-	case !finite([]float64{r.Low, r.High, r.High - r.Low}):
+	case !linear.Finite(r.Low, r.High, r.High-r.Low):
 		return fmt.Errorf("the range from %v to %v is not finite", r.Low, r.High)
 	case r.Low >= r.High:
 		return fmt.Errorf("the lower end, %v, must be below the upper end, %v", r.Low, r.High)

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 // z95 is the normal quantile of a two-sided 95% interval.
@@ -45,7 +47,7 @@ func NewPRCC(inputs [][]float64) (*PRCC, error) {
 	p := &PRCC{}
 	correlations := mat.NewSymDense(k, nil)
 	for j, input := range inputs {
-		if len(input) != len(inputs[0]) || !finite(input) || slices.Min(input) == slices.Max(input) {
+		if len(input) != len(inputs[0]) || !linear.Finite(input...) || slices.Min(input) == slices.Max(input) {
 			return nil, fmt.Errorf("input %d must have %d finite samples that are not all equal", j, len(inputs[0]))
 		}
 		p.ranks = append(p.ranks, unitRanks(input))
@@ -65,7 +67,7 @@ func NewPRCC(inputs [][]float64) (*PRCC, error) {
 // Fisher's transformation. The error is [ErrConstant] if the output does not vary.
 func (p *PRCC) Of(output []float64) ([]Correlation, error) {
 	k, n := len(p.ranks), len(p.ranks[0])
-	if len(output) != n || !finite(output) {
+	if len(output) != n || !linear.Finite(output...) {
 		return nil, fmt.Errorf("the output must have %d finite samples", n)
 	}
 	if negligible(slices.Max(output)-slices.Min(output), output[0]) {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 // SobolIndices holds, for each input, the share of the output's variance that
@@ -60,7 +62,7 @@ func Sobol(ctx context.Context, f func(x []float64) (float64, error), design Lat
 		return nil, fmt.Errorf("%d of %d samples failed, which leaves too few; the first because: %w", tally.Failed, tally.Runs, tally.Failures[0].Err)
 	}
 	result := &SobolIndices{Mean: origin + sums[0].mean[level], Variance: sums[0].variance(), Tally: tally}
-	if !finite([]float64{result.Variance, sums[0].products[square][square]}) {
+	if !linear.Finite(result.Variance, sums[0].products[square][square]) {
 		return nil, errors.New("the output is too large for its variance to be computed: analyse its logarithm")
 	}
 	if negligible(math.Sqrt(max(0, result.Variance)), result.Mean) {

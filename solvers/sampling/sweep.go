@@ -9,9 +9,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"sync"
+
+	"github.com/tblab-go/tblab/internal/linear"
 )
 
 // MaxRuns is the most runs that one sweep takes.
@@ -123,7 +124,7 @@ func (s *sweep) work(ctx context.Context) {
 		b.errs = b.errs[:min(s.batchSize, s.Runs-b.first)]
 		for k := 0; k < len(b.errs) && ctx.Err() == nil; k++ {
 			out := s.outputs(b, k)
-			if b.errs[k] = run(b.first+k, out); b.errs[k] == nil && !finite(out) {
+			if b.errs[k] = run(b.first+k, out); b.errs[k] == nil && !linear.Finite(out...) {
 				b.errs[k] = errNotFinite
 			}
 		}
@@ -183,13 +184,4 @@ func (s *sweep) collect(b *batch) {
 	if s.Progress != nil {
 		s.Progress(s.tally.Runs, s.Runs)
 	}
-}
-
-func finite(values []float64) bool {
-	for _, v := range values {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
 }
