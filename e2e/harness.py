@@ -196,9 +196,9 @@ class Notebook:
         workspace = f"lab/workspaces/{secrets.token_hex(4)}"  # so no other notebook is restored
         query = f"?token={lab.token}" if lab.token else ""
         self.page.goto(f"{lab.url}{workspace}/tree/{quote(name)}{query}")
-        self._wait_until_ready()
+        self.wait_until_ready()
 
-    def _wait_until_ready(self) -> None:
+    def wait_until_ready(self) -> None:
         expect(self.page.locator(".jp-Notebook .jp-Cell").first).to_be_attached()
         expect(self.page.locator("#jupyterlab-splash")).to_have_count(0)
         expect(self.page.locator("#jp-main-statusbar")).to_contain_text("| Idle")
@@ -229,7 +229,7 @@ class Notebook:
                 done.first.click()
             self.page.wait_for_timeout(500)
         # A cell's reply can overtake its outputs; the kernel's state cannot.
-        self._wait_until_ready()
+        self.wait_until_ready()
 
     def run_all(self) -> list[dict]:
         """Runs and saves the notebook, checks that every cell succeeded, and returns the cells."""
@@ -254,7 +254,7 @@ class Notebook:
     def reload(self) -> None:
         self.page.wait_for_load_state("networkidle")
         self.page.reload()
-        self._wait_until_ready()
+        self.wait_until_ready()
 
     def export(self, page: Path) -> Path:
         """Writes what File > Save and Export Notebook As > HTML downloads."""
