@@ -30,10 +30,10 @@ def test_connecting_is_not_work(lab, tab, request):
 
 
 @pytest.mark.parametrize("ending", ["restart", "crash"])
-def test_kernel_ended_in_mid_cell_comes_back_idle(lab, tab, request, ending):
+def test_kernel_ended_in_mid_cell_comes_back_idle(lab, tab, request, tmp_path, ending):
     # The first run prints the kernel's process ID, and lasts as long as the kernel.
     linger = "while kill -0 $PPID; do sleep 1; done"
-    cell = f"!if mkdir {ending} 2>/dev/null; then echo $PPID; {linger}; else echo again; fi"
+    cell = f"!if mkdir {tmp_path}/ran 2>/dev/null; then echo $PPID; {linger}; else echo again; fi"
     notebook = open_notebook(lab, tab, request, cell)
     output = tab.page.locator(".jp-RenderedText")
     notebook.start_all()
