@@ -59,7 +59,7 @@ def tab(browser) -> Iterator[Tab]:
 
 
 @pytest.fixture(scope="session")
-def lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
+def shared_lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
     """`tblab lab` on this checkout's library, serving a copy of its notebooks."""
     folder = tmp_path_factory.mktemp("lab")
     if pytestconfig.getoption("dark"):
@@ -69,3 +69,10 @@ def lab(tblab, tmp_path_factory, pytestconfig) -> Iterator[Lab]:
         theme.write_text('{"theme": "JupyterLab Dark"}')
     with start_lab(tblab, folder, cwd=REPOSITORY, **OFFLINE) as running:
         yield running
+
+
+@pytest.fixture
+def lab(shared_lab) -> Iterator[Lab]:
+    """The shared lab, whose kernels end with the test."""
+    yield shared_lab
+    shared_lab.stop_kernels()

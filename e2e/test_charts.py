@@ -101,8 +101,7 @@ def check_interactions(tab: Tab) -> None:
     assert tab.problems == []
 
 
-def test_interactions(lab, tab, browser, request):
-    request.addfinalizer(lab.stop_kernels)
+def test_interactions(lab, tab, browser):
     write_notebook(lab.folder / "interactions.ipynb", CELL)
     notebook = Notebook(tab, lab, "interactions.ipynb")
     notebook.run_all()

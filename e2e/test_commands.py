@@ -174,8 +174,7 @@ def test_stopping_lab_stops_its_kernels(tblab, tmp_path, ending):
     assert not running()
 
 
-def test_tab_completes_library_names(lab, tab, request):
-    request.addfinalizer(lab.stop_kernels)
+def test_tab_completes_library_names(lab, tab):
     write_notebook(lab.folder / "complete.ipynb", IMPORT_CHARTS, GALLERY, "")
     notebook = Notebook(tab, lab, "complete.ipynb")
     assert count_charts(notebook.run_all()) == 4

@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 
 
 def open_notebook(lab: Lab, tab, request, *sources: str) -> Notebook:
-    request.addfinalizer(lab.stop_kernels)
     path = write_notebook(lab.folder / f"{request.node.name}.ipynb", *sources)
     return Notebook(tab, lab, path.name)
 

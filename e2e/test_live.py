@@ -78,8 +78,7 @@ def work_the_sliders(notebook: Notebook) -> None:
     check_page(notebook.tab, 3)
 
 
-def test_dragging_redraws_in_place(lab, tab, request):
-    request.addfinalizer(lab.stop_kernels)
+def test_dragging_redraws_in_place(lab, tab):
     write_notebook(lab.folder / "drag.ipynb", CELL)
     work_the_sliders(Notebook(tab, lab, "drag.ipynb"))
 
@@ -96,8 +95,7 @@ def test_sliders_work_under_a_url_prefix(tblab, tab, tmp_path):
         work_the_sliders(Notebook(tab, lab, "drag.ipynb"))
 
 
-def test_an_interrupt_takes_the_sliders_away(lab, tab, request):
-    request.addfinalizer(lab.stop_kernels)
+def test_an_interrupt_takes_the_sliders_away(lab, tab):
     write_notebook(lab.folder / "interrupt.ipynb", CELL)
     notebook = Notebook(tab, lab, "interrupt.ipynb")
     notebook.start_all()

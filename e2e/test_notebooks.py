@@ -22,7 +22,6 @@ def test_notebook(path: Path, lab, tab, browser, tmp_path, request, record_prope
         name = path.relative_to(NOTEBOOKS).as_posix()
     else:
         name = Path(shutil.copy(path, lab.folder)).name
-    request.addfinalizer(lab.stop_kernels)
     notebook = Notebook(tab, lab, name)
     start = time.monotonic()
     try:
