@@ -42,7 +42,7 @@ func (m *Model) Extinction(ctx context.Context, settings *StochasticSettings) (*
 	if err != nil {
 		return nil, err
 	}
-	atFirst := m.infectedAmong(c.problem.Initial)
+	atFirst := m.infectedTotal(c.problem.Initial)
 	if len(m.def.Infected) == 0 {
 		return nil, noAnswer("extinction probability", "the model lists no infected compartments; add a line such as: infected E, I")
 	}
@@ -60,7 +60,7 @@ func (m *Model) Extinction(ctx context.Context, settings *StochasticSettings) (*
 		before, infections := atFirst, 0.0
 		out[0] = runUndecided
 		problem.Stop = func(_ float64, x, rates []float64) bool {
-			now := m.infectedAmong(x)
+			now := m.infectedTotal(x)
 			infections, before = infections+max(now-before, 0), now
 			if infections >= float64(c.Outbreak) {
 				out[0] = runOutbreak
@@ -96,14 +96,6 @@ func lowestChance(successes, trials int) float64 {
 		return 0
 	}
 	return distuv.Beta{Alpha: float64(successes), Beta: float64(trials - successes + 1)}.Quantile(0.025)
-}
-
-func (m *Model) infectedAmong(x []float64) float64 {
-	total := 0.0
-	for _, i := range m.def.Infected {
-		total += x[i]
-	}
-	return total
 }
 
 func (c *chain) infected(state int) bool {
