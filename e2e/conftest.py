@@ -33,6 +33,12 @@ def private_state(tmp_path_factory) -> None:
     os.environ["TBLAB_STATE"] = str(tmp_path_factory.mktemp("state"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def exact_ports() -> None:
+    """A lab that finds its port taken must fail, not move to one where no test looks for it."""
+    os.environ["JUPYTER_PORT_RETRIES"] = "0"
+
+
 @pytest.fixture(scope="session")
 def tblab(tmp_path_factory) -> Path:
     """The command, built from this checkout, with its set-up done."""

@@ -5,18 +5,18 @@ import os
 import re
 import secrets
 import shutil
-import socket
 import subprocess
 import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from playwright.sync_api import Browser, Locator, Playwright, expect
+from ports import reserve_port
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 PATIENCE = 120  # seconds; generous, because it only bounds a failure
@@ -58,15 +58,6 @@ def launch_browser(playwright: Playwright, chromium: str) -> Browser:
         executable_path=chromium,
         args=[offline, "--no-proxy-server", "--disable-gpu", "--disable-quic"],
     )
-
-
-def free_port() -> int:
-    """Picks from below the range that the system hands out, where a kernel could take it first."""
-    while True:
-        port = 20_000 + secrets.randbelow(12_000)
-        with socket.socket() as listener, suppress(OSError):
-            listener.bind(("127.0.0.1", port))
-            return port
 
 
 def fetch(url: str, token: str = "", method: str = "GET") -> bytes:
@@ -133,7 +124,7 @@ class Lab:
 
 @contextmanager
 def start_lab(tblab: Path, folder: Path, cwd: Path, **env: str) -> Iterator[Lab]:
-    port, token = free_port(), secrets.token_hex()
+    port, token = reserve_port(), secrets.token_hex()
     lab = Lab(f"http://127.0.0.1:{port}/", token, folder)
     command = [tblab, "lab", "--no-browser", f"--port={port}", folder]
     with serving(

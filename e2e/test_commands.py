@@ -17,12 +17,12 @@ from harness import (
     PATIENCE,
     Notebook,
     fetch,
-    free_port,
     serving,
     wait_until,
     write_notebook,
 )
 from playwright.sync_api import expect
+from ports import reserve_port
 
 GALLERY = """%%
 x, y := []float64{1, 2, 3}, []float64{4, 9, 5}
@@ -143,7 +143,7 @@ def test_interrupted_setup_starts_again(tblab, tmp_path):
 
 
 def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
-    theirs, port = tmp_path / "theirs", free_port()
+    theirs, port = tmp_path / "theirs", reserve_port()
     theirs.mkdir()
     (theirs / "jupyter_server_config.py").write_text("c.IdentityProvider.token = ''")
     env = os.environ | OFFLINE | {"JUPYTER_TOKEN": "", "TBLAB_STATE": str(tmp_path / "state")}
@@ -160,7 +160,7 @@ def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
 def test_stopping_lab_stops_its_kernels(tblab, tmp_path, ending):
-    port, token = free_port(), secrets.token_hex()
+    port, token = reserve_port(), secrets.token_hex()
     url, command = f"http://127.0.0.1:{port}/api", [tblab, "lab", "--no-browser", f"--port={port}"]
     with serving(command, url, cwd=tmp_path, env=os.environ | {"JUPYTER_TOKEN": token}) as server:
         kernel = json.loads(fetch(url + "/kernels", token, "POST"))["id"]

@@ -1,16 +1,12 @@
 """Drags the live explorer's sliders in JupyterLab."""
 
-import json
-import secrets
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from checks import check_page, show
-from harness import PATIENCE, REPOSITORY, Lab, Notebook, free_port, serving, write_notebook
+from harness import PATIENCE, REPOSITORY, Notebook, write_notebook
+from hub import USERS, start_hub
 from playwright.sync_api import Locator, expect
-from test_hub import USERS, hub_settings, log_in
 
 # R0 is 2*beta.
 CELL = """import (
@@ -84,13 +80,8 @@ def test_dragging_redraws_in_place(lab, tab):
 
 
 def test_sliders_work_under_a_url_prefix(tblab, tab, tmp_path):
-    subprocess.run([tblab, "lab", "--hub", "--setup-only"], check=True)
-    url, user, password = f"http://127.0.0.1:{free_port()}/", USERS[0], secrets.token_hex()
-    (tmp_path / "hub.json").write_text(json.dumps(hub_settings(tblab, tmp_path, url, password)))
-    hub = [Path(sys.executable).with_name("jupyterhub"), "-f", "hub.json"]
-    with serving(hub, url + "hub/health", cwd=tmp_path):
-        log_in(tab, url, user, password)
-        lab = Lab(f"{url}user/{user}/", "", tmp_path / user / "tblab-course")
+    with start_hub(tblab, tmp_path) as hub:
+        lab = hub.log_in(tab, USERS[0])
         write_notebook(lab.folder / "drag.ipynb", CELL)
         work_the_sliders(Notebook(tab, lab, "drag.ipynb"))
 
