@@ -23,6 +23,7 @@ from harness import (
 )
 from playwright.sync_api import expect
 from ports import reserve_port
+from sockets import kernel_of, private_sockets
 
 GALLERY = """%%
 x, y := []float64{1, 2, 3}, []float64{4, 9, 5}
@@ -122,11 +123,22 @@ def test_interrupting_run_ends_the_cell(tblab, tmp_path):
         try:
             wait_until((tmp_path / "pid").exists, "the cell to start")
             assert alive(tmp_path / "pid")
+            sockets = private_sockets(kernel_of(tmp_path / "pid"))
         finally:
             process.send_signal(signal.SIGINT)
         errors = process.communicate(timeout=PATIENCE)[1]
     assert errors.endswith("tblab run: interrupted\n") and "Traceback" not in errors
     wait_until(lambda: not alive(tmp_path / "pid"), "the cell to end")
+    assert not sockets.exists()
+
+
+def test_run_copes_with_a_temporary_folder_too_deep_for_sockets(tblab, tmp_path):
+    deep = tmp_path / ("d" * 110)
+    deep.mkdir()
+    write_notebook(tmp_path / "a.ipynb", '%%\nos.Create("ran")')
+    result = run(tblab, "run", "a.ipynb", cwd=tmp_path, TMPDIR=str(deep))
+    assert (result.returncode, result.stderr) == (0, "")
+    assert (tmp_path / "ran").exists()
 
 
 def test_interrupted_setup_starts_again(tblab, tmp_path):

@@ -14,6 +14,7 @@ import pytest
 from course import ASSIGNMENTS, SOURCE, Course, Work, role, run
 from harness import PATIENCE, REPOSITORY, wait_until
 from playwright.sync_api import expect
+from sockets import kernel_of, private_sockets
 
 FULL, NONE = [4] * 5, [0] * 5
 
@@ -217,11 +218,13 @@ def test_interrupting_leaves_nothing_running(course, tmp_path):
     with subprocess.Popen(course.command(), stderr=subprocess.PIPE, text=True) as grading:
         try:
             wait_until(lambda: looper.exists() and looper.read_text(), "the loop to start")
+            sockets = private_sockets(kernel_of(looper))
             assert "another tblab" in course.grade(status=1)
         finally:
             grading.send_signal(signal.SIGTERM)
         assert "interrupted" in grading.communicate(timeout=PATIENCE)[1]
     assert not is_running(looper) and not course.sheet().exists()
+    assert not sockets.exists()
 
 
 def test_edited_and_damaged_notebooks(course):

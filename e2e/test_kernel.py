@@ -7,6 +7,7 @@ import signal
 import pytest
 from harness import Lab, Notebook, write_notebook
 from playwright.sync_api import expect
+from sockets import private_sockets
 
 
 def open_notebook(lab: Lab, tab, request, *sources: str) -> Notebook:
@@ -37,13 +38,17 @@ def test_kernel_ended_in_mid_cell_comes_back_idle(lab, tab, request, tmp_path, e
     output = tab.page.locator(".jp-RenderedText")
     notebook.start_all()
     expect(output).to_have_text(re.compile(r"^\d+\s*$"))
+    process = int(output.inner_text())
+    sockets = private_sockets(process)
     if ending == "restart":
         notebook.menu("Kernel", "kernelmenu:restart")
     else:
-        os.kill(int(output.inner_text()), signal.SIGKILL)
+        os.kill(process, signal.SIGKILL)
     tab.page.locator(".jp-Dialog .jp-mod-accept").click()
 
     notebook.wait_until_ready()
     assert kernel(notebook)["execution_state"] == "idle"
     (ran,) = notebook.run_all()
     assert "".join(ran["outputs"][0]["text"]) == "again\n"
+    lab.stop_kernels()
+    assert not sockets.exists()

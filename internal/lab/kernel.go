@@ -17,7 +17,7 @@ import (
 
 // files is the fixed part of a kernel's folder.
 //
-//go:embed files/bin files/etc files/share files/run.py
+//go:embed files/bin files/etc files/python files/share files/run.py
 var files embed.FS
 
 const templateDir = "share/nbconvert/templates/tblab/"

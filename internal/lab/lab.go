@@ -92,6 +92,7 @@ func (e *Environment) Command(ctx context.Context, program string, args ...strin
 	cmd.Env = append(external.Environ(hidden...),
 		"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"),
 		"PYTHONNOUSERSITE=1",
+		"PYTHONPATH="+filepath.Join(e.kernel, "python"),
 		"JUPYTER_PATH="+filepath.Join(e.kernel, "share"),
 		"JUPYTER_CONFIG_PATH="+filepath.Join(e.kernel, "etc"),
 		"JUPYTER_CONFIG_DIR="+filepath.Join(e.state, "config"),

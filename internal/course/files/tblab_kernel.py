@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 from jupyter_client.blocking.client import BlockingKernelClient
-from jupyter_client.manager import KernelManager
+from tblab_sockets import PrivateKernelManager
 
 MOST_OUTPUT = 1 << 20  # characters from one cell
 LIMITS = {resource.RLIMIT_DATA: 2 << 30, resource.RLIMIT_FSIZE: 1 << 28, resource.RLIMIT_CORE: 0}
@@ -56,14 +56,14 @@ class Kernel:
 
     def __init__(self, scratch: Path):
         self.scratch = scratch
-        self.manager: KernelManager | None = None
+        self.manager: PrivateKernelManager | None = None
         self.client: BlockingKernelClient | None = None
         if sys.platform == "linux":  # orphans then stay descendants, even in a session of their own
             ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
     def start(self) -> BlockingKernelClient:
         connection = str(self.scratch / "kernel.json")
-        self.manager = KernelManager(kernel_name="gonb", connection_file=connection)
+        self.manager = PrivateKernelManager(kernel_name="gonb", connection_file=connection)
         self.manager.start_kernel(
             cwd=str(self.scratch / "work"),
             env=os.environ | {"TMPDIR": str(self.scratch), "GOPROXY": "off"},

@@ -15,6 +15,7 @@ from typing import Any
 from jupyter_client.blocking.client import BlockingKernelClient
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
+from tblab_sockets import PrivateKernelManager
 
 WARM_UP = 5
 
@@ -37,8 +38,7 @@ charts.Show(charts.Trajectory(tbmodels.Must(m.Simulate(context.Background(), nil
 
 
 @contextmanager
-def started(specs: KernelSpecManager, env: dict[str, str]) -> Iterator[BlockingKernelClient]:
-    manager = KernelManager(kernel_name="gonb", kernel_spec_manager=specs)
+def started(manager: KernelManager, env: dict[str, str]) -> Iterator[BlockingKernelClient]:
     manager.start_kernel(env=env, stderr=subprocess.DEVNULL)
     try:
         client = manager.client()
@@ -70,15 +70,16 @@ def time_cell(client: BlockingKernelClient) -> float:
 
 
 def main(library: str, cells: str = "30") -> None:
-    ours = KernelSpecManager()
-    gonb = Path(ours.get_kernel_spec("gonb").argv[0])
+    ours = PrivateKernelManager(kernel_name="gonb")
+    gonb = Path(KernelSpecManager().get_kernel_spec("gonb").argv[0])
     with tempfile.TemporaryDirectory() as data:
         # The default kernel is what GoNB's own installer writes, given only the library's place.
         path = f"{gonb.parent}:{os.environ['PATH']}"
         plain = os.environ | {"JUPYTER_DATA_DIR": data, "PATH": path}
         install = [str(gonb), "--install", f"--go_work={library}"]
         subprocess.run(install, env=plain, check=True, capture_output=True)
-        default = KernelSpecManager(kernel_dirs=[f"{data}/kernels"])
+        specs = KernelSpecManager(kernel_dirs=[f"{data}/kernels"])
+        default = KernelManager(kernel_name="gonb", kernel_spec_manager=specs)
         with started(default, plain) as first, started(ours, dict(os.environ)) as second:
             pairs = [(time_cell(first), time_cell(second)) for _ in range(WARM_UP + int(cells))]
 

@@ -16,6 +16,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
+from tblab_sockets import PrivateKernelManager
 
 COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 NOTEBOOK_LINK = re.compile(r"(?<=\]\()[^()\s]{1,200}\.ipynb(?=[#)])")
@@ -23,6 +24,10 @@ NOTEBOOK_LINK = re.compile(r"(?<=\]\()[^()\s]{1,200}\.ipynb(?=[#)])")
 
 class NotebookError(Exception):
     """Why a notebook did not run to its end."""
+
+
+class Manager(PrivateKernelManager, AsyncKernelManager):
+    """The manager of one notebook's kernel."""
 
 
 def read(path: Path) -> NotebookNode:
@@ -50,10 +55,10 @@ def describe(cell: NotebookNode) -> str:
 
 @asynccontextmanager
 async def running(
-    notebook: NotebookNode, folder: Path, timeout: int, kernel: str = "gonb"
+    notebook: NotebookNode, folder: Path, timeout: int
 ) -> AsyncIterator[NotebookClient]:
     """Gives a client on a fresh kernel. Unlike nbclient's own, it lets a signal end the run."""
-    manager = AsyncKernelManager(kernel_name=kernel)
+    manager = Manager(kernel_name="gonb")
     client = NotebookClient(
         notebook, km=manager, timeout=timeout, startup_timeout=180, record_timing=False
     )

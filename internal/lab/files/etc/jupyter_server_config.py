@@ -1,10 +1,6 @@
 """The server's settings that JSON cannot hold."""
 
-import os
 import signal
-import sys
-
-sys.path.append(os.path.dirname(__file__))  # for tblab_kernels
 
 # A closed terminal must stop the server in good order: GoNB kernels outlive one that dies.
 for number in (signal.SIGHUP, signal.SIGINT):

@@ -3,9 +3,10 @@
 from typing import Any
 
 from jupyter_server.services.kernels.kernelmanager import ServerKernelManager
+from tblab_sockets import PrivateKernelManager
 
 
-class KernelManager(ServerKernelManager):
+class KernelManager(PrivateKernelManager, ServerKernelManager):
     """GoNB does not announce a start, so a kernel ended in mid-cell would still count as busy.
 
     The server connects a page to a busy kernel without waiting until its output gets through.
