@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -72,10 +73,33 @@ func TestMemoryDoesNotGrowWithSamples(t *testing.T) {
 			t.Fatal(err)
 		}
 		runtime.ReadMemStats(&after)
-		return after.TotalAlloc - before.TotalAlloc
+		return after.TotalAlloc - before.TotalAlloc - uint64(headroom(2)) // which would hide growth
 	}
 	if small, large := allocated(10_000), allocated(100_000); large > 2*small {
 		t.Errorf("allocated %d bytes, then %d for ten times the samples", small, large)
+	}
+}
+
+func TestSweepSeldomStopsToCollectGarbage(t *testing.T) {
+	const runs, bytesPerRun = 10_000, 12 << 10 // as a simulation leaves behind
+	defer debug.SetGCPercent(debug.SetGCPercent(100))
+	litter := func() Run {
+		kept := new([]byte)
+		return func(int, []float64) error {
+			*kept = make([]byte, bytesPerRun)
+			return nil
+		}
+	}
+	var before, after runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&before)
+	if _, err := Sweep(t.Context(), Problem{Runs: runs, NewWorker: litter}, &Settings{Workers: 2}); err != nil {
+		t.Fatal(err)
+	}
+	runtime.ReadMemStats(&after)
+	// Go's smallest heap, 4 MB, would take 30 collections or more.
+	if collections := after.NumGC - before.NumGC; collections > 15 {
+		t.Errorf("%d collections for 120 MB of garbage", collections)
 	}
 }
 
