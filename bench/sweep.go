@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -105,11 +106,8 @@ func (task *sweepTask) values(simulate simulation) ([]float64, error) {
 	return values, nil
 }
 
-func (task *sweepTask) inGo(ctx context.Context, cores int, simulate simulation) (timed, error) {
-	values, err := task.values(simulate)
-	if err != nil {
-		return timed{}, err
-	}
+// sweep returns the whole job, on as many cores as Go may use.
+func (task *sweepTask) sweep(ctx context.Context, simulate simulation) func() error {
 	run := func(i int, out []float64) error {
 		series, err := simulate(task.betas[i])
 		if err == nil {
@@ -117,15 +115,40 @@ func (task *sweepTask) inGo(ctx context.Context, cores int, simulate simulation)
 		}
 		return err
 	}
-	seconds, err := timings(5, cores, func() error {
+	return func() error {
 		done := 0
 		problem := sampling.Problem{Runs: sweepRuns, Outputs: 1, NewWorker: func() sampling.Run { return run }, Collect: func(int, []float64) { done++ }}
-		if _, err := sampling.Sweep(ctx, problem, &sampling.Settings{Workers: cores}); err != nil || done == sweepRuns {
+		if _, err := sampling.Sweep(ctx, problem, nil); err != nil || done == sweepRuns {
 			return err
 		}
 		return fmt.Errorf("only %d runs succeeded", done)
-	})
+	}
+}
+
+func (task *sweepTask) inGo(ctx context.Context, cores int, simulate simulation) (timed, error) {
+	values, err := task.values(simulate)
+	if err != nil {
+		return timed{}, err
+	}
+	seconds, err := timings(5, cores, task.sweep(ctx, simulate))
 	return timed{seconds[0], values}, err
+}
+
+// secondCore alternates one core and two, so that a machine whose speed drifts slows both alike.
+func secondCore(sweep func() error) error {
+	const pairs = 25
+	gains := make([]float64, pairs)
+	for k := range gains {
+		one, errOne := timings(1, 1, sweep)
+		two, errTwo := timings(1, 2, sweep)
+		if err := errors.Join(errOne, errTwo); err != nil {
+			return err
+		}
+		gains[k] = one[0] / two[0]
+	}
+	slices.Sort(gains)
+	fmt.Printf("\nTwo cores against one, in %d pairs of sweeps: median %.2fx (quartiles %.2f to %.2f)\n", pairs, gains[pairs/2], gains[pairs/4], gains[3*pairs/4])
+	return nil
 }
 
 func (task *sweepTask) inPeer(ctx context.Context, p *peers, program string, args ...string) (timed, error) {
@@ -195,5 +218,5 @@ func benchSweep(ctx context.Context) error {
 		}
 		fmt.Printf("| %s | %.4f | %.1e | %.2fx |\n", contestant.name, 1e3*result.seconds/sweepRuns, worstError(result.values, exact.values), deSolve.seconds/result.seconds)
 	}
-	return nil
+	return secondCore(task.sweep(ctx, task.fromText(ctx, relTol)))
 }
