@@ -1,4 +1,4 @@
-DEV = go run ./internal/dev
+DEV = go run ./internal/app/dev
 # The library's packages, which the race detector covers.
 LIBRARY = $(shell go list ./... | grep -Ev '^[^/]*/[^/]*/[^/]*/(bench|cmd|notebooks)(/|$$)')
 PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
@@ -32,7 +32,7 @@ lint:
 	$(DEV) ruff check
 	$(DEV) ruff format --check
 	$(DEV) mypy $$(git ls-files '*.py' | grep -Ev '^e2e/|(^|/)testdata/|(^|/)test_')
-	$(DEV) shellcheck .ci/run .ci/dist internal/lab/files/bin/*
+	$(DEV) shellcheck .ci/run .ci/dist internal/app/lab/files/bin/*
 	$(DEV) hadolint Dockerfile
 
 bench:
@@ -40,14 +40,14 @@ bench:
 	$(MAKE) bench-cell
 
 bench-cell:
-	go run ./internal/lab/cellbench
+	go run ./internal/app/lab/cellbench
 
 dist:
 	.ci/dist "$(DIST)" $(PLATFORMS)
 
 # Resolves the Python pins again, after a version has been changed in a .in file.
 pins:
-	$(PINS) internal/lab/pins/lab.in -o internal/lab/pins/lab.txt
+	$(PINS) internal/app/lab/pins/lab.in -o internal/app/lab/pins/lab.txt
 	for list in $$(git ls-files '*/pins/*.in' | grep -v /lab.in); do \
-		$(PINS) -c internal/lab/pins/lab.txt $$list -o $${list%.in}.txt || exit; \
+		$(PINS) -c internal/app/lab/pins/lab.txt $$list -o $${list%.in}.txt || exit; \
 	done

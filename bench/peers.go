@@ -11,8 +11,8 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"github.com/tblab-go/tblab/internal/cache"
-	"github.com/tblab-go/tblab/internal/external"
+	"github.com/tblab-go/tblab/internal/app/cache"
+	"github.com/tblab-go/tblab/internal/app/external"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/ode"
 	"github.com/tblab-go/tblab/solvers/sampling"
 	"github.com/tblab-go/tblab/tbmodels"

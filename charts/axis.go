@@ -3,7 +3,7 @@ package charts
 import (
 	"math"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 func (a Axis) shows(v float64) bool { return linear.Finite(v) && (!a.Log || v > 0) }

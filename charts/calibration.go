@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 

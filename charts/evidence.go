@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/assets"
+	"github.com/tblab-go/tblab/internal/app/assets"
 )
 
 var (

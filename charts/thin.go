@@ -3,7 +3,7 @@ package charts
 import (
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 const (

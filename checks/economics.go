@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tblab-go/tblab/internal/icer"
+	"github.com/tblab-go/tblab/internal/analysis/icer"
 )
 
 func checkFrontier(t *trial) error {

@@ -3,8 +3,8 @@ package checks
 import (
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -17,7 +17,7 @@ type system struct {
 }
 
 func newSystem(m *tbmodels.Model) (*system, error) {
-	file, err := modelfile.Parse(m.Text())
+	file, err := lower.Parse(m.Text())
 	if err != nil {
 		return nil, err
 	}

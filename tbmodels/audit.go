@@ -11,8 +11,8 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/claim"
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/analysis/claim"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 // Agreement is the verdict on a claim.

@@ -7,10 +7,11 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tblab-go/tblab/internal/claim"
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/analysis/claim"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // auditor evaluates the formulas of one paper's claims, and keeps what several of them need.
@@ -82,11 +83,11 @@ func (c *auditCase) read(text string) (*claimFormula, error) {
 	for _, call := range calls {
 		extra = append(extra, call.Variable)
 	}
-	scope := modelfile.File{Names: maps.Clone(c.def.Names)}
+	scope := flat.Model{Names: maps.Clone(c.def.Names)}
 	for i, name := range extra {
 		scope.Names[name] = expr.Variable(name, expr.Slot{Class: expr.Costate, Index: i})
 	}
-	node, err := scope.Formula(expanded)
+	node, err := lower.Formula(&scope, expanded)
 	if err != nil {
 		return nil, located(fmt.Sprintf("%.60q", text), err)
 	}
@@ -178,7 +179,7 @@ func (p claimPoint) plain(text string) (*expr.Node, error) {
 }
 
 func (m *Model) stateIndex(name string) (int, error) {
-	i := slices.Index(m.def.stateNames, modelfile.Normalize(name))
+	i := slices.Index(m.def.stateNames, lower.Normalize(name))
 	if i < 0 {
 		return 0, unknownName("state", name, m.def.stateNames)
 	}

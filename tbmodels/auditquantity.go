@@ -7,8 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/hurwitz"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/hurwitz"
 )
 
 // claimQuantity is something that a claim can ask the model for. docs/claims.md lists them.

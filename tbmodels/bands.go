@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/sampling"
 )
 

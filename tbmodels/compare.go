@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/icer"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/analysis/icer"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 )
 
 // Strategy is a way of using a model's controls: some optimised, some held constant, the rest at rest.
@@ -127,7 +127,7 @@ func (m *Model) follow(ctx context.Context, s Strategy) (*Trajectory, error) {
 // holding returns the model with a strategy's constant controls as its resting values.
 func (m *Model) holding(s Strategy) (*Model, error) {
 	for name := range s.Hold {
-		if all := names(m.def.Controls); !slices.Contains(all, modelfile.Normalize(name)) {
+		if all := names(m.def.Controls); !slices.Contains(all, lower.Normalize(name)) {
 			return nil, unknownName("control", name, all)
 		}
 		if slices.Contains(s.Optimize, name) {

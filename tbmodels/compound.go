@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/integrate"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
-	"github.com/tblab-go/tblab/internal/matrixbound"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/numeric/matrixbound"
 )
 
 // CompoundSettings adjusts [Model.Compound]. The zero value works.

@@ -3,8 +3,8 @@ package tbmodels
 import (
 	"sync"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 var (
@@ -17,7 +17,7 @@ var (
 
 // definition is what all copies of a model share: its formulas, and programs compiled from them on first use.
 type definition struct {
-	*modelfile.File
+	*flat.Model
 	name       string
 	stateNames []string
 	isInfected []bool
@@ -32,8 +32,8 @@ type definition struct {
 	controlled      func() *controlPrograms
 }
 
-func newDefinition(name string, file *modelfile.File) *definition {
-	d := &definition{File: file, name: name, isInfected: make([]bool, len(file.States))}
+func newDefinition(name string, file *flat.Model) *definition {
+	d := &definition{Model: file, name: name, isInfected: make([]bool, len(file.States))}
 	for i, state := range file.States {
 		d.stateNames = append(d.stateNames, state.Node.Name)
 		d.usesTime = d.usesTime || file.Field[i].Uses(byTime)

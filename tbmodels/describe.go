@@ -3,8 +3,8 @@ package tbmodels
 import (
 	"cmp"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 // Formula is mathematics ready to display: in the model language, and for LaTeX's mathematics mode.
@@ -39,7 +39,7 @@ type Control struct {
 	Min, Max float64
 }
 
-func quantities(list []modelfile.Declaration, values []float64) []Quantity {
+func quantities(list []flat.Declaration, values []float64) []Quantity {
 	all := make([]Quantity, len(list))
 	for i, d := range list {
 		all[i] = Quantity{d.Node.Name, d.Node.LaTeX(), d.Description, values[i]}

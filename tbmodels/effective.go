@@ -3,7 +3,7 @@ package tbmodels
 import (
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 // compileEffective compiles F and V away from the disease-free state. Each term is charged to one infected compartment as a

@@ -3,8 +3,9 @@ package tbmodels
 import (
 	"fmt"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Expression is a formula in a model's names.
@@ -15,7 +16,7 @@ type Expression struct {
 
 // Expression reads a formula that may use the model's states, parameters, controls, lets and t.
 func (m *Model) Expression(text string) (*Expression, error) {
-	node, err := m.def.Formula(text)
+	node, err := lower.Formula(m.def.Model, text)
 	if err != nil {
 		return nil, located(fmt.Sprintf("%.60q", text), err)
 	}

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/solvers/stochastic"
 )
 
@@ -99,7 +99,7 @@ func lowestChance(successes, trials int) float64 {
 }
 
 func (c *chain) infected(state int) bool {
-	return state != modelfile.Outside && c.model.def.isInfected[state]
+	return state != flat.Outside && c.model.def.isInfected[state]
 }
 
 // entries lists the flows that add to the number infected.
@@ -123,17 +123,17 @@ func (c *chain) withoutInfected(state []float64) *expr.Env {
 }
 
 // importation finds a flow that brings infected people from outside at some time, although none is present.
-func (c *chain) importation(entries []int) (modelfile.Flow, bool) {
+func (c *chain) importation(entries []int) (flat.Flow, bool) {
 	env := c.withoutInfected(c.problem.Initial)
 	for _, f := range entries {
 		flow := c.model.def.Flows[f]
-		for k := 0; k <= 200 && flow.From == modelfile.Outside; k++ {
+		for k := 0; k <= 200 && flow.From == flat.Outside; k++ {
 			if env[expr.Time][0] = c.problem.Horizon * float64(k) / 200; expr.Eval(flow.Rate, env) > 0 {
 				return flow, true
 			}
 		}
 	}
-	return modelfile.Flow{}, false
+	return flat.Flow{}, false
 }
 
 // branching finds the least fixed point of the offspring generating functions of the multitype branching
@@ -147,7 +147,7 @@ func (c *chain) branching(entries []int) float64 {
 	}
 	type event struct {
 		rate float64 // for each person in the compartment
-		flow modelfile.Flow
+		flow flat.Flow
 	}
 	events, env := make([][]event, len(d.States)), c.model.fromInside(c.withoutInfected(c.problem.Initial))
 	for _, flow := range d.Flows {

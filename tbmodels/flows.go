@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 // Flow is a movement between compartments. From is "" for an inflow, and To is "" for an outflow.
@@ -27,7 +27,7 @@ func (m *Model) Flows() []Flow {
 }
 
 func (d *definition) endName(state int) string {
-	if state == modelfile.Outside {
+	if state == flat.Outside {
 		return ""
 	}
 	return d.stateNames[state]
@@ -39,7 +39,7 @@ type transfer struct {
 	term     expr.Term
 }
 
-func (m *Model) inferFlows() []modelfile.Flow {
+func (m *Model) inferFlows() []flat.Flow {
 	left := make([][]expr.Term, len(m.initial))
 	for i, equation := range m.def.Equations {
 		if equation != nil {
@@ -55,16 +55,16 @@ func (m *Model) inferFlows() []modelfile.Flow {
 	for i, terms := range left {
 		for _, term := range terms {
 			if term.Coefficient > 0 {
-				transfers = append(transfers, transfer{modelfile.Outside, i, term})
+				transfers = append(transfers, transfer{flat.Outside, i, term})
 			} else {
-				transfers = append(transfers, transfer{i, modelfile.Outside, negated(term)})
+				transfers = append(transfers, transfer{i, flat.Outside, negated(term)})
 			}
 		}
 	}
-	var flows []modelfile.Flow
+	var flows []flat.Flow
 	for _, net := range m.netTransfers(rerouted(transfers)) {
-		net.Infection = net.To != modelfile.Outside && sharesTerm(net.Rate, m.def.NewInfections[net.To])
-		same := func(f modelfile.Flow) bool {
+		net.Infection = net.To != flat.Outside && sharesTerm(net.Rate, m.def.NewInfections[net.To])
+		same := func(f flat.Flow) bool {
 			return f.From == net.From && f.To == net.To && f.Infection == net.Infection
 		}
 		if i := slices.IndexFunc(flows, same); i >= 0 {
@@ -116,13 +116,13 @@ func rerouted(transfers []transfer) []transfer {
 	for k, t := range transfers {
 		_, states := t.term.Split(byState)
 		keys[k], plausible[k] = states.Key(), expr.Slots(states.Node())[expr.Slot{Class: expr.State, Index: t.from}]
-		if _, known := sources[keys[k]]; plausible[k] || t.from == modelfile.Outside && !known {
+		if _, known := sources[keys[k]]; plausible[k] || t.from == flat.Outside && !known {
 			sources[keys[k]] = t.from
 		}
 	}
 	var mended []transfer
 	for k, t := range transfers {
-		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != modelfile.Outside && (t.to != source || source == modelfile.Outside) {
+		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != flat.Outside && (t.to != source || source == flat.Outside) {
 			mended = append(mended, transfer{source, t.from, negated(t.term)})
 			t.from = source
 		}
@@ -135,13 +135,13 @@ func rerouted(transfers []transfer) []transfer {
 
 // netTransfers adds up transfers between the same ends that depend on the states alike, as k*I and -u*k*I do,
 // and points each sum the way it flows.
-func (m *Model) netTransfers(transfers []transfer) []modelfile.Flow {
+func (m *Model) netTransfers(transfers []transfer) []flat.Flow {
 	type key struct {
 		from, to int
 		states   uint64
 	}
 	position := map[key]int{}
-	var flows []modelfile.Flow
+	var flows []flat.Flow
 	for _, t := range transfers {
 		if t.from > t.to {
 			t.from, t.to, t.term.Coefficient = t.to, t.from, -t.term.Coefficient
@@ -150,7 +150,7 @@ func (m *Model) netTransfers(transfers []transfer) []modelfile.Flow {
 		k := key{t.from, t.to, states.Key()}
 		if _, ok := position[k]; !ok {
 			position[k] = len(flows)
-			flows = append(flows, modelfile.Flow{From: t.from, To: t.to, Rate: expr.Zero})
+			flows = append(flows, flat.Flow{From: t.from, To: t.to, Rate: expr.Zero})
 		}
 		flows[position[k]].Rate = expr.Plus(flows[position[k]].Rate, t.term.Node())
 	}
@@ -172,7 +172,7 @@ func (m *Model) netTransfers(transfers []transfer) []modelfile.Flow {
 		f.Rate = expr.Factored(f.Rate)
 		flows[i] = f
 	}
-	return slices.DeleteFunc(flows, func(f modelfile.Flow) bool { return f.Rate.Is(0) })
+	return slices.DeleteFunc(flows, func(f flat.Flow) bool { return f.Rate.Is(0) })
 }
 
 // stateParts returns the keys of the ways in which a formula's terms depend on the states.

@@ -1,8 +1,8 @@
 package tbmodels
 
 import (
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/matrixbound"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/matrixbound"
 )
 
 // Disc holds Gershgorin's discs for one state: centred on its diagonal entry of the Jacobian, with the absolute sum

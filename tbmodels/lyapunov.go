@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the equilibrium.
@@ -66,13 +67,13 @@ func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function str
 
 // formulaAbout reads a formula in which X_star is the value of the state X at the target.
 func (m *Model) formulaAbout(target []float64, text string) (*expr.Node, error) {
-	scope := modelfile.File{Names: maps.Clone(m.def.Names)}
+	scope := flat.Model{Names: maps.Clone(m.def.Names)}
 	for i, name := range m.def.stateNames {
 		if star := name + "_star"; scope.Names[star] == nil {
 			scope.Names[star] = expr.Named(star, expr.Number(target[i]))
 		}
 	}
-	node, err := scope.Formula(text)
+	node, err := lower.Formula(&scope, text)
 	if err != nil {
 		return nil, located(fmt.Sprintf("%.60q", text), err)
 	}

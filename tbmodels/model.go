@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Values gives numbers by name: a state of the model, or values to set.
@@ -52,7 +53,7 @@ func (m *Model) With(values Values) (*Model, error) {
 
 // settable returns the variable that a name stands for, or nil for the horizon.
 func (m *Model) settable(name string) (*expr.Node, error) {
-	n := m.def.Names[modelfile.Normalize(name)]
+	n := m.def.Names[lower.Normalize(name)]
 	switch {
 	case name == "horizon":
 		return nil, nil
@@ -68,7 +69,7 @@ func (m *Model) settable(name string) (*expr.Node, error) {
 
 func unknownName(kind, name string, known []string) error {
 	const listed = 30
-	if closest := modelfile.Closest(name, known); closest != "" {
+	if closest := lower.Closest(name, known); closest != "" {
 		return fmt.Errorf("the model has no %s %q; did you mean %q?", kind, name, closest)
 	}
 	if len(known) == 0 || len(known) > listed {
@@ -77,7 +78,7 @@ func unknownName(kind, name string, known []string) error {
 	return fmt.Errorf("the model has no %s %q; it has %s", kind, name, strings.Join(known, ", "))
 }
 
-func names(lists ...[]modelfile.Declaration) []string {
+func names(lists ...[]flat.Declaration) []string {
 	var all []string
 	for _, d := range slices.Concat(lists...) {
 		all = append(all, d.Node.Name)
@@ -86,7 +87,7 @@ func names(lists ...[]modelfile.Declaration) []string {
 }
 
 // derive computes and checks the values that may depend on parameters.
-func (m *Model) derive() *modelfile.Error {
+func (m *Model) derive() *lower.Error {
 	env := &expr.Env{expr.Param: m.params}
 	value := func(variable, formula *expr.Node) float64 {
 		if v, ok := m.set[variable]; ok {
@@ -94,8 +95,8 @@ func (m *Model) derive() *modelfile.Error {
 		}
 		return expr.Eval(formula, env)
 	}
-	mistake := func(at modelfile.Position, format string, args ...any) *modelfile.Error {
-		return &modelfile.Error{Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: "correct the value or the parameters in it"}
+	mistake := func(at flat.Position, format string, args ...any) *lower.Error {
+		return &lower.Error{Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: "correct the value or the parameters in it"}
 	}
 	m.initial = make([]float64, len(m.def.States))
 	for i, d := range m.def.States {
@@ -124,7 +125,7 @@ func (m *Model) derive() *modelfile.Error {
 
 // Value returns the value of a parameter, an initial state, a resting control, a let at the start, or "horizon".
 func (m *Model) Value(name string) (float64, error) {
-	if n := m.def.Names[modelfile.Normalize(name)]; n != nil {
+	if n := m.def.Names[lower.Normalize(name)]; n != nil {
 		return expr.Eval(n, m.env(m.initial)), nil
 	}
 	_, err := m.settable(name)
@@ -141,7 +142,7 @@ func (m *Model) envAt(point Values) (*expr.Env, error) {
 	env := m.env(slices.Repeat([]float64{math.NaN()}, len(m.initial)))
 	env[expr.Control] = slices.Clone(m.resting)
 	for name, value := range point {
-		n := m.def.Names[modelfile.Normalize(name)]
+		n := m.def.Names[lower.Normalize(name)]
 		if n == nil || n.Op != expr.Var || n.Slot.Class == expr.Param {
 			return nil, unknownName("state or control", name, names(m.def.States, m.def.Controls))
 		}

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/ode"
 	"github.com/tblab-go/tblab/tbmodels"
 )

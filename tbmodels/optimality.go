@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 )
 
 // OptimalitySystem holds the necessary conditions of Pontryagin's minimum principle, derived from the model.
@@ -56,7 +57,7 @@ func (m *Model) chosenControls(question string, only []string) ([]int, error) {
 	}
 	var chosen []int
 	for _, name := range only {
-		j := slices.Index(all, modelfile.Normalize(name))
+		j := slices.Index(all, lower.Normalize(name))
 		if j < 0 {
 			return nil, unknownName("control", name, all)
 		}
@@ -109,10 +110,10 @@ func (m *Model) OptimalitySystem(only ...string) (*OptimalitySystem, error) {
 	}
 	for _, flow := range slices.Concat(d.Flows, m.inferFlows()) {
 		weight := expr.Zero
-		if flow.From != modelfile.Outside {
+		if flow.From != flat.Outside {
 			weight = costates[flow.From]
 		}
-		if flow.To != modelfile.Outside {
+		if flow.To != flat.Outside {
 			weight = expr.Minus(weight, costates[flow.To])
 		}
 		gradients, weights = append(gradients, expr.Gradient(expr.Substitute(flow.Rate, resting), withMoving)), append(weights, expr.Negate(weight))

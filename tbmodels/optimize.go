@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/solvers/control"
 )
 
@@ -94,7 +94,7 @@ func (m *Model) starts(s *OptimizeSettings, chosen []int, p *control.Problem) (s
 	}
 	for _, start := range given {
 		for name := range start {
-			if all := names(m.def.Controls); !slices.Contains(all, modelfile.Normalize(name)) {
+			if all := names(m.def.Controls); !slices.Contains(all, lower.Normalize(name)) {
 				return nil, nil, unknownName("control", name, all)
 			}
 		}

@@ -6,8 +6,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/internal/textenc"
 )
 
@@ -23,7 +23,7 @@ func (e *ParseError) Error() string {
 }
 
 func located(file string, err error) error {
-	var mistake *modelfile.Error
+	var mistake *lower.Error
 	if errors.As(err, &mistake) {
 		return &ParseError{file, mistake.Line, mistake.Column, mistake.Cause, mistake.Suggestion}
 	}
@@ -43,7 +43,7 @@ func noAnswer(question, format string, args ...any) error {
 
 // Parse reads a model from text in the model language. The name stands for the file in errors, which are [*ParseError].
 func Parse(name, text string) (*Model, error) {
-	file, err := modelfile.Parse(text)
+	file, err := lower.Parse(text)
 	if err != nil {
 		return nil, located(name, err)
 	}
@@ -64,12 +64,12 @@ func Load(path string) (*Model, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(file, modelfile.MaxBytes+1))
+	raw, err := io.ReadAll(io.LimitReader(file, lower.MaxBytes+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(raw) > modelfile.MaxBytes {
-		return nil, fmt.Errorf("%s: the file is larger than the limit of %d bytes for a model", path, modelfile.MaxBytes)
+	if len(raw) > lower.MaxBytes {
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d bytes for a model", path, lower.MaxBytes)
 	}
 	text, err := textenc.Decode(raw)
 	if err != nil {

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/solvers/sampling"
 )
 
@@ -101,7 +101,7 @@ func (m *Model) firstNegative() string {
 	return ""
 }
 
-func (d *definition) flowName(flow modelfile.Flow) string {
+func (d *definition) flowName(flow flat.Flow) string {
 	return cmp.Or(d.endName(flow.From), "outside") + " -> " + cmp.Or(d.endName(flow.To), "outside")
 }
 

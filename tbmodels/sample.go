@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/sampling"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Index is the normalised sensitivity of R0 to a parameter p, (p/R0) ∂R0/∂p: the percentage by which R0 changes for one percent more p.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/solvers/control"
 	"github.com/tblab-go/tblab/solvers/ode"
 )

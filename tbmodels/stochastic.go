@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/solvers/sampling"
 	"github.com/tblab-go/tblab/solvers/stochastic"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 // support is the set of compartments that are not empty. Each equilibrium has one, and is searched for within it.

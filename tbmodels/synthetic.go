@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // SyntheticSettings adjusts [Model.Synthetic]. The zero value gives values without noise.

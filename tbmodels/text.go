@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 var quoting = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
@@ -32,7 +32,7 @@ func (m *Model) Text() string {
 		line(d.Title, "model")
 	}
 	declarations := slices.Concat(d.Params, d.States, d.Controls, d.Lets)
-	slices.SortFunc(declarations, func(a, b modelfile.Declaration) int { return cmp.Compare(a.At.Line, b.At.Line) })
+	slices.SortFunc(declarations, func(a, b flat.Declaration) int { return cmp.Compare(a.At.Line, b.At.Line) })
 	for _, v := range declarations {
 		switch {
 		case v.Node.Op == expr.Let:

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/control"
 	"github.com/tblab-go/tblab/solvers/ode"
 )

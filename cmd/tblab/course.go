@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/tblab-go/tblab/internal/course"
+	"github.com/tblab-go/tblab/internal/app/course"
 )
 
 func runRelease(ctx context.Context, args []string, stdout, stderr io.Writer) error {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/data/table"
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/lab"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 

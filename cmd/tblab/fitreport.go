@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -94,7 +94,7 @@ func saveParameters(path string, set tbmodels.Values, f *tbmodels.Fit) error {
 		if e.Profile != nil && !e.Identified {
 			source = "fitted but not identified"
 		}
-		rows[modelfile.Normalize(e.Name)] = fmt.Sprintf("%v,%s", e.Value, source)
+		rows[lower.Normalize(e.Name)] = fmt.Sprintf("%v,%s", e.Value, source)
 	}
 	var text strings.Builder
 	text.WriteString("name,value,source\n")

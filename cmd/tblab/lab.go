@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"syscall"
 
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/lab"
 )
 
 func runLab(ctx context.Context, args []string, stdout, stderr io.Writer) error {

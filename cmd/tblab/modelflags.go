@@ -10,8 +10,9 @@ import (
 	"unicode"
 
 	"github.com/tblab-go/tblab/data/table"
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -49,12 +50,12 @@ func (f *modelFlags) set(assignment string) error {
 	if err != nil {
 		return errors.New("the value must be a number such as 0.25, 1e-3 or 1/70")
 	}
-	f.values[modelfile.Normalize(strings.TrimSpace(name))] = value
+	f.values[lower.Normalize(strings.TrimSpace(name))] = value
 	return nil
 }
 
 func readNumber(text string) (float64, error) {
-	value, err := new(modelfile.File).Formula(text)
+	value, err := lower.Formula(new(flat.Model), text)
 	if err != nil {
 		return 0, err
 	}
@@ -102,8 +103,8 @@ func (f *modelFlags) addParams(reading *table.Settings) error {
 	}
 	values, err := file.Parameters()
 	for name, value := range values {
-		if _, set := f.values[modelfile.Normalize(name)]; !set {
-			f.values[modelfile.Normalize(name)] = value
+		if _, set := f.values[lower.Normalize(name)]; !set {
+			f.values[lower.Normalize(name)] = value
 		}
 	}
 	return err

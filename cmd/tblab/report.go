@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/charts"
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/lab"
 )
 
 func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {

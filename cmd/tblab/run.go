@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/lab"
 )
 
 func runRun(ctx context.Context, args []string, stdout, stderr io.Writer) error {

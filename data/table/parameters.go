@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 var identifier = regexp.MustCompile(`^[\pL_][\pL\pN\pM_]*$`)

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // regulator is dx/dt = u with the running cost x² + u².

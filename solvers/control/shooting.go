@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // cell is one integration step, inside one interval of the control grid.

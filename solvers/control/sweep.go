@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // SweepSettings adjusts Sweep. The zero value works.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // fixed takes equal steps of Euler's method or the classical Runge-Kutta method; the last may be shorter.

@@ -10,7 +10,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Problem is an initial value problem.

@@ -3,7 +3,7 @@ package ode
 import (
 	"math"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 const sqrt6 = 2.449489742783178

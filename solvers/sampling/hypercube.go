@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Range is an interval in which an input is uniform, or with Log uniform in its logarithm.

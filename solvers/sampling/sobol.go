@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // SobolIndices holds, for each input, the share of the output's variance that

@@ -12,7 +12,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // MaxRuns is the most runs that one sweep takes.

@@ -11,7 +11,7 @@ import (
 	"regexp"
 	"runtime"
 
-	"github.com/tblab-go/tblab/internal/cache"
+	"github.com/tblab-go/tblab/internal/app/cache"
 )
 
 //go:embed release

@@ -13,8 +13,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tblab-go/tblab/internal/cache"
-	"github.com/tblab-go/tblab/internal/external"
+	"github.com/tblab-go/tblab/internal/app/cache"
+	"github.com/tblab-go/tblab/internal/app/external"
 )
 
 const minimumGo = "go1.26"

@@ -1,7 +1,7 @@
 // Command dev runs a pinned development tool, installing it on first use:
 //
-//	go run ./internal/dev golangci-lint run
-//	go run ./internal/dev pytest e2e
+//	go run ./internal/app/dev golangci-lint run
+//	go run ./internal/app/dev pytest e2e
 //
 // The tools stay out of go.mod, so that the library's importers do not inherit them.
 package main
@@ -16,8 +16,8 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/tblab-go/tblab/internal/cache"
-	"github.com/tblab-go/tblab/internal/external"
+	"github.com/tblab-go/tblab/internal/app/cache"
+	"github.com/tblab-go/tblab/internal/app/external"
 )
 
 var (
@@ -31,7 +31,7 @@ var (
 
 func main() {
 	if len(os.Args) < 2 {
-		fmt.Fprintln(os.Stderr, "usage: go run ./internal/dev TOOL [ARGUMENTS]")
+		fmt.Fprintln(os.Stderr, "usage: go run ./internal/app/dev TOOL [ARGUMENTS]")
 		os.Exit(2)
 	}
 	program, err := install(context.Background(), os.Args[1])

@@ -12,9 +12,9 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"github.com/tblab-go/tblab/internal/assets"
-	"github.com/tblab-go/tblab/internal/cache"
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/assets"
+	"github.com/tblab-go/tblab/internal/app/cache"
+	"github.com/tblab-go/tblab/internal/app/lab"
 )
 
 var (

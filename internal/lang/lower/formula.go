@@ -1,4 +1,4 @@
-package modelfile
+package lower
 
 import (
 	"fmt"
@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 // cursor reads formulas from the tokens of one line.

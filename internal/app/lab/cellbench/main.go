@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/tblab-go/tblab/internal/lab"
+	"github.com/tblab-go/tblab/internal/app/lab"
 )
 
 //go:embed measure.py

@@ -1,4 +1,4 @@
-package modelfile
+package lower
 
 import (
 	"errors"
@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 func errorCases(t testing.TB) map[string]string {
@@ -47,7 +47,7 @@ func TestFormulasAsTypedAndAsPasted(t *testing.T) {
 		"d − e": 2, "d – e": 2, "d·e": 15, "d ⋅ e × E": 30, "d\u00a0*\u202fe\u200b": 15, "e²": 9, "E¹⁰": 1024, "5×10⁻¹": 0.5, "1e−1": 0.1,
 		"I1 + I₁": 26, "I₁²": 169, "µ + 𝜇": 22, "6 ÷ e": 2, "(1 + E)²": 9,
 	} {
-		n, err := file.Formula(text)
+		n, err := Formula(file, text)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
 		} else if got := expr.Eval(n, env); math.Abs(got-want) > 1e-14*math.Abs(want) {
@@ -109,7 +109,7 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, rate := range file.Field {
-			if again, err := file.Formula(rate.String()); err == nil && again.String() != rate.String() {
+			if again, err := Formula(file, rate.String()); err == nil && again.String() != rate.String() {
 				t.Errorf("%v reads back as %v", rate, again)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/cache"
+	"github.com/tblab-go/tblab/internal/app/cache"
 )
 
 // standInNPM puts an npm on PATH whose every package holds one file with the text "abc".

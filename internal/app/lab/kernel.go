@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/assets"
-	"github.com/tblab-go/tblab/internal/cache"
+	"github.com/tblab-go/tblab/internal/app/assets"
+	"github.com/tblab-go/tblab/internal/app/cache"
 )
 
 // files is the fixed part of a kernel's folder.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/cache"
+	"github.com/tblab-go/tblab/internal/app/cache"
 )
 
 func TestSetupNamesWhatIsMissing(t *testing.T) {

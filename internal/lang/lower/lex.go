@@ -1,4 +1,4 @@
-package modelfile
+package lower
 
 import (
 	"strconv"
@@ -106,7 +106,7 @@ func tokenize(line string, number int) []token {
 	return append(l.tokens, token{kind: endOfLine, at: l.position()})
 }
 
-func (l *lexer) position() Position { return Position{l.number, l.next + 1} }
+func (l *lexer) position() Position { return Position{Line: l.number, Column: l.next + 1} }
 
 func (l *lexer) peek(ahead int) rune {
 	if l.next+ahead < len(l.line) {

@@ -1,11 +1,12 @@
-// Package modelfile reads the model language into formulas. docs/model-language.md describes it.
-package modelfile
+// Package lower reads the model language into formulas. docs/model-language.md describes it.
+package lower
 
 import (
 	"fmt"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 // MaxBytes is the largest model text that is read.
@@ -24,46 +25,11 @@ const (
 	maxModelSize    = 2_000_000
 )
 
-// Outside stands for the missing end of an inflow or an outflow.
-const Outside = -1
-
-// Declaration is a state, parameter, control or let.
-type Declaration struct {
-	Node         *expr.Node // what the name means in a formula
-	Value        *expr.Node // initial value, parameter value, resting value or body
-	Lower, Upper *expr.Node // of a control
-	Description  string
-	At           Position
-}
-
-// Flow moves people between states, given by index.
-type Flow struct {
-	From, To    int
-	Infection   bool
-	Rate        *expr.Node
-	Description string
-}
-
-// File is a parsed model. Horizon, Running and Terminal are nil where the text has none.
-type File struct {
-	Title, TimeUnit                string
-	Horizon                        *expr.Node
-	HorizonAt                      Position
-	States, Params, Controls, Lets []Declaration
-	Infected                       []int
-	Flows                          []Flow
-	Equations                      []*expr.Node // by state; nil for a state given by flows
-	Field                          []*expr.Node // by state, whichever form gave it
-	NewInfections                  []*expr.Node // by state; zero where there are none
-	Running, Terminal              *expr.Node
-	Names                          map[string]*expr.Node
-}
-
 // Parse reads a model. Its error is an *Error.
-func Parse(text string) (file *File, err error) {
+func Parse(text string) (file *flat.Model, err error) {
 	defer catch(&err)
 	if len(text) > MaxBytes {
-		fail(Position{1, 1}, "check that this is a model file", "the text is larger than the limit of %d bytes", MaxBytes)
+		fail(Position{Line: 1, Column: 1}, "check that this is a model file", "the text is larger than the limit of %d bytes", MaxBytes)
 	}
 	p := newParser(strings.Split(lineEnds.Replace(text), "\n"))
 	for i, line := range p.lines {
@@ -80,10 +46,10 @@ func Parse(text string) (file *File, err error) {
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u2029", "\n", "\u0085", "\n")
 
 // Formula reads one formula in the model's names. Its error is an *Error.
-func (f *File) Formula(text string) (n *expr.Node, err error) {
+func Formula(f *flat.Model, text string) (n *expr.Node, err error) {
 	defer catch(&err)
 	if len(text) > MaxBytes {
-		fail(Position{1, 1}, "shorten it", "the formula is larger than the limit of %d bytes", MaxBytes)
+		fail(Position{Line: 1, Column: 1}, "shorten it", "the formula is larger than the limit of %d bytes", MaxBytes)
 	}
 	var tokens []token
 	for i, line := range strings.Split(lineEnds.Replace(text), "\n") {
@@ -99,14 +65,14 @@ func (f *File) Formula(text string) (n *expr.Node, err error) {
 func (p *parser) finish() {
 	f := p.file
 	if len(f.States) == 0 {
-		fail(Position{1, 1}, "declare each compartment, as in: state S = 990", "the model has no state")
+		fail(Position{Line: 1, Column: 1}, "declare each compartment, as in: state S = 990", "the model has no state")
 	}
 	inflows, outflows := make([][]*expr.Node, len(f.States)), make([][]*expr.Node, len(f.States))
 	for _, flow := range f.Flows {
-		if flow.To != Outside {
+		if flow.To != flat.Outside {
 			inflows[flow.To] = append(inflows[flow.To], flow.Rate)
 		}
-		if flow.From != Outside {
+		if flow.From != flat.Outside {
 			outflows[flow.From] = append(outflows[flow.From], expr.Negate(flow.Rate))
 		}
 	}

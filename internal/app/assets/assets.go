@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/tblab-go/tblab/internal/cache"
-	"github.com/tblab-go/tblab/internal/external"
+	"github.com/tblab-go/tblab/internal/app/cache"
+	"github.com/tblab-go/tblab/internal/app/external"
 )
 
 // LabPath is the URL of ECharts, relative to the Jupyter server's base URL.

@@ -1,19 +1,20 @@
-package modelfile
+package lower
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/linear"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 var keywords = []string{"model", "horizon", "state", "infected", "param", "control", "let", "new", "minimize", "terminal"}
 
 type parser struct {
 	cursor
-	file  *File
+	file  *flat.Model
 	lines []string
 	first map[string]Position // where each thing that may be said once was said
 	size  int
@@ -21,7 +22,7 @@ type parser struct {
 
 func newParser(lines []string) *parser {
 	names := map[string]*expr.Node{"t": expr.Variable("t", expr.Slot{Class: expr.Time}), "pi": expr.Pi()}
-	p := &parser{file: &File{Names: names}, lines: lines, first: map[string]Position{}}
+	p := &parser{file: &flat.Model{Names: names}, lines: lines, first: map[string]Position{}}
 	p.cursor = cursor{names: names, declaredLater: p.lineDeclaring}
 	return p
 }
@@ -164,7 +165,7 @@ func (p *parser) newName(kind string) token {
 
 func (p *parser) declare(kind string) {
 	f, name := p.file, p.newName(kind)
-	d := Declaration{At: name.at}
+	d := flat.Declaration{At: name.at}
 	list, class := &f.Lets, expr.Param
 	switch at := p.peek(0).at; kind {
 	case "let":
@@ -246,7 +247,7 @@ func (p *parser) flow() {
 	const usage = "write FROM -> TO : RATE; an inflow has no FROM and an outflow no TO"
 	end := func() int {
 		if p.peek(0).kind != nameToken {
-			return Outside
+			return flat.Outside
 		}
 		t := p.take()
 		index := p.state(t)
@@ -255,7 +256,7 @@ func (p *parser) flow() {
 	}
 	from := end()
 	arrow, target := p.take(), p.peek(0)
-	flow := Flow{From: from, To: end(), Infection: arrow.is("=>")}
+	flow := flat.Flow{From: from, To: end(), Infection: arrow.is("=>")}
 	switch {
 	case !isArrow(arrow):
 		fail(arrow.at, usage, "expected a state but found %v", arrow)
@@ -263,7 +264,7 @@ func (p *parser) flow() {
 		fail(arrow.at, "merge flows that have the same ends", "the model passes the limit of %d flows", maxFlows)
 	case flow.From == flow.To:
 		fail(arrow.at, usage, "this flow ends where it starts")
-	case flow.Infection && flow.To == Outside:
+	case flow.Infection && flow.To == flat.Outside:
 		fail(arrow.at, "use -> for an outflow", "new infections must enter a state")
 	}
 	p.expect(":", usage)

@@ -1,15 +1,16 @@
-package modelfile
+package lower
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/expr"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 )
 
 // Position is a place in the text, counted from 1; columns count characters.
-type Position struct{ Line, Column int }
+type Position = flat.Position
 
 // Error is a mistake in a model's text.
 type Error struct {

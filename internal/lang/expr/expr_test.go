@@ -6,8 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tblab-go/tblab/internal/expr"
-	"github.com/tblab-go/tblab/internal/modelfile"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
+	"github.com/tblab-go/tblab/internal/lang/lower"
 )
 
 const declarations = "param a = 1\nparam b = 1\nstate x = 1\nstate y = 1\nlet s = x + a*y\ndx/dt = 0\ndy/dt = 0"
@@ -32,8 +33,8 @@ func randomFormula(random *rand.Rand, names map[string]*expr.Node) *expr.Node {
 }
 
 // eachFormula passes random formulas with a point at which no part of them is extreme or near a kink.
-func eachFormula(t *testing.T, check func(file *modelfile.File, n *expr.Node, env *expr.Env, value float64)) {
-	file, err := modelfile.Parse(declarations)
+func eachFormula(t *testing.T, check func(file *flat.Model, n *expr.Node, env *expr.Env, value float64)) {
+	file, err := lower.Parse(declarations)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +56,7 @@ func eachFormula(t *testing.T, check func(file *modelfile.File, n *expr.Node, en
 }
 
 func TestGradientMatchesDifferences(t *testing.T) {
-	eachFormula(t, func(_ *modelfile.File, n *expr.Node, env *expr.Env, _ float64) {
+	eachFormula(t, func(_ *flat.Model, n *expr.Node, env *expr.Env, _ float64) {
 		gradient := expr.Gradient(n, expr.Of(expr.State, expr.Param))
 		for _, class := range []expr.Class{expr.State, expr.Param} {
 			for i, v := range env[class] {
@@ -75,8 +76,8 @@ func TestGradientMatchesDifferences(t *testing.T) {
 }
 
 func TestEveryRewritingKeepsTheValue(t *testing.T) {
-	eachFormula(t, func(file *modelfile.File, n *expr.Node, env *expr.Env, want float64) {
-		printed, err := file.Formula(n.String())
+	eachFormula(t, func(file *flat.Model, n *expr.Node, env *expr.Env, want float64) {
+		printed, err := lower.Formula(file, n.String())
 		if err != nil {
 			t.Fatalf("%v: %v", n, err)
 		}
@@ -99,7 +100,7 @@ func TestEveryRewritingKeepsTheValue(t *testing.T) {
 }
 
 func TestRangeEnclosesTheValue(t *testing.T) {
-	eachFormula(t, func(_ *modelfile.File, n *expr.Node, env *expr.Env, value float64) {
+	eachFormula(t, func(_ *flat.Model, n *expr.Node, env *expr.Env, value float64) {
 		x := env[expr.State]
 		for _, box := range [][2][]float64{{{0, 0}, {math.Inf(1), math.Inf(1)}}, {{x[0] - 0.1, x[1] - 2}, {x[0] + 0.1, x[1]}}} {
 			lo, hi := *env, *env
@@ -120,12 +121,12 @@ func TestLaTeX(t *testing.T) {
 			t.Errorf("%s is %s, want %s", name, got, want)
 		}
 	}
-	file, _ := modelfile.Parse(declarations)
+	file, _ := lower.Parse(declarations)
 	for text, want := range map[string]string{
 		"a*(1 - x)/s": `\frac{a\, \left(1 - x\right)}{s}`, "x*2": `x \cdot 2`, "(x/y)^a": `\left(\frac{x}{y}\right)^{a}`,
 		"1e-9^2": `\left(1 \times 10^{-9}\right)^{2}`, "x - (y - a)": `x - \left(y - a\right)`, "max(sqrt(x), pi)": `\max\left(\sqrt{x}, \pi\right)`,
 	} {
-		if n, err := file.Formula(text); err != nil || n.LaTeX() != want {
+		if n, err := lower.Formula(file, text); err != nil || n.LaTeX() != want {
 			t.Errorf("%s is %s (%v), want %s", text, n.LaTeX(), err, want)
 		}
 	}
