@@ -7,19 +7,23 @@ import (
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
-// fixed takes equal steps of Euler's method or the classical Runge-Kutta method; the last may be shorter.
+// fixed takes equal steps of Euler's method or the classical Runge-Kutta method; the last may be shorter,
+// and a jump cuts one in two.
 func (r *run) fixed(ctx context.Context) error {
 	size := r.Step
 	if size == 0 {
 		size = (r.End - r.Start) / 1000
 	}
-	for count := 1; r.t < r.End; count++ {
+	for count := 1; r.t < r.End; {
 		if count%256 == 1 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		end := r.Start + float64(count)*size
-		if end > r.End-1e-6*size {
-			end = r.End
+		if end < r.pieceEnd+1e-6*size {
+			count++
+		}
+		if end > r.pieceEnd-1e-6*size {
+			end = r.pieceEnd
 		}
 		h := end - r.t
 		if r.Method == RK4 {

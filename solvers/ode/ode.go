@@ -27,6 +27,10 @@ type Problem struct {
 	Start, End float64
 	// Names, if given, name the components in errors.
 	Names []string
+	// Jumps, strictly ascending from Start to End, are the times at which Jump changes y in an instant.
+	// The solution at such a time is the one after the jump. An error from Jump ends the run.
+	Jumps []float64
+	Jump  func(k int, y []float64) error
 }
 
 // Method is an integration method.
@@ -56,7 +60,8 @@ type Settings struct {
 	// Times, ascending, are where the solution is wanted. If they are given, memory does not grow with the steps and
 	// Solution.At is unavailable; otherwise the solution holds every step.
 	Times []float64
-	// Breaks, ascending, are times that no step crosses, because the rates are not smooth there.
+	// Breaks, ascending, are times that no adaptive step crosses, because the rates kink or jump there.
+	// A step asks for the rates only on its own side of a break.
 	Breaks []float64
 }
 
@@ -80,9 +85,9 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Solution,
 	if err := s.complete(&problem); err != nil {
 		return nil, err
 	}
-	r := newRun(&problem, &s)
-	problem.Rates(r.t, r.y, r.f)
-	if err := r.checkRates(r.f); err != nil {
+	r := newRun(problem, s)
+	defer r.release()
+	if err := r.enterPiece(); err != nil {
 		return nil, err
 	}
 	integrate := r.adaptive
@@ -130,10 +135,21 @@ func (s *Settings) complete(p *Problem) error {
 		return fmt.Errorf("a step of %v needs more than the limit of %d steps", s.Step, s.MaxSteps)
 	case !slices.IsSorted(s.Breaks) || !linear.Finite(s.Breaks...):
 		return errors.New("the breaks must be finite and ascending")
+	case len(p.Jumps) > 0 && !p.hasValidJumps():
+		return fmt.Errorf("the jumps need a function, and times that ascend strictly from %v to at most %v", p.Start, p.End)
 	case len(s.Times) > 0 && !(slices.IsSorted(s.Times) && s.Times[0] >= p.Start && s.Times[len(s.Times)-1] <= p.End):
 		return fmt.Errorf("the output times must ascend from %v to at most %v", p.Start, p.End)
 	case len(s.Times)*len(p.Initial) > maxStored:
 		return fmt.Errorf("%d output times of %d components pass the limit of %d numbers", len(s.Times), len(p.Initial), maxStored)
 	}
 	return nil
+}
+
+func (p *Problem) hasValidJumps() bool {
+	for k, t := range p.Jumps {
+		if !(t >= p.Start && t <= p.End) || k > 0 && t <= p.Jumps[k-1] {
+			return false
+		}
+	}
+	return p.Jump != nil
 }

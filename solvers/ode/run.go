@@ -5,33 +5,55 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // run is the state of one integration.
 type run struct {
-	*Problem
-	*Settings
+	Problem
+	Settings
+	pieces
 	solution *Solution
 
 	t              float64
 	y, f           []float64 // the state at t and its rates
 	yNew, fNew     []float64 // the same at the end of the step being tried
 	stage, failure []float64 // scratch; the step's error estimate by component
-	k              [][]float64
+	k              [5][]float64
 	curve          []float64
 	written        int // output times already filled
+
+	memory, seriesMemory []float64 // kept from one run to the next
 }
 
-func newRun(p *Problem, s *Settings) *run {
-	n := len(p.Initial)
-	work := linear.Rows(11, n)
-	r := &run{
-		Problem: p, Settings: s, t: p.Start, solution: &Solution{Evaluations: 1},
-		y: work[0], f: work[1], yNew: work[2], fNew: work[3], stage: work[4], failure: work[5], k: work[6:],
-		curve: make([]float64, n*curveTerms),
+// spareRuns lets a sweep of many short runs allocate little but their solutions.
+var spareRuns = sync.Pool{New: func() any { return new(run) }}
+
+// zeros returns n zeros, in the given memory if it is large enough.
+func zeros(memory []float64, n int) []float64 {
+	return append(memory[:0], make([]float64, n)...)
+}
+
+func (r *run) release() {
+	*r = run{memory: r.memory, seriesMemory: r.seriesMemory}
+	spareRuns.Put(r)
+}
+
+func newRun(p Problem, s Settings) *run {
+	n, r := len(p.Initial), spareRuns.Get().(*run)
+	r.Problem, r.Settings, r.t, r.solution = p, s, p.Start, &Solution{}
+	vectors := [...]*[]float64{&r.y, &r.f, &r.yNew, &r.fNew, &r.stage, &r.failure, &r.k[0], &r.k[1], &r.k[2], &r.k[3], &r.k[4]}
+	r.memory = zeros(r.memory, n*(len(vectors)+curveTerms))
+	for i, vector := range vectors {
+		*vector = r.memory[i*n : (i+1)*n : (i+1)*n]
 	}
+	r.curve = r.memory[len(vectors)*n:]
+	if s.Method != RK4 && s.Method != Euler {
+		r.breaks = s.Breaks
+	}
+	r.keepWithinPieces()
 	copy(r.y, p.Initial)
 	if len(s.Times) > 0 {
 		r.solution.T, r.solution.Y = slices.Clone(s.Times), linear.Rows(n, len(s.Times))
@@ -67,7 +89,7 @@ func (r *run) adaptive(ctx context.Context) error {
 	if r.Step > 0 {
 		largest = r.Step
 	}
-	h, breaks, rejected := r.firstStep(), r.Breaks, false
+	h, rejected := r.firstStep(), false
 	for attempts := 0; r.t < r.End; attempts++ {
 		if attempts%256 == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -81,13 +103,7 @@ func (r *run) adaptive(ctx context.Context) error {
 			}
 			method, h = r.otherThan(method), r.firstStep() // the series may have overflowed where the solution does not
 		}
-		for len(breaks) > 0 && breaks[0] <= r.t {
-			breaks = breaks[1:]
-		}
-		stop := r.End
-		if len(breaks) > 0 && breaks[0] < stop {
-			stop = breaks[0]
-		}
+		stop := r.pieceEnd
 		end := r.t + h
 		if r.t+1.01*h >= stop {
 			end = stop
@@ -110,6 +126,9 @@ func (r *run) adaptive(ctx context.Context) error {
 		}
 		if end != stop || step*growth > h { // a step cut short by a break says little about the next
 			h = step * growth
+		}
+		if implicit, ok := method.(*radau); ok && end == stop && len(r.Jumps) > 0 {
+			implicit.previousStep = 0 // the last step's curve predicts nothing beyond a jump
 		}
 		if change {
 			method = r.otherThan(method)
@@ -192,6 +211,9 @@ func (r *run) accept(end float64) error {
 	r.t = end
 	for i := range r.y {
 		r.y[i], r.f[i] = r.yNew[i], r.fNew[i]
+	}
+	if end == r.pieceEnd {
+		return r.enterPiece()
 	}
 	return nil
 }

@@ -15,7 +15,8 @@ type taylor struct {
 
 func newTaylor(r *run) *taylor {
 	terms := min(max(int(4-0.6*math.Log(r.RelTol)), 8), 16)
-	return &taylor{run: r, terms: terms, series: make([]float64, terms*len(r.y)), origin: math.NaN()}
+	r.seriesMemory = zeros(r.seriesMemory, terms*len(r.y))
+	return &taylor{run: r, terms: terms, series: r.seriesMemory, origin: math.NaN()}
 }
 
 func (m *taylor) choose(h float64) float64 {

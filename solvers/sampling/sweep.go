@@ -20,15 +20,6 @@ const MaxRuns = 100_000_000
 
 const maxOutputs = 1 << 22
 
-// headroom is the size of a block that a sweep holds and never uses. Go collects garbage whenever the heap has doubled,
-// which on a small heap stops every worker each few hundred runs. Unlike GOGC, a block changes no global setting.
-func headroom(runs, workers int) int {
-	if runs < 1000 {
-		return 0 // clearing the block would cost more than it saves
-	}
-	return min(workers, 8) * (8 << 20)
-}
-
 // Run computes the outputs of run i into out, which holds stale values.
 type Run func(i int, out []float64) error
 
@@ -88,7 +79,6 @@ func Sweep(ctx context.Context, problem Problem, settings *Settings) (Tally, err
 	s.Workers = min(s.Workers, s.Runs, 1024)
 	s.batchSize = max(1, min(64, s.Runs/(64*s.Workers), (1<<15)/max(1, s.Outputs)))
 	s.ring = make([]batch, 8*s.Workers)
-	defer runtime.KeepAlive(make([]byte, headroom(s.Runs, s.Workers)))
 	var workers sync.WaitGroup
 	for range s.Workers {
 		workers.Go(func() { s.work(ctx) })

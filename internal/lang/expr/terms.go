@@ -244,15 +244,19 @@ func bracket(terms []Term) []Term {
 func merge(terms []Term) []Term {
 	if len(terms) > 1 {
 		position := make(map[uint64]int, len(terms))
-		merged := terms[:0]
+		merged, gross := terms[:0], make([]float64, 0, len(terms))
 		for _, t := range terms {
 			key := t.Key()
 			if i, ok := position[key]; ok {
-				merged[i].Coefficient = Cancel(merged[i].Coefficient, t.Coefficient)
+				merged[i].Coefficient += t.Coefficient
+				gross[i] += math.Abs(t.Coefficient)
 			} else {
 				position[key] = len(merged)
-				merged = append(merged, t)
+				merged, gross = append(merged, t), append(gross, math.Abs(t.Coefficient))
 			}
+		}
+		for i := range merged {
+			merged[i].Coefficient = Snap(merged[i].Coefficient, gross[i])
 		}
 		terms = merged
 	}
