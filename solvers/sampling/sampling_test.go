@@ -73,7 +73,7 @@ func TestMemoryDoesNotGrowWithSamples(t *testing.T) {
 			t.Fatal(err)
 		}
 		runtime.ReadMemStats(&after)
-		return after.TotalAlloc - before.TotalAlloc - uint64(headroom(samples, 2)) // which would hide growth
+		return after.TotalAlloc - before.TotalAlloc
 	}
 	if small, large := allocated(10_000), allocated(100_000); large > 2*small {
 		t.Errorf("allocated %d bytes, then %d for ten times the samples", small, large)
