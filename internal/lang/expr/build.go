@@ -15,6 +15,8 @@ func Apply(op Op, a, b *Node) *Node {
 		return Over(a, b)
 	case Pow:
 		return Power(a, b)
+	case Gate:
+		return gated(a, b)
 	default:
 		return New(op, a, b)
 	}
@@ -94,6 +96,22 @@ func Power(a, b *Node) *Node {
 	return New(Pow, a, b)
 }
 
+// If returns yes where the condition is not 0, and otherwise no. The one not chosen may be undefined.
+func If(condition, yes, no *Node) *Node {
+	unmet := New(AtMost, New(Abs, condition, nil), Zero)
+	if condition.Op == Less || condition.Op == AtMost {
+		unmet = New(Less+AtMost-condition.Op, condition.B, condition.A)
+	}
+	return Plus(gated(condition, yes), gated(unmet, no))
+}
+
+func gated(condition, value *Node) *Node {
+	if value.Is(0) || condition.Is(0) {
+		return Zero
+	}
+	return New(Gate, condition, value)
+}
+
 // Sum adds the nodes in order.
 func Sum(nodes ...*Node) *Node {
 	sum := Zero
@@ -104,27 +122,42 @@ func Sum(nodes ...*Node) *Node {
 }
 
 // Substitute replaces variables. A let whose body changes loses its name.
-func Substitute(root *Node, with map[Slot]*Node) *Node {
-	changed := map[*Node]*Node{}
-	current := func(n *Node) *Node {
-		if c, ok := changed[n]; ok {
-			return c
-		}
+func Substitute(root *Node, with map[Slot]*Node) *Node { return NewSubstitution(with, false).In(root) }
+
+// Substitution replaces variables in many formulas, and keeps what they share shared.
+type Substitution struct {
+	with      map[Slot]*Node
+	keepNames bool
+	done      map[*Node]*Node
+}
+
+// NewSubstitution returns a substitution. With keepNames a let keeps its name although its body changes.
+func NewSubstitution(with map[Slot]*Node, keepNames bool) *Substitution {
+	return &Substitution{with: with, keepNames: keepNames, done: map[*Node]*Node{}}
+}
+
+// In returns the formula with its variables replaced. It returns nil for nil.
+func (s *Substitution) In(n *Node) *Node {
+	if n == nil || n.uses == 0 {
 		return n
 	}
-	Walk(func(n *Node) {
-		a, b := current(n.A), current(n.B)
-		switch {
-		case n.Op == Var && with[n.Slot] != nil:
-			changed[n] = with[n.Slot]
-		case a == n.A && b == n.B:
-		case n.Op == Let:
-			changed[n] = a
-		default:
-			changed[n] = Apply(n.Op, a, b)
-		}
-	}, root)
-	return current(root)
+	if known := s.done[n]; known != nil {
+		return known
+	}
+	result := n
+	switch a, b := s.In(n.A), s.In(n.B); {
+	case n.Op == Var && s.with[n.Slot] != nil:
+		result = s.with[n.Slot]
+	case a == n.A && b == n.B:
+	case n.Op == Let && s.keepNames:
+		result = Named(n.Name, a)
+	case n.Op == Let:
+		result = a
+	default:
+		result = Apply(n.Op, a, b)
+	}
+	s.done[n] = result
+	return result
 }
 
 // Summands splits a sum into its signed terms, looking through factors that use none of the varying classes.

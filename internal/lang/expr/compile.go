@@ -29,10 +29,11 @@ func Compile(outputs []*Node, varying Classes) *Program {
 }
 
 type shape struct {
-	op   Op
-	a, b *Node
-	bits uint64
-	slot Slot
+	op    Op
+	a, b  *Node
+	bits  uint64
+	slot  Slot
+	curve *curve
 }
 
 type compiler struct {
@@ -76,7 +77,7 @@ func (c *compiler) intern(n *Node) *Node {
 	case n.Op == Sub && a.Is(1) && b.Op == Exp: // the chance of infection, which cancels badly when it is small
 		known = c.intern(New(Neg, New(expm1, b.A, nil), nil))
 	default:
-		key := shape{n.Op, a, b, math.Float64bits(n.Value), n.Slot}
+		key := shape{n.Op, a, b, math.Float64bits(n.Value), n.Slot, n.curve}
 		if known = c.byShape[key]; known == nil {
 			known = n
 			if a != n.A || b != n.B {
@@ -157,7 +158,10 @@ func (c *compiler) lower(n *Node) uint32 {
 	default:
 		in := instruction{op: n.Op}
 		in.arg[0] = c.lower(n.A)
-		if n.B != nil {
+		if n.Op == Lookup {
+			in.arg[1] = uint32(len(c.program.curves))
+			c.program.curves = append(c.program.curves, n.B.curve)
+		} else if n.B != nil {
 			in.arg[1] = c.lower(n.B)
 		}
 		r = c.emit(in, n.Uses(c.varying))

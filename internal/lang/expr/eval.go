@@ -18,6 +18,8 @@ func Eval(n *Node, env *Env) float64 {
 		return n.Value
 	case n.Op == Var:
 		return env[n.Slot.Class][n.Slot.Index]
+	case n.Op == Lookup:
+		return n.B.curve.at(Eval(n.A, env))
 	case n.B == nil:
 		return calculate(n.Op, Eval(n.A, env), 0)
 	}
@@ -60,9 +62,31 @@ func calculate(op Op, a, b float64) float64 {
 		return max(a, b)
 	case Step:
 		return step(a)
+	case Less:
+		return truth(a < b, a, b)
+	case AtMost:
+		return truth(a <= b, a, b)
+	case Floor:
+		return math.Floor(a)
+	case Gate:
+		if a == 0 || math.IsNaN(a) {
+			return a
+		}
+		return b
 	default: // Let
 		return a
 	}
+}
+
+// truth is the value of a comparison, which is undefined if either side is.
+func truth(holds bool, a, b float64) float64 {
+	switch {
+	case holds:
+		return 1
+	case math.IsNaN(a) || math.IsNaN(b):
+		return math.NaN()
+	}
+	return 0
 }
 
 func step(a float64) float64 {
@@ -93,6 +117,8 @@ func Measure(root *Node, env *Env) (value, gross float64) {
 		v := calculate(n.Op, a[0], b[0])
 		if n.A == nil {
 			v = Eval(n, env)
+		} else if n.Op == Lookup {
+			v = n.B.curve.at(a[0])
 		}
 		g := math.Abs(v)
 		switch n.Op {

@@ -45,6 +45,9 @@ func Gradient(root *Node, classes Classes) Derivatives {
 
 // chain multiplies outer by the derivative of n with respect to its first or second operand.
 func chain(n, outer *Node, first bool) *Node {
+	if outer.Op == Gate { // a branch that is not taken may have an undefined derivative
+		return gated(outer.A, chain(n, outer.B, first))
+	}
 	own, other := n.A, n.B
 	if !first {
 		own, other = other, own
@@ -91,8 +94,15 @@ func chain(n, outer *Node, first bool) *Node {
 		return Times(outer, New(Step, Minus(other, own), nil))
 	case Max:
 		return Times(outer, New(Step, Minus(own, other), nil))
-	case Step:
+	case Step, Less, AtMost, Floor:
 		return Zero
+	case Gate:
+		if first {
+			return Zero
+		}
+		return gated(n.A, outer)
+	case Lookup:
+		return Times(outer, n.B.curve.slope(n.A))
 	default: // Add, Let
 		return outer
 	}

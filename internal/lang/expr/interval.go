@@ -10,30 +10,80 @@ var everything = Interval{math.Inf(-1), math.Inf(1)}
 // Range encloses the values that a formula takes, wherever it is defined, as each variable
 // runs from its value in lo to its value in hi. The enclosure may be wider than the truth.
 func Range(root *Node, lo, hi *Env) Interval {
-	seen := map[*Node]Interval{}
+	e := NewEncloser(root)
+	return e.Over(lo, hi, make([]Interval, e.Size()))[0]
+}
+
+// Encloser is Range for formulas that are enclosed many times. It is immutable.
+type Encloser struct {
+	nodes    []*Node
+	operands [][2]int
+	roots    []int
+}
+
+// NewEncloser prepares to enclose the formulas.
+func NewEncloser(roots ...*Node) *Encloser {
+	e := &Encloser{}
+	place := map[*Node]int{}
 	Walk(func(n *Node) {
+		place[n] = len(e.nodes)
+		e.nodes = append(e.nodes, n)
+		e.operands = append(e.operands, [2]int{place[n.A], place[n.B]})
+	}, roots...)
+	for _, root := range roots {
+		e.roots = append(e.roots, place[root])
+	}
+	return e
+}
+
+// Size is the length of the work space that Over needs.
+func (e *Encloser) Size() int { return len(e.nodes) + len(e.roots) }
+
+// Over returns the enclosure of each formula, in a part of work. Unlike Exactly it takes a sum that is only
+// rounding for zero.
+func (e *Encloser) Over(lo, hi *Env, work []Interval) []Interval { return e.run(lo, hi, work, Cancel) }
+
+// Exactly is Over with sums rounded as Eval rounds them, so that at a single point the two agree.
+func (e *Encloser) Exactly(lo, hi *Env, work []Interval) []Interval {
+	return e.run(lo, hi, work, func(a, b float64) float64 { return a + b })
+}
+
+func (e *Encloser) run(lo, hi *Env, work []Interval, add func(a, b float64) float64) []Interval {
+	for i, n := range e.nodes {
+		a, b := work[e.operands[i][0]], work[e.operands[i][1]]
 		var r Interval
-		if n.A == nil {
+		switch n.Op {
+		case Num, Var:
 			r = Interval{Eval(n, lo), Eval(n, hi)}
-		} else {
-			r = enclose(n.Op, seen[n.A], seen[n.B])
+		case Add:
+			r = Interval{add(a.Lo, b.Lo), add(a.Hi, b.Hi)}
+		case Sub:
+			r = Interval{add(a.Lo, -b.Hi), add(a.Hi, -b.Lo)}
+		case Lookup:
+			r = n.B.curve.enclose(a)
+		case Mul:
+			if r = enclose(Mul, a, b); n.A == n.B {
+				r.Lo = max(r.Lo, 0)
+			}
+		default:
+			r = enclose(n.Op, a, b)
 		}
 		if math.IsNaN(r.Lo) || math.IsNaN(r.Hi) {
 			r = everything
 		}
-		seen[n] = r
-	}, root)
-	return seen[root]
+		work[i] = r
+	}
+	results := work[len(e.nodes):][:len(e.roots)]
+	for k, root := range e.roots {
+		results[k] = work[root]
+	}
+	return results
 }
 
 func enclose(op Op, a, b Interval) Interval {
 	switch op {
 	case Neg:
 		return Interval{-a.Hi, -a.Lo}
-	case Add:
-		return Interval{Cancel(a.Lo, b.Lo), Cancel(a.Hi, b.Hi)}
-	case Sub:
-		return enclose(Add, a, enclose(Neg, b, b))
 	case Mul:
 		return corners(a, b, func(x, y float64) float64 {
 			if x == 0 || y == 0 {
@@ -42,13 +92,24 @@ func enclose(op Op, a, b Interval) Interval {
 			return x * y
 		})
 	case Div:
+		if b.Lo == b.Hi && b.Lo != 0 {
+			return corners(a, b, func(x, y float64) float64 { return x / y })
+		}
 		return enclose(Mul, a, reciprocal(b))
 	case Pow:
 		return power(a, b)
 	case Sin, Cos:
-		if a.Lo != a.Hi {
-			return Interval{-1, 1}
+		return wave(op, a)
+	case Less, AtMost:
+		return Interval{calculate(op, a.Hi, b.Lo), calculate(op, a.Lo, b.Hi)}
+	case Gate:
+		switch {
+		case a == Interval{}:
+			return a
+		case a.Lo > 0 || a.Hi < 0:
+			return b
 		}
+		return Interval{min(b.Lo, 0), max(b.Hi, 0)}
 	case Abs:
 		return Interval{max(a.Lo, -a.Hi, 0), max(-a.Lo, a.Hi)}
 	case Log, Sqrt:
@@ -57,6 +118,29 @@ func enclose(op Op, a, b Interval) Interval {
 	}
 	// What remains rises with each operand.
 	return Interval{calculate(op, a.Lo, b.Lo), calculate(op, a.Hi, b.Hi)}
+}
+
+// wave encloses a sine or a cosine by its values at the ends and at the crests and troughs between them.
+func wave(op Op, a Interval) Interval {
+	if !(a.Hi-a.Lo < 2*math.Pi) {
+		return Interval{-1, 1}
+	}
+	first, last := calculate(op, a.Lo, 0), calculate(op, a.Hi, 0)
+	r := Interval{min(first, last), max(first, last)}
+	crest := 0.0
+	if op == Sin {
+		crest = math.Pi / 2
+	}
+	passes := func(phase float64) bool {
+		return math.Floor((a.Lo-phase)/(2*math.Pi)) != math.Floor((a.Hi-phase)/(2*math.Pi))
+	}
+	if passes(crest) {
+		r.Hi = 1
+	}
+	if passes(crest + math.Pi) {
+		r.Lo = -1
+	}
+	return r
 }
 
 func corners(a, b Interval, f func(x, y float64) float64) Interval {

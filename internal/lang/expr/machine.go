@@ -24,6 +24,7 @@ type Program struct {
 	registers   []float64
 	inputs      [classCount][2]int
 	outputs     []uint32
+	curves      []*curve
 	spareSeries sync.Pool
 }
 
@@ -41,7 +42,7 @@ func (p *Program) Bind(env *Env) *Machine {
 		m.inputs[class] = m.registers[span[0]:span[1]]
 		copy(m.inputs[class], env[class])
 	}
-	execute(p.setup, m.registers)
+	p.execute(p.setup, m.registers)
 	return m
 }
 
@@ -66,14 +67,14 @@ func (m *Machine) At(t float64, state, out []float64) {
 // Run computes the formulas into out.
 func (m *Machine) Run(out []float64) {
 	r, outputs := m.registers, m.program.outputs
-	execute(m.program.body, r)
+	m.program.execute(m.program.body, r)
 	out = out[:len(outputs)]
 	for i, from := range outputs {
 		out[i] = r[from]
 	}
 }
 
-func execute(code []instruction, r []float64) {
+func (p *Program) execute(code []instruction, r []float64) {
 	for i := range code {
 		in := &code[i]
 		a := &in.arg
@@ -88,6 +89,8 @@ func execute(code []instruction, r []float64) {
 			r[in.to] = r[a[0]] * r[a[1]]
 		case Div:
 			r[in.to] = r[a[0]] / r[a[1]]
+		case Lookup:
+			r[in.to] = p.curves[a[1]].at(r[a[0]])
 		default:
 			r[in.to] = calculate(in.op, r[a[0]], r[a[1]])
 		}

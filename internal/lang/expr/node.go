@@ -28,12 +28,18 @@ const (
 	Min
 	Max
 	Step
-	expm1 // only in compiled programs
+	Less   // 1 where A < B, and otherwise 0
+	AtMost // 1 where A <= B, and otherwise 0
+	Floor
+	Gate   // B where A is not 0; otherwise 0, even if B is undefined
+	Lookup // a curve of A; see Curve
+	expm1  // only in compiled programs
 )
 
 var functionNames = [...]string{
 	Exp: "exp", Log: "log", Sqrt: "sqrt", Sin: "sin", Cos: "cos", Tanh: "tanh",
 	Abs: "abs", Min: "min", Max: "max", Step: "step",
+	Less: "less", AtMost: "atmost", Floor: "floor", Gate: "gate", Lookup: "curve",
 }
 
 // Function returns the operation that a model calls by this name.
@@ -88,6 +94,7 @@ type Node struct {
 	Name  string  // of a Var, a Let or a named Num
 	Slot  Slot    // of a Var
 
+	curve *curve // of the second operand of a Lookup
 	uses  Classes
 	kinks bool
 	size  int
@@ -135,7 +142,7 @@ func New(op Op, a, b *Node) *Node {
 // Uses reports whether a variable of one of the classes occurs.
 func (n *Node) Uses(classes Classes) bool { return n.uses&classes != 0 }
 
-// HasKinks reports whether min, max or abs occurs.
+// HasKinks reports whether an operation occurs that can kink or jump, such as min, abs or a comparison.
 func (n *Node) HasKinks() bool { return n.kinks }
 
 // Size counts the nodes that the formula has with every let written out.

@@ -124,6 +124,10 @@ func (e *expander) expand(n *Node) []Term {
 		return merge(e.appendSummands(nil, n, 1))
 	case n.Op == Mul:
 		return e.multiply(e.operand(n.A), e.operand(n.B))
+	case n.Op == Gate && n.B.Uses(e.classes) && !n.A.Uses(e.classes):
+		return e.multiply(e.terms(New(Gate, n.A, One)), e.terms(n.B))
+	case n.Op == Lookup:
+		return atom(n, mix(math.Float64bits(n.B.Value), sumKey(e.terms(n.A))))
 	case n.Op == Div && len(e.terms(n.B)) > 0:
 		return e.multiply(e.operand(n.A), raise(bracket(e.terms(n.B)), -1))
 	case n.Op == Pow && n.B.Op == Num && math.Abs(n.B.Value) <= 16 && n.B.Value == math.Trunc(n.B.Value):
