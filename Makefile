@@ -5,7 +5,7 @@ PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST = dist
 PINS = $(DEV) uv pip compile --quiet --universal --python-version 3.10 --no-header --no-annotate
 
-.PHONY: lab setup test test-go test-e2e race lint bench bench-cell dist pins
+.PHONY: lab setup test test-go test-e2e guard race lint bench bench-cell dist pins
 
 lab:
 	go run ./cmd/tblab lab
@@ -20,6 +20,10 @@ test-go: setup
 
 test-e2e: setup
 	$(DEV) pytest --numprocesses 2 --dist worksteal --durations 5
+
+# The quick part of the comparison with the release, which needs no JupyterLab.
+guard:
+	$(DEV) pytest --quiet e2e/test_release.py
 
 race:
 	go test -race -short -timeout 30m $(LIBRARY)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from harness import OFFLINE, REPOSITORY, Lab, Tab, find_chromium, launch_browser, start_lab
 from playwright.sync_api import Browser, sync_playwright
+from release import COMMIT, Release, build, has_history
 
 
 def pytest_addoption(parser):
@@ -40,12 +41,23 @@ def exact_ports() -> None:
 
 
 @pytest.fixture(scope="session")
-def tblab(tmp_path_factory) -> Path:
-    """The command, built from this checkout, with its set-up done."""
-    binary = tmp_path_factory.mktemp("bin") / "tblab"
-    subprocess.run(["go", "build", "-o", binary, "./cmd/tblab"], cwd=REPOSITORY, check=True)
-    subprocess.run([binary, "lab", "--setup-only"], cwd=REPOSITORY, check=True)
-    return binary
+def command(tmp_path_factory) -> Path:
+    """The command, built from this checkout."""
+    return build(REPOSITORY, "./cmd/tblab", tmp_path_factory.mktemp("bin") / "tblab")
+
+
+@pytest.fixture(scope="session")
+def tblab(command) -> Path:
+    """The command, with its set-up done."""
+    subprocess.run([command, "lab", "--setup-only"], cwd=REPOSITORY, check=True)
+    return command
+
+
+@pytest.fixture(scope="session")
+def release() -> Release:
+    if not has_history():
+        pytest.skip(f"this copy of the source has no history with the released commit {COMMIT:.7}")
+    return Release()
 
 
 @pytest.fixture(scope="session")

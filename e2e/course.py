@@ -59,7 +59,7 @@ class Course:
     def solved(self) -> Work:
         """The student version, with the worked solutions typed into it."""
         work = self.untouched()
-        solutions = Work(SOURCE / self.assignment / f"{self.assignment}.ipynb")
+        solutions = Work(self.folder / "source" / self.assignment / f"{self.assignment}.ipynb")
         for cell, solution in zip(work.cells, solutions.cells, strict=True):
             if role(cell).get("solution") and cell["cell_type"] == "code":
                 cell["source"] = solution["source"]

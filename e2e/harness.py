@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 import urllib.request
@@ -41,6 +42,13 @@ DRAW_LINE = """%%
 charts.Show(charts.Chart{Series: []charts.Series{{X: []float64{0, 1}, Y: []float64{2, 3}}}})"""
 
 expect.set_options(timeout=PATIENCE * 1000)
+
+
+def tblab_home() -> Path:
+    """The cache into which tblab installs."""
+    cache = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
+    cache = Path(os.environ.get("XDG_CACHE_HOME", cache))
+    return Path(os.environ.get("TBLAB_HOME") or cache / "tblab").resolve()
 
 
 def find_chromium() -> str | None:

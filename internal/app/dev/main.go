@@ -27,7 +27,22 @@ var (
 	lintMod []byte
 	//go:embed pins/lint.sum
 	lintSum []byte
+	//go:embed pins/apidiff.mod
+	apidiffMod []byte
+	//go:embed pins/apidiff.sum
+	apidiffSum []byte
 )
+
+// A goTool is built from a module of its own, which pins it.
+type goTool struct {
+	entry    string // its folder in the cache
+	mod, sum []byte
+}
+
+var goTools = map[string]goTool{
+	"golangci-lint": {entry: "lint", mod: lintMod, sum: lintSum},
+	"apidiff":       {entry: "apidiff", mod: apidiffMod, sum: apidiffSum},
+}
 
 func main() {
 	if len(os.Args) < 2 {
@@ -43,10 +58,13 @@ func main() {
 }
 
 func install(ctx context.Context, tool string) (string, error) {
-	if tool == "golangci-lint" {
+	if pinned, found := goTools[tool]; found {
 		dir, err := cache.Ensure(ctx, cache.Entry{
-			Name:  cache.Name("lint", string(lintMod), runtime.Version()),
-			Build: func(dir string) error { return buildLinter(ctx, dir) },
+			Name: cache.Name(pinned.entry, string(pinned.mod), runtime.Version()),
+			Build: func(dir string) error {
+				fmt.Fprintln(os.Stderr, "Building", tool)
+				return pinned.build(ctx, dir)
+			},
 		})
 		return filepath.Join(dir, tool), err
 	}
@@ -61,11 +79,10 @@ func install(ctx context.Context, tool string) (string, error) {
 	return filepath.Join(dir, "bin", tool), err
 }
 
-func buildLinter(ctx context.Context, dir string) error {
-	fmt.Fprintln(os.Stderr, "Building golangci-lint")
+func (t goTool) build(ctx context.Context, dir string) error {
 	if err := errors.Join(
-		os.WriteFile(filepath.Join(dir, "go.mod"), lintMod, 0o644),
-		os.WriteFile(filepath.Join(dir, "go.sum"), lintSum, 0o644),
+		os.WriteFile(filepath.Join(dir, "go.mod"), t.mod, 0o644),
+		os.WriteFile(filepath.Join(dir, "go.sum"), t.sum, 0o644),
 	); err != nil {
 		return err
 	}
