@@ -5,9 +5,11 @@ import (
 	"slices"
 )
 
-// jump tries the control law at the knots that are furthest from it, and reports whether that lowered the objective.
+// This file has the moves that small steps on a fixed grid cannot make.
+
+// leap tries the control law at the knots that are furthest from it, and reports whether that lowered the objective.
 // Where the Hamiltonian is not convex in a control, small steps cannot get there.
-func (d *descent) jump(tolerance float64) (bool, error) {
+func (d *descent) leap(tolerance float64) (bool, error) {
 	if err := d.evaluate(); err != nil {
 		return false, err
 	}
@@ -16,18 +18,24 @@ func (d *descent) jump(tolerance float64) (bool, error) {
 	for k, gap := range gaps {
 		total += gap * d.span(k)
 	}
+	if !(total > 30*tolerance) {
+		return false, nil
+	}
+
+	// Try nearly all the knots, then the worse half, then the worst alone.
 	for _, share := range []float64{0.01, 0.5, 0.99} {
-		if !(total > 30*tolerance) {
-			break
-		}
-		trial, least := slices.Clone(d.controls), share*slices.Max(gaps)
+		trial := slices.Clone(d.controls)
+		least := share * slices.Max(gaps)
 		for k, gap := range gaps {
 			if gap >= least {
 				copy(trial[k*d.m:][:d.m], law[k*d.m:])
 			}
 		}
-		if objective := d.forward(trial, d.mesh); objective < d.objective-10*tolerance*d.scale && d.backward(d.gradient) {
-			d.controls, d.objective = trial, objective
+
+		objective := d.forward(trial, d.mesh)
+		if objective < d.objective-10*tolerance*d.scale && d.backward(d.gradient) {
+			d.controls = trial
+			d.objective = objective
 			return true, nil
 		}
 	}
@@ -40,38 +48,62 @@ func (d *descent) slide(tolerance float64) error {
 	if err := d.evaluate(); err != nil {
 		return err
 	}
-	_, gaps := d.pointwiseGaps()
-	worst, last := 1, len(d.knots)-1
-	for k := 1; k < last; k++ {
-		if gaps[k]*d.span(k) > gaps[worst]*d.span(worst) {
-			worst = k
-		}
+	worst := d.furthestFromLaw()
+	if worst < 0 {
+		return nil
 	}
-	original, from := d.knots, d.knots[worst]
-	best, position := original, from
-	for step := d.span(worst); math.Abs(step) > 1e-6*d.Horizon; {
-		moved := false
+
+	// A pattern search on the knot's time: double the step after a gain, and quarter it otherwise.
+	original := d.knots
+	best := original
+	position := original[worst]
+	for step := d.span(worst); math.Abs(step) > 1e-6*d.duration(); {
+		next := step / 4
 		for _, to := range []float64{position + step, position - step} {
-			d.knots = stretched(original, from, to)
+			d.knots = d.line.stretch(original, original[worst], to)
 			if d.knots != nil && d.forward(d.controls, nil) < d.objective-tolerance*d.scale {
-				best, position, step, d.objective, moved = d.knots, to, 2*(to-position), d.cost, true
+				best = d.knots
+				d.objective = d.cost
+				next = 2 * (to - position)
+				position = to
 				break
 			}
 		}
-		if !moved {
-			step /= 4
-		}
+		step = next
 	}
 	d.knots = best
 	return nil
 }
 
-// stretched returns the knots with one time moved and the ends fixed, or nil if they would not ascend.
-func stretched(knots []float64, from, to float64) []float64 {
-	end, moved := knots[len(knots)-1], make([]float64, len(knots))
+// furthestFromLaw returns the knot inside a piece at which most is lost against the control law, or -1.
+func (d *descent) furthestFromLaw() int {
+	_, gaps := d.pointwiseGaps()
+	worst := -1
+	for k := range d.knots {
+		if d.insidePiece(k) && (worst < 0 || gaps[k]*d.span(k) > gaps[worst]*d.span(worst)) {
+			worst = k
+		}
+	}
+	return worst
+}
+
+// insidePiece reports whether a knot has a neighbour on either side in its own piece.
+func (d *descent) insidePiece(k int) bool {
+	return k > 0 && k < len(d.knots)-1 && d.line.seamFrom(d.knots[k-1]) == nil && d.line.seamFrom(d.knots[k]) == nil
+}
+
+// stretch returns the knots with one time moved and the ends of its piece fixed, or nil if they would not ascend.
+func (l *timeline) stretch(knots []float64, from, to float64) []float64 {
+	piece, _ := l.pieceAt(from)
+	first, last := l.piece(piece)
+
+	moved := slices.Clone(knots)
 	for k, t := range knots {
-		if moved[k] = t * to / from; t > from {
-			moved[k] = end - (end-t)*(end-to)/(end-from)
+		switch {
+		case t > first && t <= from:
+			moved[k] = first + (t-first)*(to-first)/(from-first)
+		case t > from && t < last:
+			moved[k] = last - (last-t)*(last-to)/(last-from)
 		}
 		if k > 0 && !(moved[k] > moved[k-1]) {
 			return nil
@@ -83,19 +115,21 @@ func stretched(knots []float64, from, to float64) []float64 {
 // endOnLaw gives the controls their exact values at the horizon, where the costates are known. A layer there that is
 // too thin to matter to the objective would otherwise leave the last value visibly wrong.
 func (d *descent) endOnLaw() {
-	last, h := len(d.knots)-1, newHamiltonian(d.Problem, d.system)
-	if math.IsInf(d.forward(d.controls, d.mesh), 1) {
+	if math.IsInf(d.forward(d.controls, d.mesh), 1) || !d.backward(d.gradient) {
 		return
 	}
-	d.system.Terminal(d.x, d.lambda)
-	h.moveTo(d.Horizon, d.x, d.lambda)
-	law := slices.Clone(d.controls[last*d.m:])
+	last := len(d.knots) - 1
+	h := newHamiltonian(d.Problem, d.system)
+	d.moveToKnot(h, last)
+	law := slices.Clone(d.controlsOf(last))
 	if h.minimise(law) == 0 {
 		return
 	}
-	knots := slices.Insert(slices.Clone(d.knots), last, d.Horizon-1e-4*(d.Horizon-d.knots[last-1]))
-	if knots[last] < d.Horizon {
-		d.load(d.schedule(), knots)
-		copy(d.controls[(last+1)*d.m:], law)
+
+	end := d.knots[last]
+	justBefore := end - 1e-4*(end-d.knots[last-1])
+	if justBefore < end {
+		d.load(d.schedule(), slices.Insert(slices.Clone(d.knots), last, justBefore))
+		copy(d.controlsOf(last+1), law)
 	}
 }

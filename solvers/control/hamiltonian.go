@@ -9,19 +9,28 @@ import (
 // hamiltonian is H = L + λ·f at one time, as a function of the controls.
 type hamiltonian struct {
 	*Problem
-	system          System
-	t               float64
-	x, weights, out []float64
+	system  System
+	t       float64
+	x       []float64
+	weights []float64 // λ and then 1
+	out     []float64
 }
 
 func newHamiltonian(p *Problem, system System) *hamiltonian {
 	n := len(p.Initial)
-	return &hamiltonian{Problem: p, system: system, weights: make([]float64, n+1), out: make([]float64, n+len(p.Lower))}
+	return &hamiltonian{
+		Problem: p,
+		system:  system,
+		weights: make([]float64, n+1),
+		out:     make([]float64, n+len(p.Lower)),
+	}
 }
 
 func (h *hamiltonian) moveTo(t float64, x, lambda []float64) {
-	h.t, h.x = t, x
-	h.weights[copy(h.weights, lambda)] = 1
+	h.t = t
+	h.x = x
+	copy(h.weights, lambda)
+	h.weights[len(lambda)] = 1
 }
 
 func (h *hamiltonian) value(u []float64) float64 {
@@ -30,22 +39,29 @@ func (h *hamiltonian) value(u []float64) float64 {
 	return floats.Dot(rates, h.weights)
 }
 
+// gradient returns the derivatives by the states and then the controls. The next call overwrites them.
+func (h *hamiltonian) gradient(u []float64) []float64 {
+	h.system.Gradient(h.t, h.x, u, h.weights, h.out)
+	return h.out
+}
+
 // derivatives returns the first and second derivative by control j.
 // The second is a difference of exact slopes, and so is exact for a quadratic cost.
 func (h *hamiltonian) derivatives(u []float64, j int) (slope, curvature float64) {
-	slopeAt := func(v float64) float64 {
-		u[j] = v
-		h.system.Gradient(h.t, h.x, u, h.weights, h.out)
-		return h.out[len(h.x)+j]
-	}
-	v, step := u[j], 1e-3*(h.Upper[j]-h.Lower[j])
+	v := u[j]
+	step := 1e-3 * h.width(j)
 	if step == 0 {
 		return 0, 0
 	}
 	if v+step > h.Upper[j] {
 		step = -step
 	}
-	beside, slope := slopeAt(v+step), slopeAt(v)
+
+	u[j] = v + step
+	beside := h.gradient(u)[len(h.x)+j]
+	u[j] = v
+	slope = h.gradient(u)[len(h.x)+j]
+
 	if math.Abs(beside-slope) <= 1e-13*math.Abs(slope) {
 		return slope, 0
 	}
@@ -54,39 +70,49 @@ func (h *hamiltonian) derivatives(u []float64, j int) (slope, curvature float64)
 
 // minimise moves u to the minimum of H within the bounds, one control at a time, and returns by how much H fell.
 func (h *hamiltonian) minimise(u []float64) float64 {
+	const rounds = 30
 	first := h.value(u)
 	best := first
-	for range 30 {
+	for range rounds {
 		moved := false
 		for j, old := range u {
-			try := func(v float64) bool {
-				kept := u[j]
-				if v == kept {
-					return false
-				}
-				u[j] = v
-				if value := h.value(u); value < best {
-					best = value
-					return true
-				}
-				u[j] = kept
-				return false
-			}
-			width := h.Upper[j] - h.Lower[j]
-			if slope, curvature := h.derivatives(u, j); curvature > 0 {
-				step := h.clamp(j, old-slope/curvature) - old
-				for math.Abs(step) > 1e-8*width && !try(h.clamp(j, old+step)) {
-					step /= 8
-				}
-			}
-			// H need not be convex, so the bounds are candidates too.
-			try(h.Lower[j])
-			try(h.Upper[j])
-			moved = moved || math.Abs(u[j]-old) > 1e-7*width
+			best = h.improve(u, j, best)
+			moved = moved || math.Abs(u[j]-old) > 1e-7*h.width(j)
 		}
 		if !moved {
 			break
 		}
 	}
 	return first - best
+}
+
+// improve changes control j if that lowers H below its present value, and returns the new value.
+func (h *hamiltonian) improve(u []float64, j int, best float64) float64 {
+	try := func(v float64) bool {
+		kept := u[j]
+		if v == kept {
+			return false
+		}
+		u[j] = v
+		if value := h.value(u); value < best {
+			best = value
+			return true
+		}
+		u[j] = kept
+		return false
+	}
+
+	// Take Newton's step, shortened until it gains.
+	if slope, curvature := h.derivatives(u, j); curvature > 0 {
+		old := u[j]
+		step := h.clamp(j, old-slope/curvature) - old
+		for math.Abs(step) > 1e-8*h.width(j) && !try(h.clamp(j, old+step)) {
+			step /= 8
+		}
+	}
+
+	// H need not be convex, so the bounds are candidates too.
+	try(h.Lower[j])
+	try(h.Upper[j])
+	return best
 }

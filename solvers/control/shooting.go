@@ -8,12 +8,25 @@ import (
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
-// cell is one integration step, inside one interval of the control grid.
+// cell is one operation of a pass. It lies in one interval of the control grid, or after the last knot.
 type cell struct {
 	t, h     float64
 	interval int
-	implicit bool
+	kind     cellKind
+	index    int // of a jump
 }
+
+type cellKind int
+
+const (
+	explicitCell cellKind = iota
+	implicitCell
+	jumpCell
+	terminalCell
+)
+
+// maxStages is the number of states that a cell may record for the backward pass.
+const maxStages = 5
 
 // shooter computes the objective of piecewise linear controls, and its exact gradient by the discrete adjoint.
 //
@@ -21,41 +34,64 @@ type cell struct {
 // so the objective is a smooth function of the controls, as the optimiser needs.
 type shooter struct {
 	*Problem
-	ctx       context.Context
-	system    System
-	n, m      int
-	tolerance float64
-	maxStep   float64
+	ctx    context.Context
+	line   *timeline
+	system System
+	jumper Jumper
+	n, m   int // the numbers of states and of controls
+
+	tolerance float64   // the error allowed in a step
 	floor     []float64 // by state, the size below which errors count as absolute
+	stepShare float64   // the longest step, as a share of the whole time
 
 	knots []float64
 	z     []float64 // the controls being evaluated, knot by knot
-	// What the last forward pass left.
+
+	// What the last passes left.
 	cells        []cell
 	stages       []float64 // maxStages states for each cell
 	knotStates   []float64
-	knotCostates []float64 // left by backward
-	cost, gross  float64   // the objective, and the same with every part counted as positive
-	remeshed     bool
+	knotCostates []float64
+	cost         float64
+	gross        float64 // the cost with every part counted as positive
+	remeshed     bool    // whether any step was chosen afresh
 
-	x, next, u, weights, lambda, out, work, jacobian []float64
-	k, bar                                           [][]float64
-	lu                                               *linear.LU[float64]
+	// Where a pass stands.
+	x, next []float64   // the state before and after a step
+	k       [][]float64 // the rates at each stage; k[0] is that at x
+	lambda  []float64   // the gradient of the remaining cost with respect to x
+	bar     [][]float64 // the same with respect to each stage
+
+	// Scratch.
+	u, weights, out, work []float64
+	jacobian              []float64
+	lu                    *linear.LU[float64]
 }
 
-const maxStages = 5
-
-func newShooter(ctx context.Context, p *Problem, tolerance float64) *shooter {
+func newShooter(ctx context.Context, p *Problem, line *timeline, tolerance float64) *shooter {
 	n, m := len(p.Initial), len(p.Lower)
 	s := &shooter{
-		Problem: p, ctx: ctx, system: p.NewSystem(), n: n, m: m, lu: linear.Real(n),
-		floor: make([]float64, n), x: make([]float64, n), next: make([]float64, n), u: make([]float64, m),
-		weights: make([]float64, n+1), lambda: make([]float64, n), out: make([]float64, n+m+1), work: make([]float64, 2*n),
-		jacobian: make([]float64, n*n), k: linear.Rows(maxStages, n+1), bar: linear.Rows(maxStages, n+m),
+		Problem:   p,
+		ctx:       ctx,
+		line:      line,
+		system:    p.NewSystem(),
+		n:         n,
+		m:         m,
+		floor:     make([]float64, n),
+		stepShare: 1,
+		x:         make([]float64, n),
+		next:      make([]float64, n),
+		k:         linear.Rows(maxStages, n+1),
+		lambda:    make([]float64, n),
+		bar:       linear.Rows(maxStages, n+m),
+		u:         make([]float64, m),
+		weights:   make([]float64, n+1),
+		out:       make([]float64, n+m+1),
+		work:      make([]float64, 2*n),
+		jacobian:  make([]float64, n*n),
+		lu:        linear.Real(n),
 	}
-	if s.maxStep = p.Horizon; p.MaxStep > 0 {
-		s.maxStep = p.MaxStep
-	}
+	s.jumper, _ = s.system.(Jumper)
 	s.setTolerance(tolerance)
 	return s
 }
@@ -70,6 +106,7 @@ func (s *shooter) setTolerance(tolerance float64) {
 	if math.IsInf(smallest, 1) {
 		smallest = 1
 	}
+
 	s.tolerance = tolerance
 	for i := range s.floor {
 		s.floor[i] = 100 * tolerance * smallest
@@ -78,11 +115,13 @@ func (s *shooter) setTolerance(tolerance float64) {
 
 // fraction returns how far through its interval of the control grid a point of a cell lies.
 func (s *shooter) fraction(c *cell, node float64) float64 {
-	return min((c.t+node*c.h-s.knots[c.interval])/(s.knots[c.interval+1]-s.knots[c.interval]), 1)
+	from, to := s.knots[c.interval], s.knots[c.interval+1]
+	return min((c.t+node*c.h-from)/(to-from), 1)
 }
 
 func (s *shooter) controlsAt(c *cell, node float64) []float64 {
-	fraction, z := s.fraction(c, node), s.z[c.interval*s.m:]
+	fraction := s.fraction(c, node)
+	z := s.z[c.interval*s.m:]
 	for j := range s.u {
 		s.u[j] = z[j] + fraction*(z[s.m+j]-z[j])
 	}
@@ -90,102 +129,167 @@ func (s *shooter) controlsAt(c *cell, node float64) []float64 {
 }
 
 // forward returns the objective of the controls z, or +Inf where the states cannot be integrated.
-// It starts from the given steps, which must not be s.cells itself, or from none.
+// It starts from the given cells, which must not be s.cells itself, or from none.
 func (s *shooter) forward(z []float64, mesh []cell) float64 {
-	s.z, s.cells, s.stages, s.knotStates = z, s.cells[:0], s.stages[:0], s.knotStates[:0]
-	s.cost, s.gross, s.remeshed = 0, 0, false
+	s.z = z
+	s.cells = s.cells[:0]
+	s.stages = s.stages[:0]
+	s.knotStates = s.knotStates[:0]
+	s.cost = 0
+	s.gross = 0
+	s.remeshed = false
+
+	// Jumps at the very start come before any control, so the backward pass has no use for them.
 	copy(s.x, s.Initial)
-	s.system.Rates(0, s.x, z[:s.m], s.k[0])
-	for interval := range len(s.knots) - 1 {
+	for _, k := range s.line.opening.jumps {
+		if s.jumper.Jump(k, s.x) != nil {
+			return math.Inf(1)
+		}
+	}
+
+	newPiece := true
+	for interval, t := range s.knots {
 		s.knotStates = append(s.knotStates, s.x...)
-		if mesh == nil && !s.cover(cell{s.knots[interval], s.knots[interval+1] - s.knots[interval], interval, false}, false) {
+		if newPiece {
+			s.system.Rates(t, s.x, z[interval*s.m:][:s.m], s.k[0])
+		}
+		seam := s.line.seamFrom(t)
+		newPiece = seam != nil
+
+		if mesh == nil && !s.lay(interval, seam) {
 			return math.Inf(1)
 		}
 		for ; len(mesh) > 0 && mesh[0].interval == interval; mesh = mesh[1:] {
-			if !s.step(mesh[0]) && !s.cover(mesh[0], true) {
+			if !s.take(mesh[0]) && (mesh[0].h == 0 || !s.cover(mesh[0], true)) {
 				return math.Inf(1)
 			}
 		}
 	}
-	s.knotStates = append(s.knotStates, s.x...)
-	terminal := s.system.Terminal(s.x, s.lambda)
-	s.cost, s.gross = s.cost+terminal, s.gross+math.Abs(terminal)
+
 	if !linear.Finite(s.cost) {
 		return math.Inf(1)
 	}
 	return s.cost
 }
 
-// cover integrates across a cell, choosing the method by stiffness and halving as needed.
-func (s *shooter) cover(c cell, failed bool) bool {
-	const explicitLimit, implicitFrom, maxCells, maxNumbers = 2.5, 10, 100_000, 10_000_000
-	s.remeshed = true
-	if c.h < 1e-14*c.t || c.h < 1e-30*s.Horizon || len(s.cells) > maxCells || len(s.stages) > maxNumbers || len(s.cells)%1024 == 0 && s.ctx.Err() != nil {
-		return false
+// lay chooses and takes the cells that follow a knot, where a seam may begin.
+func (s *shooter) lay(interval int, seam *seam) bool {
+	t := s.knots[interval]
+	switch {
+	case interval == len(s.knots)-1:
+		return s.cross(interval, &s.line.closing) && s.take(cell{t: t, interval: interval, kind: terminalCell})
+	case seam != nil:
+		return s.cross(interval, seam)
+	default:
+		return s.cover(cell{t: t, h: s.knots[interval+1] - t, interval: interval}, false)
 	}
-	if c.h <= s.maxStep {
-		s.system.Jacobian(c.t, s.x, s.controlsAt(&c, 0), s.jacobian)
-		stiffness := c.h * linear.SpectralRadius(s.jacobian, s.n, s.work)
-		implicit := stiffness > implicitFrom && linear.Finite(stiffness)
-		usable := implicit || !(stiffness > explicitLimit) || !linear.Finite(stiffness)
-		if usable && (!failed || implicit != c.implicit) && s.step(cell{c.t, c.h, c.interval, implicit}) {
-			return true
-		}
-	}
-	half := c.h / 2
-	return s.cover(cell{c.t, half, c.interval, false}, false) && s.cover(cell{c.t + half, half, c.interval, false}, false)
 }
 
-// step tries one cell from s.x, whose rates are in s.k[0], and records it if its error is small enough.
-func (s *shooter) step(c cell) bool {
-	used := len(s.stages)
-	stages := slices.Grow(s.stages, maxStages*s.n)[:used+maxStages*s.n]
-	method := s.explicitStep
-	if c.implicit {
-		method = s.implicitStep
+// cross makes the jumps of a seam.
+func (s *shooter) cross(interval int, seam *seam) bool {
+	for _, k := range seam.jumps {
+		if !s.take(cell{t: seam.at, interval: interval, kind: jumpCell, index: k}) {
+			return false
+		}
 	}
-	cost, ok := method(&c, stages[used:])
-	if !ok {
-		s.stages = stages[:used]
-		return false
-	}
-	s.stages, s.cells = stages, append(s.cells, c)
-	s.cost, s.gross = s.cost+cost, s.gross+math.Abs(cost)
-	s.x, s.next = s.next, s.x
-	s.k[0], s.k[maxStages-1] = s.k[maxStages-1], s.k[0]
 	return true
 }
 
+// cover integrates across a cell, choosing the method by stiffness and halving as needed.
+// If the cell has just failed, its own method is not tried again.
+func (s *shooter) cover(c cell, failed bool) bool {
+	// In units of the fastest time scale: RK4 is stable up to the first, and an implicit step pays from the second.
+	const explicitUpTo, implicitFrom = 2.5, 10
+
+	s.remeshed = true
+	if s.exhausted(&c) {
+		return false
+	}
+
+	if c.h <= s.longestStep(c.t) {
+		s.system.Jacobian(c.t, s.x, s.controlsAt(&c, 0), s.jacobian)
+		stiffness := c.h * linear.SpectralRadius(s.jacobian, s.n, s.work)
+		if !linear.Finite(stiffness) {
+			stiffness = 0
+		}
+		chosen := c
+		chosen.kind = explicitCell
+		if stiffness > implicitFrom {
+			chosen.kind = implicitCell
+		}
+		usable := stiffness <= explicitUpTo || stiffness > implicitFrom
+		if usable && (!failed || chosen.kind != c.kind) && s.take(chosen) {
+			return true
+		}
+	}
+
+	first := cell{t: c.t, h: c.h / 2, interval: c.interval}
+	second := first
+	second.t += first.h
+	return s.cover(first, false) && s.cover(second, false)
+}
+
+// exhausted reports whether a pass should give up rather than try the cell.
+func (s *shooter) exhausted(c *cell) bool {
+	const maxCells, maxNumbers = 100_000, 10_000_000
+	tooShort := c.h < 1e-14*(c.t-s.Start) || c.h < 1e-30*s.duration() || c.t+c.h == c.t
+	tooMany := len(s.cells) > maxCells || len(s.stages) > maxNumbers
+	return tooShort || tooMany || len(s.cells)%1024 == 0 && s.ctx.Err() != nil
+}
+
+// longestStep returns the limit on a step from time t. A short piece gets more than its share of the steps.
+func (s *shooter) longestStep(t float64) float64 {
+	piece, _ := s.line.pieceAt(t)
+	from, to := s.line.piece(piece)
+	longest := min(s.stepShare*s.duration(), math.Sqrt(s.stepShare)*(to-from))
+	if s.MaxStep > 0 {
+		return min(longest, s.MaxStep)
+	}
+	return longest
+}
+
+// take tries one cell from s.x, whose rates are in s.k[0], and records it if it succeeds.
+func (s *shooter) take(c cell) bool {
+	used := len(s.stages)
+	s.stages = slices.Grow(s.stages, maxStages*s.n)
+	stages := s.stages[:used+maxStages*s.n]
+
+	cost, ok := s.apply(&c, stages[used:])
+	if !ok {
+		return false
+	}
+	s.stages = stages
+	s.cells = append(s.cells, c)
+	s.cost += cost
+	s.gross += math.Abs(cost)
+	return true
+}
+
+// apply moves s.x across a cell and returns its cost. It leaves in stages what the backward pass needs.
+// A step fails, and changes nothing, if its error is too large.
+func (s *shooter) apply(c *cell, stages []float64) (cost float64, ok bool) {
+	switch c.kind {
+	case explicitCell:
+		cost, ok = s.explicitStep(c, stages)
+	case implicitCell:
+		cost, ok = s.implicitStep(c, stages)
+	case jumpCell:
+		copy(stages, s.x)
+		return 0, s.jumper.Jump(c.index, s.x) == nil
+	case terminalCell:
+		return s.system.Terminal(s.x, stages[:s.n]), true
+	}
+
+	if ok {
+		// Both methods end with the rates at the new state.
+		s.x, s.next = s.next, s.x
+		s.k[0], s.k[maxStages-1] = s.k[maxStages-1], s.k[0]
+	}
+	return cost, ok
+}
+
+// tolerates reports whether a step's estimated error in state i is small enough.
 func (s *shooter) tolerates(i int, failure float64) bool {
-	return math.Abs(failure) <= s.tolerance*(math.Abs(s.x[i])+math.Abs(s.next[i])+s.floor[i]) && math.Abs(s.next[i]) < 1e300
-}
-
-// backward writes the gradient of the last forward pass's objective, and reports whether it is finite.
-func (s *shooter) backward(gradient []float64) bool {
-	clear(gradient)
-	s.knotCostates = slices.Grow(s.knotCostates[:0], len(s.knotStates))[:len(s.knotStates)]
-	s.system.Terminal(s.x, s.lambda)
-	copy(s.knotCostates[(len(s.knots)-1)*s.n:], s.lambda)
-	for i := len(s.cells) - 1; i >= 0; i-- {
-		c, stages := &s.cells[i], s.stages[i*maxStages*s.n:]
-		if !c.implicit {
-			s.explicitAdjoint(c, stages, gradient)
-		} else if !s.implicitAdjoint(c, stages, gradient) {
-			return false
-		}
-		if i == 0 || s.cells[i-1].interval != c.interval {
-			copy(s.knotCostates[c.interval*s.n:], s.lambda)
-		}
-	}
-	return linear.Finite(gradient...)
-}
-
-// pullBack passes s.weights through the rates at one stage: into bar for the states, and into gradient for the controls.
-func (s *shooter) pullBack(c *cell, node float64, stage, bar, gradient []float64) {
-	s.system.Gradient(c.t+node*c.h, stage, s.controlsAt(c, node), s.weights, bar)
-	fraction, g := s.fraction(c, node), gradient[c.interval*s.m:]
-	for j, v := range bar[s.n:] {
-		g[j] += (1 - fraction) * v
-		g[s.m+j] += fraction * v
-	}
+	size := math.Abs(s.x[i]) + math.Abs(s.next[i]) + s.floor[i]
+	return math.Abs(failure) <= s.tolerance*size && math.Abs(s.next[i]) < 1e300
 }

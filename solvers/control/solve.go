@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Settings adjusts Solve. The zero value works.
@@ -45,58 +43,36 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	if err := s.complete(&problem); err != nil {
 		return nil, err
 	}
+
+	line := newTimeline(&problem)
 	all := make([]*descent, len(s.Starts))
 	for i, start := range s.Starts {
-		all[i] = &descent{shooter: newShooter(ctx, &problem, coarseTolerance), starts: []int{i}}
-		all[i].load(start, linear.Grid(0, problem.Horizon, coarseIntervals+1))
+		all[i] = &descent{shooter: newShooter(ctx, &problem, line, coarseTolerance), starts: []int{i}}
+		all[i].load(start, line.grid(coarseIntervals))
 	}
-	// Most starts head for the same minimum, which shows after a few iterations.
-	distinct := advance(all, (*descent).meets, (*descent).scout)
-	distinct = advance(distinct, agreeWithin(1e-6), (*descent).explore)
-	for _, d := range distinct {
-		d.contender = d.objective < distinct[0].objective+0.05*d.scale
-	}
-	distinct = advance(distinct, agreeWithin(20*s.Tolerance), func(d *descent) error { return d.refine(s.Tolerance) })
-	distinct = advance(distinct, agreeWithin(20*s.Tolerance), func(d *descent) error { return d.confirm(s.Tolerance) })
+
+	distinct := search(all, s.Tolerance)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	if err := unusable(all, distinct); err != nil {
 		return nil, err
 	}
-	best := distinct[0]
-	result := best.result
-	if err := result.addCostates(ctx, &problem, best.system, best.scale); err != nil {
+	if err := distinct[0].certify(s.Tolerance); err != nil {
 		return nil, err
 	}
-	if !(result.Residual < max(0.02, 10*s.Tolerance)) {
-		return nil, &ConvergenceError{
-			fmt.Sprintf("the best control found (objective %.6g) misses Pontryagin's principle by %.2g of the objective; the true optimum may chatter",
-				result.Objective, result.Residual),
-			best.history,
-		}
-	}
-	result.History, result.Failures = best.history, map[int]error{}
-	for _, d := range distinct {
-		result.Optima = append(result.Optima, Optimum{d.objective, d.result.Controls, d.result.States, slices.Sorted(slices.Values(d.starts))})
-	}
-	for _, d := range all {
-		for _, start := range d.starts {
-			if d.err != nil {
-				result.Failures[start] = d.err
-			}
-		}
-	}
-	return result, nil
+	return collect(all, distinct), nil
 }
 
 func (s *Settings) complete(p *Problem) error {
 	if err := p.check(); err != nil {
 		return err
 	}
-	if s.Tolerance = cmp.Or(s.Tolerance, 1e-6); !(s.Tolerance >= 1e-10 && s.Tolerance < 1) {
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-6)
+	if !(s.Tolerance >= 1e-10 && s.Tolerance < 1) {
 		return fmt.Errorf("the tolerance %v is not between 1e-10 and 1", s.Tolerance)
 	}
+
 	if len(s.Starts) == 0 {
 		middle := floats.AddTo(make([]float64, len(p.Lower)), p.Lower, p.Upper)
 		floats.Scale(0.5, middle)
@@ -110,57 +86,120 @@ func (s *Settings) complete(p *Problem) error {
 	return nil
 }
 
+// search takes the starts through the stages of the method, and returns the distinct minima, best first.
+func search(all []*descent, tolerance float64) []*descent {
+	// Scout. Most starts head for the same minimum, which shows after a few iterations.
+	distinct := advance(all, (*descent).scout, (*descent).meets)
+
+	// Explore: finish on the coarse grid.
+	distinct = advance(distinct, (*descent).explore, agreeWithin(1e-6))
+	for _, d := range distinct {
+		d.contender = d.objective < distinct[0].objective+0.05*d.scale
+	}
+
+	// Refine the grid, and confirm by an independent simulation.
+	same := agreeWithin(20 * tolerance)
+	distinct = advance(distinct, func(d *descent) error { return d.refine(tolerance) }, same)
+	return advance(distinct, func(d *descent) error { return d.confirm(tolerance) }, same)
+}
+
+// advance runs one stage on all cores, and returns the survivors, best first, merged where they are the same.
+func advance(descents []*descent, stage func(*descent) error, same func(better, worse *descent) bool) []*descent {
+	var taken atomic.Int64
+	var workers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), len(descents)) {
+		workers.Go(func() {
+			for i := taken.Add(1); int(i) <= len(descents); i = taken.Add(1) {
+				descents[i-1].run(stage)
+			}
+		})
+	}
+	workers.Wait()
+
+	alive := slices.DeleteFunc(slices.Clone(descents), (*descent).failed)
+	slices.SortStableFunc(alive, func(a, b *descent) int { return cmp.Compare(a.objective, b.objective) })
+
+	var distinct []*descent
+	for _, d := range alive {
+		k := slices.IndexFunc(distinct, func(better *descent) bool { return same(better, d) })
+		if k < 0 {
+			distinct = append(distinct, d)
+			continue
+		}
+		distinct[k].starts = append(distinct[k].starts, d.starts...)
+	}
+	return distinct
+}
+
+// run takes a descent through one stage, and keeps the cause if that fails.
+func (d *descent) run(stage func(*descent) error) {
+	d.err = stage(d)
+	if errors.Is(d.err, errNotFinite) {
+		d.err = d.explain()
+	}
+
+	// Only the workers' passes need be held at once.
+	d.stages = nil
+	d.cells = nil
+}
+
+func (d *descent) failed() bool { return d.err != nil }
+
+func agreeWithin(tolerance float64) func(better, worse *descent) bool {
+	return func(better, worse *descent) bool { return worse.objective-better.objective <= tolerance*worse.scale }
+}
+
+// meets reports whether two descents on the coarse grid have come close, in their objective and in every control
+// at every knot.
+func (d *descent) meets(worse *descent) bool {
+	for i, v := range d.controls {
+		if math.Abs(v-worse.controls[i]) > 0.15*d.width(i%d.m) {
+			return false
+		}
+	}
+	return agreeWithin(1e-4)(d, worse)
+}
+
 // unusable returns an error if no start succeeded, or if one that failed had already beaten those that did.
 func unusable(all, distinct []*descent) error {
 	if len(distinct) == 0 {
-		return all[slices.IndexFunc(all, func(d *descent) bool { return d.err != nil })].err
+		return all[slices.IndexFunc(all, (*descent).failed)].err
 	}
+
+	clearlyBetter := distinct[0].objective - 1e-3*distinct[0].scale
 	for _, d := range all {
-		if d.err != nil && len(d.history) > 0 && d.history[len(d.history)-1] < distinct[0].objective-1e-3*distinct[0].scale {
+		if d.failed() && len(d.history) > 0 && d.history[len(d.history)-1] < clearlyBetter {
 			return d.err
 		}
 	}
 	return nil
 }
 
-// advance runs one phase on all cores, and returns the survivors, best first, merged where they are the same.
-func advance(descents []*descent, same func(better, worse *descent) bool, phase func(*descent) error) []*descent {
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(descents)) {
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < len(descents); i = int(next.Add(1)) - 1 {
-				d := descents[i]
-				if d.err = phase(d); errors.Is(d.err, errNotFinite) {
-					d.err = explain(d.ctx, d.Problem, d.system, d.schedule())
-				}
-				d.stages, d.cells = nil, nil // only the workers' need be held at once
-			}
-		})
+// collect adds to the best result what became of every start.
+func collect(all, distinct []*descent) *Result {
+	result := distinct[0].result
+	result.History = distinct[0].history
+	for _, d := range distinct {
+		result.Optima = append(result.Optima, d.optimum())
 	}
-	workers.Wait()
-	alive := slices.DeleteFunc(slices.Clone(descents), func(d *descent) bool { return d.err != nil })
-	slices.SortStableFunc(alive, func(a, b *descent) int { return cmp.Compare(a.objective, b.objective) })
-	var distinct []*descent
-	for _, d := range alive {
-		if k := slices.IndexFunc(distinct, func(better *descent) bool { return same(better, d) }); k >= 0 {
-			distinct[k].starts = append(distinct[k].starts, d.starts...)
-		} else {
-			distinct = append(distinct, d)
+
+	result.Failures = map[int]error{}
+	for _, d := range all {
+		if !d.failed() {
+			continue
+		}
+		for _, start := range d.starts {
+			result.Failures[start] = d.err
 		}
 	}
-	return distinct
-}
-func agreeWithin(tolerance float64) func(better, worse *descent) bool {
-	return func(better, worse *descent) bool { return worse.objective-better.objective <= tolerance*worse.scale }
+	return result
 }
 
-// meets reports whether two descents on the coarse grid have come close in their objective and in every control at every knot.
-func (d *descent) meets(worse *descent) bool {
-	for i, v := range d.controls {
-		if j := i % d.m; math.Abs(v-worse.controls[i]) > 0.15*(d.Upper[j]-d.Lower[j]) {
-			return false
-		}
+func (d *descent) optimum() Optimum {
+	return Optimum{
+		Objective: d.result.Objective,
+		Controls:  d.result.Controls,
+		States:    d.result.States,
+		Starts:    slices.Sorted(slices.Values(d.starts)),
 	}
-	return agreeWithin(1e-4)(d, worse)
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // SweepSettings adjusts Sweep. The zero value works.
@@ -18,7 +16,8 @@ type SweepSettings struct {
 	Intervals int
 	// Relaxation is the share of the new control in each update; 0 means a half.
 	Relaxation float64
-	// Tolerance is the mean distance of the controls from the control law, over their range, at which to stop; 0 means 1e-6.
+	// Tolerance is the mean distance of the controls from the control law, over their range, at which to stop;
+	// 0 means 1e-6.
 	Tolerance float64
 	// MaxIterations limits the work; 0 means 300.
 	MaxIterations int
@@ -37,46 +36,55 @@ func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Resu
 	if err := s.complete(&problem); err != nil {
 		return nil, err
 	}
-	d := &descent{shooter: newShooter(ctx, &problem, stepTolerance)}
-	d.load(s.Start, linear.Grid(0, problem.Horizon, s.Intervals+1))
+
+	line := newTimeline(&problem)
+	d := &descent{shooter: newShooter(ctx, &problem, line, stepTolerance), starts: []int{0}}
+	d.load(s.Start, line.grid(s.Intervals))
 	d.gradient = make([]float64, len(d.controls))
+
 	for range s.MaxIterations {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if d.objective = d.forward(d.controls, d.mesh); math.IsInf(d.objective, 1) || !d.backward(d.gradient) {
-			return nil, explain(ctx, &problem, d.system, d.schedule())
+
+		// States forward, and costates backward.
+		d.objective = d.forward(d.controls, d.mesh)
+		if math.IsInf(d.objective, 1) || !d.backward(d.gradient) {
+			return nil, d.explain()
 		}
-		d.mesh, d.history = append(d.mesh[:0], d.cells...), append(d.history, d.objective)
+		d.keepMesh()
+		d.history = append(d.history, d.objective)
 		d.scale = max(d.gross, 1e-300)
+
+		// Relax towards the control law.
 		law, _ := d.pointwiseGaps()
 		distance := 0.0
 		for i, u := range d.controls {
-			distance += math.Abs(law[i]-u) / max(d.Upper[i%d.m]-d.Lower[i%d.m], 1e-300)
+			distance += math.Abs(law[i]-u) / max(d.width(i%d.m), 1e-300)
 			d.controls[i] += s.Relaxation * (law[i] - u)
 		}
 		if distance <= s.Tolerance*float64(len(d.controls)) {
 			return d.sweepResult()
 		}
 	}
+
 	recent := d.history[max(len(d.history)-20, 0):]
-	return nil, &ConvergenceError{
-		fmt.Sprintf("the sweep's objective still moves between %.8g and %.8g; lower the relaxation or use the default optimiser",
-			slices.Min(recent), slices.Max(recent)),
-		d.history,
-	}
+	return nil, d.unsettled("the sweep's objective still moves between %.8g and %.8g; "+
+		"lower the relaxation or use the default optimiser", slices.Min(recent), slices.Max(recent))
 }
 
 func (d *descent) sweepResult() (*Result, error) {
-	result, err := simulate(d.ctx, d.Problem, d.system, d.schedule())
+	var err error
+	d.result, err = d.simulate()
 	if err != nil {
 		return nil, err
 	}
-	if err := result.addCostates(d.ctx, d.Problem, d.system, d.scale); err != nil {
+	if err := d.addCostates(); err != nil {
 		return nil, err
 	}
-	result.History, result.Optima = d.history, []Optimum{{result.Objective, result.Controls, result.States, []int{0}}}
-	return result, nil
+	d.result.History = d.history
+	d.result.Optima = []Optimum{d.optimum()}
+	return d.result, nil
 }
 
 func (s *SweepSettings) complete(p *Problem) error {
@@ -86,8 +94,11 @@ func (s *SweepSettings) complete(p *Problem) error {
 	if s.Start.T == nil {
 		s.Start = Constant(p.Lower...)
 	}
-	s.Intervals, s.MaxIterations = cmp.Or(s.Intervals, 1000), cmp.Or(s.MaxIterations, 300)
-	s.Relaxation, s.Tolerance = cmp.Or(s.Relaxation, 0.5), cmp.Or(s.Tolerance, 1e-6)
+	s.Intervals = cmp.Or(s.Intervals, 1000)
+	s.MaxIterations = cmp.Or(s.MaxIterations, 300)
+	s.Relaxation = cmp.Or(s.Relaxation, 0.5)
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-6)
+
 	switch {
 	case s.Intervals < 1 || s.Intervals > 100_000:
 		return fmt.Errorf("the number of intervals, %d, is not between 1 and 100000", s.Intervals)

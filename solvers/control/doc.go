@@ -1,0 +1,15 @@
+// Package control solves optimal control problems with bounded controls:
+//
+//	minimise ∫ L(t, x, u) dt + Φ(x(T))  subject to  dx/dt = f(t, x, u),  lower ≤ u ≤ upper.
+//
+// The functions may kink or jump at known times, and the state may jump.
+//
+// [Solve] is the method to use. It is direct single shooting: the controls are piecewise linear, and their values at
+// the knots are the unknowns. The gradient is that of the discrete integration itself (Hager, Runge-Kutta methods in
+// optimal control and the transformed adjoint system, Numerische Mathematik 87, 2000). The minimiser is L-BFGS with
+// the two-metric projection of Bertsekas (Projected Newton methods for optimization problems with simple constraints,
+// SIAM Journal on Control and Optimization 20, 1982). Every answer is simulated afresh by package ode and held against
+// Pontryagin's principle.
+//
+// [Sweep] is the forward-backward sweep that many papers use.
+package control
