@@ -40,24 +40,13 @@ func formatComplex(z complex128) string {
 	return formatNumber(real(z)) + " + " + formatNumber(imag(z)) + "i"
 }
 
-func isNumber(cell any) bool {
-	switch cell.(type) {
-	case float64, float32, complex128, int, int32, int64, uint, uint32, uint64:
-		return true
-	}
-	return false
-}
-
 func cellText(cell any) string {
+	if number, ok := asNumber(cell); ok {
+		return roundedNumber(number)
+	}
 	switch v := cell.(type) {
 	case nil:
 		return ""
-	case float64:
-		return formatNumber(v)
-	case float32:
-		return formatNumber(float64(v))
-	case complex128:
-		return formatComplex(v)
 	case bool:
 		if v {
 			return "yes"
@@ -105,22 +94,11 @@ func cellLaTeX(cell any) string {
 
 // cellCSV keeps every digit of a number, and disarms text that a spreadsheet would run as a formula.
 func cellCSV(cell any) string {
-	var text string
-	switch v := cell.(type) {
-	case float64:
-		if math.IsNaN(v) {
-			return ""
-		}
-		return strconv.FormatFloat(v, 'g', -1, 64)
-	case complex128:
-		if imag(v) == 0 {
-			return cellCSV(real(v))
-		}
-		return strconv.FormatComplex(v, 'g', -1, 128)
-	default:
-		text = cellText(cell)
+	if number, ok := asNumber(cell); ok {
+		return exactNumber(number)
 	}
-	if start := strings.TrimLeft(text, " \t\r\n"); !isNumber(cell) && start != "" && strings.Contains("=+-@", start[:1]) {
+	text := cellText(cell)
+	if start := strings.TrimLeft(text, " \t\r\n"); start != "" && strings.Contains("=+-@", start[:1]) {
 		return "'" + text
 	}
 	return text

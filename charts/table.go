@@ -11,7 +11,7 @@ import (
 
 const maxShownRows = 1000
 
-// Table is rows of cells under column names. A cell is a string, a number (real, complex or whole), a bool, [Math],
+// Table is rows of cells under column names. A cell is a string, a number of any type, a bool, [Math],
 // a tbmodels.Formula, [Text], or nil for a blank; anything else is printed with fmt. Numbers show five significant
 // digits, and a page shows the first 1000 rows; CSV keeps all of both.
 type Table struct {

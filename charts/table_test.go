@@ -1,11 +1,14 @@
 package charts
 
 import (
+	"encoding/json"
 	"math"
+	"math/big"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestFormatNumber(t *testing.T) {
@@ -26,6 +29,40 @@ func TestCSVKeepsDigitsAndDisarmsFormulas(t *testing.T) {
 	want := "'=name,value,\n'@SUM(A1),-0.3333333333333333,\n\"' +1,\"\"x\"\"\",,-2\n"
 	if err := WriteCSV(&got, table); err != nil || got.String() != want {
 		t.Errorf("got %q, %v; want %q", got.String(), err, want)
+	}
+}
+
+func TestCSVWritesEveryKindOfNumberExactly(t *testing.T) {
+	type rate float64
+	type count int
+	for _, c := range []struct {
+		cell any
+		want string
+	}{
+		{float32(-0.12345678), "-0.12345678"},
+		{float32(math.NaN()), ""},
+		{int8(-5), "-5"},
+		{int16(-300), "-300"},
+		{uint8(7), "7"},
+		{int64(math.MinInt64), "-9223372036854775808"},
+		{uint64(math.MaxUint64), "18446744073709551615"},
+		{rate(-1.0 / 3), "-0.3333333333333333"},
+		{count(-4), "-4"},
+		{new(-2.5), "-2.5"},
+		{complex64(-0.1234567), "-0.1234567"},
+		{complex64(-1 + 2i), "(-1+2i)"},
+		{big.NewInt(-9), "-9"},
+		{big.NewRat(-1, 4), "-0.25"},
+		{big.NewFloat(-1.5), "-1.5"},
+		{json.Number("-1e-3"), "-0.001"},
+		{json.Number("-1+cmd"), "'-1+cmd"},
+		{-time.Second, "'-1s"},
+		{"-2+3", "'-2+3"},
+	} {
+		var got strings.Builder
+		if err := WriteCSV(&got, Table{Rows: [][]any{{c.cell, 0}}}); err != nil || got.String() != c.want+",0\n" {
+			t.Errorf("%T: got %q, %v; want %q", c.cell, got.String(), err, c.want)
+		}
 	}
 }
 

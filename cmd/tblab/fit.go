@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/data/table"
 	"github.com/tblab-go/tblab/internal/app/lab"
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -28,28 +30,28 @@ type fitFlags struct {
 	outputs    []string
 	saveParams string
 	asJSON     bool
-	from, to   float64
+
+	from, to, start timeFlag
+	period          periodFlag
 }
 
 func newFitFlags() *fitFlags {
 	f := &fitFlags{modelFlags: newModelFlags("fit"), query: table.Query{Where: map[string]string{}}}
 	f.Func("fit", "`NAME=LOW:HIGH`: estimate a parameter or an initial value within bounds (repeatable)", f.addUnknown)
 	f.Func("observe", "`[COLUMN=]FORMULA`: the formula that should reproduce a column of DATA (repeatable)", appendText(&f.observed))
-	f.StringVar(&f.query.Place, "place", "", "the `COUNTRY` or area, by name or code")
+	f.Func("place", "the `COUNTRY` or area, by name or code", f.setPlace)
 	f.StringVar(&f.query.Time, "time", "", "the `HEADING` of the times, if it is not a usual one")
-	f.Func("where", "`HEADING=TEXT`: keep only such rows (repeatable)", func(text string) error {
-		heading, wanted, found := strings.Cut(text, "=")
-		if f.query.Where[heading] = wanted; !found {
-			return errors.New("write HEADING=TEXT")
-		}
-		return nil
-	})
-	f.Float64Var(&f.from, "from", math.Inf(-1), "leave out data before this `TIME`")
-	f.Float64Var(&f.to, "to", math.Inf(1), "leave out data after this `TIME`")
+	f.Func("where", "`HEADING=TEXT`: keep only such rows (repeatable, once for each heading)", f.addFilter)
+	f.StringVar(&f.reading.Dates, "dates", "", "the `ORDER` of dates such as 01/02/2024, day-first or month-first, if it is ambiguous")
+	f.StringVar(&f.reading.Zero, "zero", "", "read this `MARK`, such as -, as zero and not as missing")
+	f.from.number, f.to.number = math.Inf(-1), math.Inf(1)
+	f.Var(&f.from, "from", "leave out data before this `TIME`: a number, a fraction or a date")
+	f.Var(&f.to, "to", "leave out data after this `TIME`")
 	f.Func("likelihood", "`NAME`: least-squares (default), poisson or negative-binomial", f.setLikelihood)
-	f.Float64Var(&f.template.Period, "period", 0, "each value is the formula's integral over this `LENGTH` of time from its own")
-	f.BoolVar(&f.template.UseBounds, "use-bounds", false, "weigh least squares by the columns COLUMN_lo and COLUMN_hi")
-	f.Float64Var(&f.settings.Start, "start", 0, "the `TIME` in DATA at which the model starts (default: the first calendar year, or else 0)")
+	f.Var(&f.period, "period", "each value is the formula's integral over this `LENGTH` of time from its own: "+
+		"year, quarter, month, week, day, or a number or fraction in the data's unit")
+	f.BoolVar(&f.template.UseBounds, "use-bounds", false, "weigh least squares by the lower and upper bounds of each series that has them")
+	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts (default: the first calendar year, or else 0)")
 	f.IntVar(&f.settings.Starts, "starts", 12, "the number of searches")
 	f.Uint64Var(&f.settings.Seed, "seed", 0, "chooses the starts")
 	f.BoolVar(&f.settings.NoIntervals, "no-intervals", false, "skip the profile likelihoods")
@@ -64,6 +66,28 @@ func appendText(list *[]string) func(string) error {
 		*list = append(*list, text)
 		return nil
 	}
+}
+
+func (f *fitFlags) setPlace(place string) error {
+	if f.query.Place != "" && f.query.Place != place {
+		return fmt.Errorf("the place is already %q: fit one place at a time", f.query.Place)
+	}
+	f.query.Place = place
+	return nil
+}
+
+func (f *fitFlags) addFilter(text string) error {
+	heading, wanted, found := strings.Cut(text, "=")
+	if !found {
+		return errors.New("write HEADING=TEXT")
+	}
+	heading, wanted = strings.TrimSpace(heading), strings.TrimSpace(wanted)
+	if other, filtered := f.query.Where[heading]; filtered && other != wanted {
+		return fmt.Errorf("no row can have both %q and %q under %q, and rows are not added up: "+
+			"keep one filter, or sum the rows in the file", other, wanted, heading)
+	}
+	f.query.Where[heading] = wanted
+	return nil
 }
 
 func (f *fitFlags) addUnknown(text string) error {
@@ -88,7 +112,7 @@ func (f *fitFlags) setLikelihood(name string) error {
 	return errors.New("choose least-squares, poisson or negative-binomial")
 }
 
-func (f *fitFlags) observations(path string) ([]tbmodels.Observation, error) {
+func (f *fitFlags) observations(path string, model *tbmodels.Model) ([]tbmodels.Observation, error) {
 	file, err := table.Load(path, &f.reading)
 	if err != nil {
 		return nil, err
@@ -105,12 +129,35 @@ func (f *fitFlags) observations(path string) ([]tbmodels.Observation, error) {
 		if slices.ContainsFunc(observations, func(other tbmodels.Observation) bool { return other.Data.Name == o.Data.Name }) {
 			return nil, fmt.Errorf("%q is observed twice: give each --observe its own COLUMN=", o.Data.Name)
 		}
-		if o.Data = o.Data.Within(f.from, f.to); len(o.Data.Times) == 0 {
-			return nil, fmt.Errorf("%q has no values from %v to %v", o.Data.Name, f.from, f.to)
+		if err := f.setTimes(&o, model); err != nil {
+			return nil, err
 		}
 		observations = append(observations, o)
 	}
+
+	// If no series has bounds, the fit refuses to use them.
+	if f.template.UseBounds && slices.ContainsFunc(observations, func(o tbmodels.Observation) bool { return o.Data.Low != nil }) {
+		for i := range observations {
+			if o := &observations[i]; o.Data.Low == nil {
+				o.UseBounds = false
+				o.Data.Notes = append(o.Data.Notes, fmt.Sprintf("%q has no bounds, so its noise is estimated", o.Data.Name))
+			}
+		}
+	}
 	return observations, nil
+}
+
+// setTimes applies --start, --period, --from and --to, whose meaning depends on the series' clock.
+func (f *fitFlags) setTimes(o *tbmodels.Observation, model *tbmodels.Model) (err error) {
+	if f.settings.Start, _, err = f.start.on(o.Data); err != nil {
+		return err
+	}
+	unit := calendar.UnitOfTimes(o.Data.TimeUnit, f.settings.Start, o.Data.Times)
+	if o.Period, err = f.period.in(cmp.Or(unit, model.TimeUnit())); err != nil {
+		return err
+	}
+	o.Data, err = f.within(o.Data)
+	return err
 }
 
 func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
@@ -130,11 +177,11 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	model, err := f.open(files[0], nil)
 	if err != nil {
 		if f.params != "" && f.reading != (table.Settings{}) {
-			return fmt.Errorf("%w (here --sheet, --decimal and --encoding apply to DATA, not to --params)", err)
+			return fmt.Errorf("%w (here the options on how to read a table apply to DATA, not to --params)", err)
 		}
 		return err
 	}
-	observations, err := f.observations(files[1])
+	observations, err := f.observations(files[1], model)
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"strings"
@@ -82,6 +83,72 @@ func TestFitAndParamsRefusals(t *testing.T) {
 	} {
 		if output, status := runLine(t, line); status == 0 || !strings.Contains(output, want) {
 			t.Errorf("%s: status %d: %s", line, status, output)
+		}
+	}
+}
+
+// inMonthlyFolder writes a model of 30 cases a month, and a year of such counts.
+func inMonthlyFolder(t *testing.T) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	counts := "date,cases,rate,rate_lo,rate_hi\n"
+	for month := 1; month <= 12; month++ {
+		counts += fmt.Sprintf("01/%02d/2023,30,30,20,40\n", month)
+	}
+	for name, text := range map[string]string{
+		"level.model": "horizon 1 \"month\"\nparam c = 1\nstate X = 1\ndX/dt = 0\n",
+		"counts.csv":  counts,
+		"days.csv":    "day,cases\n0,7\n7,-\n",
+	} {
+		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+const fitLevel = "fit level.model counts.csv --dates day-first --observe cases=c --fit c=0:1000 --starts 1 --no-intervals "
+
+func TestFitTimeOptions(t *testing.T) {
+	inMonthlyFolder(t)
+	for options, want := range map[string]struct {
+		c, start float64
+		values   int
+	}{
+		"--period month":                                 {c: 30, start: 2023, values: 12},
+		"--period 1/12 --from 2023-02-01":                {c: 30, start: 2023 + 1.0/12, values: 11},
+		"--period quarter --from 2023-Q2 --to 2023-Q3":   {c: 10, start: 2023.25, values: 6},
+		"--period 2weeks --start 2022-07 --to 2023+2/12": {c: 30 * 30.4375 / 14, start: 2022.5, values: 3},
+		"--observe rate=c --use-bounds":                  {c: 30, start: 2023, values: 12},
+	} {
+		var fitted struct {
+			Estimates map[string]struct{ Value float64 }
+			Series    []struct{ T []float64 }
+			Start     float64
+		}
+		decodeLine(t, fitLevel+options+" --json", &fitted)
+		if math.Abs(fitted.Estimates["c"].Value/want.c-1) > 1e-6 || math.Abs(fitted.Start-want.start) > 1e-9 ||
+			len(fitted.Series[0].T) != want.values {
+			t.Errorf("%s: got %+v, want %+v", options, fitted, want)
+		}
+	}
+
+	const fitDays = "fit level.model days.csv --observe c --fit c=0:1000 --no-intervals "
+	for line, want := range map[string]string{
+		fitLevel + "--from 2023-02-30":              "write a number",
+		fitLevel + "--from 01/02/2023":              "write a number",
+		fitLevel + "--to 2023/13":                   "write a number",
+		fitLevel + "--period fortnight":             "write year, quarter",
+		fitLevel + "--where a=1 --where a=2":        `both "1" and "2"`,
+		fitLevel + "--place A --place B":            "one place at a time",
+		fitLevel + "--use-bounds":                   "no bounds",
+		fitLevel + "--dates american":               "order of dates",
+		fitLevel + "--to 2023 --likelihood poisson": "--to 2023-12 keeps all",
+		fitDays + "--from 2023-01":                  "not on the calendar",
+		fitDays + "--zero - --period week":          "2 values from 0 to 7",
+		fitLevel + "--from 2023-03 --to 2024 ":      "from 2023-03 to 2023-12",
+	} {
+		if output, _ := runLine(t, line); !strings.Contains(output, want) {
+			t.Errorf("%s: got %s, want %q", line, output, want)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -17,8 +19,8 @@ func printFit(w io.Writer, f *tbmodels.Fit) error {
 	p := newPrinter(w, f.Model.Title())
 	for _, s := range f.Series {
 		times := s.Data.Times
-		p.line("  %q, %d values from %v to %v, as %s, by %v", strings.TrimPrefix(s.Data.Place+": "+s.Data.Name, ": "),
-			len(times), times[0], times[len(times)-1], s.Formula, s.Likelihood)
+		p.line("  %q, %d values from %s to %s, as %s, by %v", strings.TrimPrefix(s.Data.Place+": "+s.Data.Name, ": "),
+			len(times), calendar.Format(times[0]), calendar.Format(times[len(times)-1]), s.Formula, s.Likelihood)
 	}
 	p.heading("name\testimate\t95%% from\tto\tidentified")
 	for _, e := range f.Estimates {
@@ -74,6 +76,7 @@ func fitJSON(f *tbmodels.Fit) map[string]any {
 		series = append(series, map[string]any{
 			"name": s.Data.Name, "place": s.Data.Place, "formula": s.Formula, "likelihood": s.Likelihood.String(), "noise": known(s.Noise, s.Noise > 0),
 			"t": s.Data.Times, "observed": s.Data.Values, "expected": s.Expected, "missing": append([]float64{}, s.Data.Missing...),
+			"period": known(s.Period, s.Period > 0), "time_unit": cmp.Or(s.Data.TimeUnit, f.Model.TimeUnit()),
 		})
 	}
 	return map[string]any{

@@ -21,16 +21,46 @@ func oneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsControl(r) || r == ' ' }), " ")
 }
 
-// key is a name without its case, accents, spaces and punctuation, so that
-// "COTE D'IVOIRE" finds "Côte d’Ivoire".
+// key is a name without its case, accents, spaces and punctuation, so that "COTE D'IVOIRE" finds "Côte d’Ivoire".
+// Punctuation that carries meaning stays: 1-4, 1.4, -14 and 14 all differ, as do HIV- and HIV.
 func key(name string) string {
-	return strings.Map(func(r rune) rune {
-		accent := 0x300 <= r && r <= 0x36f
-		if accent || !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark) && !strings.ContainsRune("<>+%", r) {
-			return -1
+	var out, gap []rune
+	for _, r := range norm.NFKD.String(comparisons.Replace(name)) {
+		switch {
+		case 0x300 <= r && r <= 0x36f: // an accent
+		case unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark) || strings.ContainsRune("<>=+%", r):
+			out = append(appendGap(out, gap, r), unicode.ToLower(unicode.ToUpper(r)))
+			gap = gap[:0]
+		case unicode.Is(unicode.Dash, r):
+			gap = append(gap, '-')
+		default:
+			gap = append(gap, r)
 		}
-		return unicode.ToLower(unicode.ToUpper(r))
-	}, norm.NFKD.String(name))
+	}
+	return string(appendGap(out, gap, 0))
+}
+
+var comparisons = strings.NewReplacer("≤", "<=", "≥", ">=", "≠", "<>")
+
+// appendGap keeps what matters of the punctuation between a key so far and its next character, or 0 at the end.
+func appendGap(out, gap []rune, next rune) []rune {
+	if len(gap) == 0 {
+		return out
+	}
+	if len(out) == 0 {
+		if last := gap[len(gap)-1]; unicode.IsDigit(next) && (last == '-' || last == '.' && len(gap) == 1) {
+			return append(out, last)
+		}
+		return out
+	}
+	betweenDigits := unicode.IsDigit(out[len(out)-1]) && unicode.IsDigit(next)
+	switch {
+	case betweenDigits && len(gap) == 1 && (gap[0] == '.' || gap[0] == ','):
+		return append(out, '.')
+	case betweenDigits, gap[0] == '-' && (next == 0 || len(gap) > 1):
+		return append(out, '-')
+	}
+	return out
 }
 
 // findAll gives the positions of a name: exact matches, or else loose ones.

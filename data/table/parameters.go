@@ -24,7 +24,7 @@ func (t *Table) Parameters() (map[string]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	numbers := &numberReader{table: t, rows: rows, columns: []int{valueColumn}}
+	numbers := &numberReader{table: t, rows: rows, columns: []int{valueColumn}, unrelated: true}
 	values := map[string]float64{}
 	first := map[string]row{}
 	for i, r := range rows {
@@ -36,7 +36,7 @@ func (t *Table) Parameters() (map[string]float64, error) {
 			}
 			return nil, t.errorf("%s: %.60q is not a parameter's name, which is a letter followed by letters, digits or _", t.at(r), name)
 		}
-		value, err := readFraction(numbers, cell)
+		value, err := readFraction(numbers, r, valueColumn)
 		if err != nil {
 			return nil, t.errorf("%s, %s: %w", t.at(r), name, err)
 		}
@@ -51,23 +51,24 @@ func (t *Table) Parameters() (map[string]float64, error) {
 	return values, nil
 }
 
-func readFraction(numbers *numberReader, cell string) (float64, error) {
+func readFraction(numbers *numberReader, r row, column int) (float64, error) {
+	cell := r.cell(column)
+	if isNumber(cell) || numbers.table.isZero(cell) {
+		return numbers.read(r, column)
+	}
 	if isMissing(cell) {
 		return 0, errors.New("the value is missing: give one, or remove the row to keep the model's own")
 	}
 	above, below, _ := strings.Cut(cell, "/")
 	above, below = clean(above), clean(below)
 	if !isNumber(above) || !isNumber(below) {
-		if isNumber(cell) {
-			return numbers.read(cell)
-		}
 		return 0, notANumber(cell)
 	}
-	numerator, err := numbers.read(above)
+	numerator, err := numbers.readText(above)
 	if err != nil {
 		return 0, err
 	}
-	denominator, err := numbers.read(below)
+	denominator, err := numbers.readText(below)
 	if quotient := numerator / denominator; err != nil || linear.Finite(quotient) {
 		return quotient, err
 	}
@@ -115,7 +116,8 @@ func (t *Table) unheadedParameterRows() (rows []row, nameColumn, valueColumn int
 		var turned []row
 		for i, name := range names.cells {
 			if value := rows[1].cell(i); name != "" || value != "" {
-				turned = append(turned, row{rows[1].number, []string{name, value}})
+				stored := []bool{false, rows[1].isStored(i)}
+				turned = append(turned, row{number: rows[1].number, cells: []string{name, value}, stored: stored})
 			}
 		}
 		return turned, 0, 1, nil

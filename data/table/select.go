@@ -1,9 +1,9 @@
 package table
 
 import (
+	"fmt"
 	"maps"
 	"slices"
-	"strings"
 )
 
 // placeHeadings are the keys of the usual headings of a place's name or code.
@@ -19,42 +19,43 @@ type selection struct {
 	rows  []row
 	place string
 	notes []string
+
+	filtered  []int          // the columns that chose the rows
+	noted     map[string]int // how often each form of note was made
+	timeNamed bool           // by the query
+	numbers   *numberReader  // of the values, once their columns are known
 }
 
-func (t *Table) column(header row, name string) (int, error) {
-	found := findAll(header.cells, name)
-	switch len(found) {
-	case 0:
-		return 0, t.errorf("the header on %s has no column %q; %s", t.at(header), name, suggest(name, header.cells))
-	case 1:
+// column finds a heading. Under two rows of headings, either row's name will do if only one column has it.
+func (s *selection) column(name string) (int, error) {
+	found := s.columnsNamed(name)
+	switch {
+	case len(found) == 1:
 		return found[0], nil
+	case len(found) == 0:
+		return 0, s.table.errorf("the header on %s has no column %q; %s", s.table.at(s.header), name, suggest(name, s.header.cells))
+	case key(s.header.cell(found[0])) != key(s.header.cell(found[1])):
+		return 0, s.table.errorf("%d columns are headed %q: name one of %s", len(found), name, list(s.header.pick(found)))
 	}
-	return 0, t.errorf("%d columns on %s are headed %q: rename all but one", len(found), t.at(header), name)
+	return 0, s.table.errorf("%d columns on %s are headed %q: rename all but one", len(found), s.table.at(s.header), name)
 }
 
-// dropFurniture leaves out footnotes, units, repeated headers and a closing total.
-func (s *selection) dropFurniture() {
-	for i, r := range s.body {
-		label := key(r.cells[slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })])
-		summary := slices.Contains([]string{"total", "totals", "grandtotal", "sum", "mean", "average"}, label)
-		switch {
-		case slices.Equal(r.cells, s.header.cells):
-		case summary && i > 0 && i >= len(s.body)-3 && !slices.ContainsFunc(s.body[i-1].cells, func(cell string) bool { return key(cell) == label }):
-			s.notes = append(s.notes, s.table.at(r)+" is a total or a mean and was left out")
-		case s.timeColumn >= 0 && s.isProse(r):
-		default:
-			s.rows = append(s.rows, r)
-		}
+func (s *selection) columnsNamed(name string) []int {
+	if found := findAll(s.header.cells, name); found != nil {
+		return found
 	}
+	bounds := findBounds(s.header.cells)
+	return slices.DeleteFunc(slices.Concat(findAll(s.upper, name), findAll(s.lower, name)), bounds.isBound)
 }
 
-// isProse tells units and footnotes from data, even data written like "FY2001, <5".
-func (s *selection) isProse(r row) bool {
-	if r.filled() == 1 {
-		return !slices.ContainsFunc(r.cells, isNumber)
+// note keeps the first few notes of each form.
+func (s *selection) note(format string, args ...any) {
+	const most = 3
+	if s.noted[format]++; s.noted[format] <= most {
+		s.notes = append(s.notes, fmt.Sprintf(format, args...))
+	} else if s.noted[format] == most+1 {
+		s.notes = append(s.notes, fmt.Sprintf(format, args...)+"; any more like it are not listed")
 	}
-	timeLike := len(r.cells) <= len(s.header.cells) && strings.ContainsAny(r.cell(s.timeColumn), "0123456789")
-	return !timeLike && !slices.ContainsFunc(r.cells, startsWithDigit)
 }
 
 // matching gives the rows with a cell in one of columns that reads as name.
@@ -81,7 +82,8 @@ func matching(rows []row, columns []int, name string) (found []row, column int) 
 func (s *selection) labelColumns() []int {
 	var columns []int
 	for i := range s.header.cells {
-		if _, isTime := slices.BinarySearch(s.wideColumns, i); !isTime && i != s.timeColumn {
+		_, isAcross := slices.BinarySearchFunc(s.across, i, func(h timeHeading, i int) int { return h.column - i })
+		if !isAcross && i != s.timeColumn && !slices.Contains(s.timeColumns, i) {
 			columns = append(columns, i)
 		}
 	}
@@ -169,13 +171,14 @@ func (s *selection) checkOnePlace(named []int) error {
 
 func (s *selection) keepWhere(where map[string]string) error {
 	for _, heading := range slices.Sorted(maps.Keys(where)) {
-		column, err := s.table.column(s.header, heading)
+		column, err := s.column(heading)
 		if err != nil {
 			return err
 		}
 		if err := s.keepLabel([]int{column}, where[heading]); err != nil {
 			return err
 		}
+		s.filtered = append(s.filtered, column)
 	}
 	return nil
 }
@@ -192,18 +195,19 @@ func (s *selection) keepLabel(columns []int, label string) error {
 // valueColumn finds the named column of a long table, or the obvious one.
 func (s *selection) valueColumn(name string) (int, error) {
 	if name != "" {
-		return s.table.column(s.header, name)
+		return s.column(name)
 	}
-	if found := headed(s.header, "einc100k", "value", "obsvalue"); len(found) == 1 {
-		return found[0], nil
+	if column := s.usualValueColumn(); column >= 0 {
+		return column, nil
 	}
+	bounds := findBounds(s.header.cells)
 	places := headed(s.header, placeHeadings...)
 	var numeric, others []int
 	for _, column := range s.labelColumns() {
 		heading := s.header.cell(column)
 		switch {
-		case heading == "" || slices.Contains(places, column) || s.isBound(heading):
-		case slices.ContainsFunc(s.body, func(r row) bool { return isNumber(r.cell(column)) }):
+		case heading == "", slices.Contains(places, column), slices.Contains(s.filtered, column), bounds.isBound(column):
+		case slices.ContainsFunc(s.body, func(r row) bool { return s.table.isValue(r.cell(column)) }):
 			numeric = append(numeric, column)
 		default:
 			others = append(others, column)
@@ -220,7 +224,12 @@ func (s *selection) valueColumn(name string) (int, error) {
 	return 0, s.table.errorf("no column beside %q holds numbers", s.header.cell(s.timeColumn))
 }
 
-func (s *selection) isBound(heading string) bool {
-	k := key(heading)
-	return len(k) > 2 && (k[len(k)-2:] == "lo" || k[len(k)-2:] == "hi") && len(s.header.cells) < 500 && findAll(s.header.cells, k[:len(k)-2]) != nil
+// usualValueColumn knows the headings that WHO, IHME, ECDC and SDMX files give their values, or gives -1.
+func (s *selection) usualValueColumn() int {
+	for _, usual := range [][]string{{"factvaluenumeric"}, {"einc100k", "value", "obsvalue"}, {"val", "best", "numvalue"}} {
+		if found := headed(s.header, usual...); len(found) == 1 {
+			return found[0]
+		}
+	}
+	return -1
 }

@@ -2,13 +2,12 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 
 	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/calendar"
 )
 
 // Query picks one series from a table. Names match in any letter case, and
@@ -16,7 +15,7 @@ import (
 type Query struct {
 	// Place is a country or area, by name or code. It may be left out when the table has one.
 	Place string
-	// Column is the heading of the values, or in a wide table the label of their row.
+	// Column is the heading of the values, or in a wide table the label of their row or the heading over their times.
 	// The default is the WHO's e_inc_100k, a column "value", or the only column of numbers.
 	Column string
 	// Time is the heading of the times, needed only if it is not a usual one such as "year".
@@ -27,19 +26,22 @@ type Query struct {
 
 type observation struct {
 	time, value, low, high float64
+	span                   calendar.Span // in place of time, if the table gives a date
 	row                    row
+	column                 int
 }
 
 // Series returns the observations that the query picks, in order of time.
-// Columns named like the values' with _lo and _hi added give their bounds.
+// Columns such as lo and hi or lower and upper, alone or added to the values' heading, give their bounds.
+// Dates, weeks, months and quarters become years with a fraction, at their start.
 func (t *Table) Series(query Query) (data.Series, error) {
 	found, err := t.findLayout(query.Time)
 	if err != nil {
 		return data.Series{}, err
 	}
-	s := &selection{layout: found, table: t}
-	s.dropFurniture()
-	if s.timeColumn >= 0 && query.Column == "" && query.Place != "" && findAll(s.header.cells, query.Place) != nil {
+	s := &selection{layout: found, table: t, timeNamed: query.Time != "", noted: map[string]int{}}
+	s.dropFurniture(query)
+	if s.timeColumn >= 0 && query.Column == "" && query.Place != "" && s.columnsNamed(query.Place) != nil {
 		// A column for each place.
 		query.Column, query.Place, s.place = query.Place, "", query.Place
 	}
@@ -52,11 +54,18 @@ func (t *Table) Series(query Query) (data.Series, error) {
 	read := s.readLong
 	if s.timeColumn < 0 {
 		read = s.readWide
+	} else if s.across != nil {
+		read = s.readGrid
 	}
 	name, observations, err := read(query.Column)
 	if err != nil {
 		return data.Series{}, err
 	}
+	if observations, err = s.placeOnCalendar(observations); err != nil {
+		return data.Series{}, err
+	}
+	s.checkBounds(observations)
+	s.noteReading(observations)
 	return s.assemble(name, observations)
 }
 
@@ -68,93 +77,110 @@ func (s *selection) readLong(name string) (string, []observation, error) {
 	if err := s.table.checkAlignment(s.header, s.rows); err != nil {
 		return "", nil, err
 	}
+	times, err := s.findClock(s.timeNamed)
+	if err != nil {
+		return "", nil, err
+	}
+	s.dropTimeless(times.columns()...)
 	column, err := s.valueColumn(name)
 	if err != nil {
 		return "", nil, err
 	}
-	name = s.header.cell(column)
 	columns := []int{column}
-	low, high := findAll(s.header.cells, name+"_lo"), findAll(s.header.cells, name+"_hi")
-	if len(low) == 1 && len(high) == 1 {
-		columns = append(columns, low[0], high[0])
+	if pair, ok := findBounds(s.header.cells)[column]; ok {
+		columns = append(columns, pair[0], pair[1])
 	}
-	times := &numberReader{table: s.table, rows: s.body, columns: []int{s.timeColumn}}
-	numbers := &numberReader{table: s.table, rows: s.body, columns: columns}
+	s.numbers = &numberReader{table: s.table, rows: s.body, columns: columns}
+
 	var observations []observation
 	for _, r := range s.rows {
-		if !startsWithDigit(r.cell(s.timeColumn)) && !isNumber(r.cell(column)) {
-			s.notes = append(s.notes, s.table.at(r)+" has no readable time or value and was left out")
+		// A year alone on its row heads the months under it.
+		if times.part >= 0 && r.cell(times.part) == "" && r.cell(column) == "" {
 			continue
 		}
-		when, err := s.readTime(times, r.cell(s.timeColumn))
-		if err != nil {
-			return "", nil, s.cellError(r, s.timeColumn, err)
+		if !slices.ContainsFunc(r.pick(times.columns()), isTime) && !s.table.isValue(r.cell(column)) {
+			s.note("%s has no readable time or value and was left out", s.table.at(r))
+			continue
 		}
-		values := [3]float64{math.NaN(), math.NaN(), math.NaN()}
-		for i, c := range columns {
-			if values[i], err = numbers.read(r.cell(c)); err != nil {
-				return "", nil, s.cellError(r, c, err)
-			}
-		}
-		observations = append(observations, observation{when, values[0], values[1], values[2], r})
-	}
-	return name, observations, nil
-}
-
-// packedDate matches 202401 and 20240131, whose differences are not spans of time.
-var packedDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])(\d\d)?$`)
-
-func (s *selection) readTime(times *numberReader, cell string) (float64, error) {
-	if isNumber(cell) {
-		when, err := times.read(cell)
-		if packedDate.MatchString(cell) || when > 3000 && key(s.header.cell(s.timeColumn)) == "date" {
-			return 0, fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, or count time from the start", cell)
-		}
-		return when, err
-	}
-	if year, ok := parseDate(cell); ok {
-		s.unit = "year"
-		return year, nil
-	}
-	if isMissing(cell) {
-		return 0, errors.New("the row has a value but no time")
-	}
-	return 0, fmt.Errorf("%.60q is not a time that can be read in only one way: write a number, or a date as 2024-01-31", cell)
-}
-
-func (s *selection) readWide(name string) (string, []observation, error) {
-	if name != "" {
-		if err := s.keepLabel(s.labelColumns(), name); err != nil {
+		o, err := s.readValue(s.numbers, r, columns...)
+		if err := cmp.Or(s.readTime(times, &o), err); err != nil {
 			return "", nil, err
 		}
+		observations = append(observations, o)
 	}
-	if len(s.rows) > 1 {
-		// Footnotes and units are not a second series.
-		s.rows = slices.DeleteFunc(s.rows, func(r row) bool { return !slices.ContainsFunc(r.cells, isNumber) })
+	return s.header.cell(column), observations, nil
+}
+
+// placeOnCalendar turns spans into years with a fraction. Where all begin a month, months are twelfths of a year.
+func (s *selection) placeOnCalendar(observations []observation) ([]observation, error) {
+	dated := slices.DeleteFunc(slices.Clone(observations), func(o observation) bool { return o.span.Unit == "" })
+	if len(dated) == 0 {
+		return observations, nil
 	}
-	if err := s.table.checkAlignment(s.header, s.rows); err != nil {
-		return "", nil, err
+	s.unit = calendar.Year
+	shortest := slices.MinFunc(dated, func(a, b observation) int {
+		return cmp.Compare(calendar.Days(a.span.Unit), calendar.Days(b.span.Unit))
+	}).span
+	all := func(holds func(calendar.Span) bool) bool {
+		return !slices.ContainsFunc(dated, func(o observation) bool { return !holds(o.span) })
 	}
-	numbers := &numberReader{table: s.table, rows: s.body, columns: s.wideColumns}
-	var observations []observation
-	for _, r := range s.rows {
-		if !slices.Equal(r.cells, s.rows[0].cells) {
-			return "", nil, s.clash(s.rows[0], r, "both match")
+	position := calendar.ByDays
+	switch {
+	case shortest.Unit == calendar.Week:
+		s.note("each week is placed at its first day, a %v; week 1 is the one that holds 4 January", shortest.Start.Weekday())
+	case all(func(span calendar.Span) bool { return span.Start.Day() == 1 }):
+		position = calendar.ByMonths
+	case len(dated) > 1 && all(func(span calendar.Span) bool { return span.Start.AddDate(0, 0, 1).Day() == 1 }):
+		s.note("the dates are the last days of months, and a period would run from each into the time after it")
+	}
+
+	divided := map[int]bool{}
+	for _, o := range dated {
+		if o.span.Unit == shortest.Unit {
+			divided[o.span.Start.Year()] = true
 		}
 	}
-	for _, r := range s.rows[:min(1, len(s.rows))] {
-		for i, column := range s.wideColumns {
-			value, err := numbers.read(r.cell(column))
-			if err != nil {
-				return "", nil, s.cellError(r, column, err)
-			}
-			observations = append(observations, observation{s.wideTimes[i], value, math.NaN(), math.NaN(), r})
+	var kept []observation
+	for _, o := range observations {
+		if o.span.Unit != "" {
+			o.time = position(o.span.Start)
 		}
-		if titles := headed(s.header, "indicatorname", "seriesname", "indicator", "variable"); titles != nil {
-			name = r.cell(titles[0])
+		// Among months, a year or a quarter is their sum or a different quantity. Among days, it may be a short date.
+		switch unit := cmp.Or(o.span.Unit, calendar.Year); {
+		case o.span.Unit == "" && !calendar.AreYears(o.time):
+			return nil, s.table.errorf("%s has the time %v among dates: write all times in one way", s.table.at(o.row), o.time)
+		case unit == shortest.Unit || shortest.Unit == calendar.Day:
+			kept = append(kept, o)
+		case divided[int(o.time)] || math.IsNaN(o.value):
+			s.note("the value for the whole %s from %s was left out, since the others are for %ss",
+				unit, calendar.Format(o.time), shortest.Unit)
+		default:
+			return nil, s.table.errorf("%s is for a %s, but other values are for a %s: keep one kind",
+				s.table.at(o.row), unit, shortest.Unit)
 		}
 	}
-	return cmp.Or(name, "value"), observations, nil
+	return kept, nil
+}
+
+// noteReading says where a mark was read in one of two ways.
+func (s *selection) noteReading(observations []observation) {
+	if s.numbers.guess != "" {
+		s.note("%s, as the numbers around it suggest; if it is not, name the decimal mark (Decimal, or --decimal)", s.numbers.guess)
+	}
+	zeros, dashes := 0, 0
+	for _, o := range observations {
+		if cell := o.row.cell(o.column); s.table.isZero(cell) {
+			zeros++
+		} else if isDash(cell) {
+			dashes++
+		}
+	}
+	if zeros > 0 {
+		s.note("%q was read as zero at %d of the times", s.table.zero, zeros)
+	}
+	if dashes > 0 {
+		s.note("a dash was read as missing at %d of the times; if this publisher means zero by it, say so (Zero, or --zero -)", dashes)
+	}
 }
 
 // clash explains two rows that claim the same place in the series.
@@ -177,10 +203,10 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 		case i > 0 && o.time == observations[i-1].time:
 			before := observations[i-1].row
 			if before.number == o.row.number {
-				return data.Series{}, s.table.errorf("two columns on %s are headed %v: remove one", s.table.at(s.header), o.time)
+				return data.Series{}, s.table.errorf("two columns on %s are headed %s: remove one", s.table.at(s.header), calendar.Format(o.time))
 			}
 			if !slices.Equal(before.cells, o.row.cells) {
-				return data.Series{}, s.clash(before, o.row, fmt.Sprintf("are both for time %v", o.time))
+				return data.Series{}, s.clash(before, o.row, fmt.Sprintf("are both for time %s", calendar.Format(o.time)))
 			}
 			series.Notes = append(series.Notes, fmt.Sprintf("%s repeats %s and was left out", s.table.at(o.row), s.table.at(before)))
 		case math.IsNaN(o.value):
@@ -195,7 +221,12 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 		}
 	}
 	if len(series.Times) == 0 {
-		return data.Series{}, s.table.errorf("%q has no values for %s: every one is missing", name, cmp.Or(s.place, "the rows chosen"))
+		advice := ""
+		if slices.ContainsFunc(observations, func(o observation) bool { return isDash(o.row.cell(o.column)) }) {
+			advice = "; if a dash means zero, say so (Zero, or --zero -)"
+		}
+		return data.Series{}, s.table.errorf("%q has no values for %s: every one is missing%s",
+			name, cmp.Or(s.place, "the rows chosen"), advice)
 	}
 	return series, nil
 }

@@ -1,8 +1,8 @@
 // Package table reads observed series and parameter values from CSV, TSV and
 // xlsx files as publishers and spreadsheets save them.
 //
-// It finds the encoding, the separator, the header row and the layout (a row
-// for each time, or a column for each year). Where a file can be read in two
+// It finds the encoding, the separator, the header and the layout (a row for
+// each time, a column for each time, or a grid of years and months). Where a file can be read in two
 // ways it returns an error that names the place and the setting that decides.
 // A missing value is never read as zero.
 package table
@@ -14,6 +14,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/calendar"
 )
 
 // Limits on what is read. The WHO burden file has 1 MB, 5,400 rows and 270,000 cells.
@@ -32,6 +35,8 @@ type Settings struct {
 	Encoding string // of a text file that is not Unicode, such as "windows-1251" or "gbk"
 	Decimal  string // the decimal mark, "." or ","
 	Sheet    string // of a workbook in which several sheets hold data
+	Dates    string // "day-first", "month-first" or "year-first", where dates such as 01/02/2024 do not show which
+	Zero     string // a mark that the publisher writes for zero, such as "-"
 }
 
 // Table is the cells of one file or sheet. It is safe for concurrent use.
@@ -40,12 +45,17 @@ type Table struct {
 	rows      []row // none is empty
 	separator byte  // 0 in a workbook
 	decimal   byte  // 0 unless the user named it
+	dateOrder string
+	zero      string
 }
 
 type row struct {
 	number int // line of a text file, or row of a sheet
 	cells  []string
+	stored []bool // of a sheet's cells, those that it holds as numbers and not as text
 }
+
+func (r row) isStored(column int) bool { return column < len(r.stored) && r.stored[column] }
 
 func (r row) cell(column int) string {
 	if column < 0 || column >= len(r.cells) {
@@ -99,7 +109,12 @@ func (t *Table) read(raw []byte, settings *Settings) (err error) {
 	default:
 		return fmt.Errorf(`the decimal mark is "." or ",", not %q`, settings.Decimal)
 	}
+	t.dateOrder, t.zero = settings.Dates, clean(settings.Zero)
 	switch {
+	case t.dateOrder != "" && !slices.Contains(calendar.Orders, t.dateOrder):
+		return fmt.Errorf("the order of dates is one of %s, not %q", list(calendar.Orders), t.dateOrder)
+	case isNumber(t.zero):
+		return fmt.Errorf(`the mark for zero is a sign or a word such as "-", not the number %s`, t.zero)
 	case len(raw) > maxFileBytes:
 		return fmt.Errorf("the file is larger than the limit of %d MB: keep only the rows and columns you need", maxFileBytes>>20)
 	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):

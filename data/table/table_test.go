@@ -123,10 +123,10 @@ func TestAmbiguousAndFaultyTablesNameTheCause(t *testing.T) {
 		"year,cases\n2000,-999\n":              "code for a missing value",
 		"year,cases\n2000,\n":                  "every one is missing",
 		"year,cases\n,4\n2001,5\n":             "line 2, column \"year\": the row has a value but no time",
-		"date,cases\n01/02/2024,4\n":           "2024-01-31",
-		"month,cases\n202412,4\n":              "date written as a number",
+		"date,cases\n01/02/2024,4\n":           "--dates",
+		"time,cases\n202412,4\n":               "date written as a number",
 		"date,cases\n45292,4\n":                "date written as a number",
-		"year,month,cases\n2000,1,4\n":         "could be the time",
+		"year,t,cases\n2000,1,4\n":             "could be the time",
 		"year,cases,deaths\n2000,4,1\n":        "several columns hold numbers",
 		"year,sex,n\n2000,f,4\n2000,m,5\n":     `"f" and "m" under "sex"`,
 		"country,year,n\nA,2000,4\nB,2001,5\n": "several places",
@@ -272,7 +272,9 @@ func BenchmarkWHOFile(b *testing.B) {
 }
 
 func FuzzTable(f *testing.F) {
-	for _, seed := range []string{cleanTable, "name;value\nb;1/2\n", "x,2000,2001,2002\nOther,1,,\"3\"\n", "t\ty\ty_lo\ty_hi\n2000-01\t1,5\t1\t2\n", "a,b\n1,2\n"} {
+	for _, seed := range []string{cleanTable, "name;value\nb;1/2\n", "x,2000,2001,2002\nOther,1,,\"3\"\n", "t\ty\ty_lo\ty_hi\n2000-01\t1,5\t1\t2\n", "a,b\n1,2\n",
+		"year,month,y\n2000,Jan,1\n,2,3\n", "year,Jan,Feb,Mar\n2000,1,2,3\n", "x,2000,,2001,,2002\n,y,b,y,b,y\nOther,1,2,3,4,5\n",
+		",u,,v\nt,y,lo,y,hi\n13/1/20,1,2,3,4\n", "month,2000,2001\n1,2,3\n2,3,4\n"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) { checkNoNonsense(t, raw) })

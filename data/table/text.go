@@ -95,7 +95,7 @@ func split(text string, separator byte, limit int) ([]row, error) {
 			more = rest != "" && rest[0] == separator
 			text = rest[min(1, len(rest)):]
 		}
-		if err := list.add(row{number, slices.Clone(cells)}); err != nil {
+		if err := list.add(row{number: number, cells: slices.Clone(cells)}); err != nil {
 			return list.rows, err
 		}
 	}

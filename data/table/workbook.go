@@ -3,22 +3,22 @@ package table
 import (
 	"archive/zip"
 	"bytes"
-	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/xuri/excelize/v2"
 )
 
 func readWorkbook(raw []byte, sheet string) (rows []row, err error) {
-	if err := checkArchive(raw); err != nil {
+	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+	if err != nil {
+		return nil, fmt.Errorf("the workbook is damaged or cut short: %w", err)
+	}
+	if err := checkArchive(archive); err != nil {
 		return nil, err
 	}
 	// excelize indexes by what the file says, and panics on some damaged files.
@@ -27,12 +27,16 @@ func readWorkbook(raw []byte, sheet string) (rows []row, err error) {
 			rows, err = nil, fmt.Errorf("the workbook is damaged: %v", fault)
 		}
 	}()
-	book, err := excelize.OpenReader(bytes.NewReader(raw),
+	file, err := excelize.OpenReader(bytes.NewReader(raw),
 		excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
 	if err != nil {
 		return nil, fmt.Errorf("the workbook is damaged: %w", err)
 	}
-	defer func() { _ = book.Close() }()
+	defer func() { _ = file.Close() }()
+	book, err := newBook(file, archive)
+	if err != nil {
+		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	}
 	sheets := book.GetSheetList()
 	if sheet == "" {
 		return readOnlySheet(book, sheets)
@@ -44,11 +48,7 @@ func readWorkbook(raw []byte, sheet string) (rows []row, err error) {
 	return readSheet(book, sheets[found[0]], &rowList{})
 }
 
-func checkArchive(raw []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
-	if err != nil {
-		return fmt.Errorf("the workbook is damaged or cut short: %w", err)
-	}
+func checkArchive(archive *zip.Reader) error {
 	var size uint64
 	var names []string
 	for _, file := range archive.File {
@@ -104,7 +104,7 @@ func checkXML(file *zip.File) error {
 }
 
 // readOnlySheet passes over cover sheets and notes, which have no two rows of numbers.
-func readOnlySheet(book *excelize.File, sheets []string) ([]row, error) {
+func readOnlySheet(book *book, sheets []string) ([]row, error) {
 	var chosen []row
 	var withData []string
 	var all rowList
@@ -132,57 +132,39 @@ func readOnlySheet(book *excelize.File, sheets []string) ([]row, error) {
 	return chosen, nil
 }
 
-var dateLike = regexp.MustCompile(`\d[-/:]\d|\d\.\d+\.\d|(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec`)
+// readSheet takes each cell's stored value, not its rounded display.
+func readSheet(book *book, sheet string, all *rowList) ([]row, error) {
+	kinds, err := book.cellKinds(sheet)
+	if err != nil {
+		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
+	}
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
+	}
+	defer func() { _ = rows.Close() }()
 
-// readSheet takes each cell's stored value, not its rounded display. The
-// display is read beside it only to tell dates, which are stored as day counts.
-func readSheet(book *excelize.File, sheet string, all *rowList) ([]row, error) {
-	stored, err := book.Rows(sheet)
-	if err != nil {
-		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
-	}
-	defer func() { _ = stored.Close() }()
-	shown, err := book.Rows(sheet)
-	if err != nil {
-		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
-	}
-	defer func() { _ = shown.Close() }()
-	properties, err := book.GetWorkbookProps()
-	if err != nil {
-		return nil, err
-	}
-	from1904 := properties.Date1904 != nil && *properties.Date1904
 	first := len(all.rows)
-	for number := 1; stored.Next() && shown.Next(); number++ {
-		cells, storedErr := stored.Columns(excelize.Options{RawCellValue: true})
-		display, shownErr := shown.Columns()
-		if err := cmp.Or(storedErr, shownErr); err != nil {
+	for number := 1; rows.Next(); number++ {
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
 			return nil, fmt.Errorf("sheet %q, row %d: %w", sheet, number, err)
 		}
 		if number > maxRows {
 			return nil, fmt.Errorf("sheet %q has more than the limit of %d rows", sheet, maxRows)
 		}
+		r := row{number: number, cells: cells, stored: make([]bool, len(cells))}
 		for i, cell := range cells {
 			cells[i] = clean(cell)
-			if i < len(display) && display[i] != cell && dateLike.MatchString(display[i]) {
-				cells[i] = isoDate(cell, from1904)
+		}
+		for _, cell := range kinds[number] {
+			if i := int(cell.column); i < len(cells) {
+				cells[i], r.stored[i] = book.interpret(cells[i], cell.kind)
 			}
 		}
-		if err := all.add(row{number, cells}); err != nil {
+		if err := all.add(r); err != nil {
 			return nil, err
 		}
 	}
-	return all.rows[first:], cmp.Or(stored.Error(), shown.Error())
-}
-
-func isoDate(cell string, from1904 bool) string {
-	days, err := strconv.ParseFloat(cell, 64)
-	if err != nil {
-		return cell
-	}
-	date, err := excelize.ExcelDateToTime(days, from1904)
-	if err != nil {
-		return cell
-	}
-	return date.Format(time.DateOnly)
+	return all.rows[first:], rows.Error()
 }

@@ -60,6 +60,79 @@ func TestWorkbookDatesAreNotDayCounts(t *testing.T) {
 	checkError(t, "a fraction turned into a date", err, "it is a date")
 }
 
+func TestWorkbookDatesGoByNumberFormat(t *testing.T) {
+	formatted := func(style excelize.Style, from1904 bool, rows ...[]any) string {
+		book := excelize.NewFile()
+		must(t, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+		for i, cells := range rows {
+			must(t, book.SetSheetRow("Sheet1", "A"+strconv.Itoa(i+1), &cells))
+		}
+		id, err := book.NewStyle(&style)
+		must(t, err)
+		must(t, book.SetCellStyle("Sheet1", "A2", "A3", id))
+		buffer, err := book.WriteToBuffer()
+		must(t, err)
+		return buffer.String()
+	}
+	check := func(style excelize.Style, from1904 bool, first, second int, want ...float64) {
+		t.Helper()
+		got, err := seriesOf(formatted(style, from1904, []any{"time", "n"}, []any{first, 1}, []any{second, 2}), Query{}, nil)
+		if err != nil || !slices.Equal(got.Times, want) {
+			t.Errorf("format %d: got %v, %v; want %v", style.NumFmt, got.Times, err, want)
+		}
+	}
+
+	// Day 42005 is 1 January 2015, and the days of a 1904 workbook start 1462 later.
+	for _, code := range []string{"yyyy", "YY", "mmmm", `[$-416]mmmm\ yyyy;@`, `yyyy"年"m"月"`, "[$-F800]dddd", "[$-107041E]bbbb",
+		"dd.mm.yyyy hh:mm", `[$-411]ggge"年"`, `"FY"yyyy`} {
+		t.Run(code, func(*testing.T) {
+			check(excelize.Style{CustomNumFmt: &code}, false, 42005, 42186, 2015, 2015.5)
+			check(excelize.Style{CustomNumFmt: &code}, true, 42005-1462, 42186-1462, 2015, 2015.5)
+		})
+	}
+	for _, id := range []int{14, 17, 22, 31, 57} {
+		check(excelize.Style{NumFmt: id}, false, 42005, 42186, 2015, 2015.5)
+	}
+	for _, code := range []string{`0 "days"`, `"day "0`, `0\-0`, "[Red]0.0", "0.00E+00", `0 "Mar"`, "General", "# ?/?"} {
+		t.Run(code, func(*testing.T) { check(excelize.Style{CustomNumFmt: &code}, false, 10, 20, 10, 20) })
+	}
+	_, err := seriesOf(formatted(excelize.Style{NumFmt: 20}, false, []any{"n", "t"}, []any{0.5, 1}), Query{Column: "n"}, nil)
+	checkError(t, "a time of day", err, `"12:00" is not a number`)
+}
+
+func TestWorkbookTextFollowsTheDecimalRules(t *testing.T) {
+	sheet := func(cells ...any) string {
+		rows := [][]any{{"t", "n"}}
+		for i, cell := range cells {
+			rows = append(rows, []any{i, cell})
+		}
+		return workbook(t, map[string][][]any{"a": rows})
+	}
+	for _, c := range []struct {
+		book, decimal string
+		want          []float64
+	}{
+		{sheet("1.204", 1.204, 998), ",", []float64{1204, 1.204, 998}},
+		{sheet("1,204", 1.204), ".", []float64{1204, 1.204}},
+		{sheet("1.204", "12,5", 2.5), "", []float64{1204, 12.5, 2.5}},
+		{sheet("1,204", 998), "", []float64{1204, 998}},
+	} {
+		if got, err := seriesOf(c.book, Query{}, &Settings{Decimal: c.decimal}); err != nil || !slices.Equal(got.Values, c.want) {
+			t.Errorf("got %v, %v; want %v", got.Values, err, c.want)
+		}
+	}
+	_, err := seriesOf(sheet("1.204", 2.5), Query{}, nil)
+	checkError(t, "text beside a stored decimal", err, "ambiguous")
+	_, err = seriesOf(sheet(3, true), Query{}, nil)
+	checkError(t, "a truth value", err, `"TRUE" is not a number`)
+
+	file, err := Parse("p", []byte(workbook(t, map[string][][]any{"a": {{"N", "beta"}, {"1.000", 1.125}}})), &Settings{Decimal: ","})
+	must(t, err)
+	if values, err := file.Parameters(); err != nil || values["N"] != 1000 || values["beta"] != 1.125 {
+		t.Errorf("parameters: got %v, %v", values, err)
+	}
+}
+
 // editSheet gives the clean workbook with its sheet's XML changed.
 func editSheet(t testing.TB, book string, edit func(string) string) []byte {
 	t.Helper()

@@ -1,0 +1,317 @@
+package table
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tblab-go/tblab/internal/calendar"
+)
+
+// timeHeading is a column whose heading is a time or a part of a year.
+type timeHeading struct {
+	column int
+	time   float64       // if it is a number
+	date   string        // if it is a date, week, month or quarter with its year
+	part   calendar.Part // in a grid
+	group  string        // what the column holds, where several have the same time
+}
+
+var (
+	// yearHeading matches 2000 and the forms that R, Stata and the World Bank's DataBank give it.
+	yearHeading = regexp.MustCompile(`(?i)^(?:x|y|yr|year ?)?((?:1[89]|2[01])\d\d)(?:[.,]0+|年|년| ?[a-z])?$`)
+	// namedYear matches "cases_2019" and "2019 rate".
+	namedYear = regexp.MustCompile(`^(?:(\pL\D*?)[ _.]*((?:19|20)\d\d)|((?:19|20)\d\d)[ _.]+(\pL\D*))$`)
+)
+
+func yearIn(cell string) (int, bool) {
+	m := yearHeading.FindStringSubmatch(calendar.WithoutFootnote(cell))
+	if m == nil {
+		return 0, false
+	}
+	year, err := strconv.Atoi(m[1])
+	return year, err == nil
+}
+
+// wideLayout reads a row as a header of years or dates, or of any times after a label such as "week".
+func (t *Table) wideLayout(at int, heading string) *layout {
+	if at+1 == len(t.rows) {
+		return nil
+	}
+	header, below := t.rows[at], t.rows[at+1]
+	named := timeColumns(header, heading)
+	labelled := slices.Equal(named, []int{0})
+	wide := &layout{header: header, body: t.rows[at+1:], timeColumn: -1, unit: calendar.Year}
+
+	years, others := 0, 0
+	for i, cell := range header.cells {
+		number, isPlain := parseWith(cell, '.')
+		year, isYear := yearIn(cell)
+		switch {
+		case isYear:
+			years++
+			wide.across = append(wide.across, timeHeading{column: i, time: float64(year)})
+		case isWrittenDate(cell):
+			wide.across = append(wide.across, timeHeading{column: i, date: cell})
+		case isNumber(cell) && !labelled:
+			return nil
+		case isPlain && !strings.Contains(cell, ","):
+			wide.across = append(wide.across, timeHeading{column: i, time: number})
+		case i > 0 && cell != "" && !slices.Contains(summaryLabels, key(cell)):
+			others++
+		}
+	}
+	if len(wide.across) == 0 && len(named) == 0 {
+		wide.across = namedYears(header)
+		years = len(wide.across)
+	}
+
+	// Under "Month", two years are enough, and the months are the rows.
+	_, partsBelow := calendar.ParsePart(below.cell(0), unitOf(header.cell(0)))
+	partsBelow = partsBelow && years == len(wide.across) && years > 1
+	switch {
+	case partsBelow:
+	case labelled && others > 0, len(wide.across) < 3:
+		return nil
+	case labelled:
+		wide.unit = unitOf(header.cell(0))
+	case years > 0:
+		// A data row can look like years by chance, but then the next row has the next year.
+		first, second := wide.across[0], wide.across[1]
+		next, _ := parseWith(below.cell(first.column), '.')
+		if math.Abs(next-first.time) == 1 && math.Abs(second.time-first.time) != 1 {
+			return nil
+		}
+	}
+	if !wide.groupFromBelow() {
+		wide.groupFromAbove(t.above(at))
+	}
+	return wide
+}
+
+// namedYears reads headings that hold both a year and what is counted, if some name has three years.
+func namedYears(header row) []timeHeading {
+	var across []timeHeading
+	counts, most := map[string]int{}, 0
+	for i, cell := range header.cells {
+		if m := namedYear.FindStringSubmatch(cell); m != nil {
+			year, _ := parseWith(m[2]+m[3], '.')
+			across = append(across, timeHeading{column: i, time: year, group: m[1] + m[4]})
+			counts[m[1]+m[4]]++
+			most = max(most, counts[m[1]+m[4]])
+		}
+	}
+	if most < 3 || slices.ContainsFunc(header.cells, isNumber) {
+		return nil
+	}
+	return across
+}
+
+// groupFromBelow reads a second row of headings that divides each time, as "Cases, Rate" does.
+func (l *layout) groupFromBelow() bool {
+	below := l.body[0]
+	first := l.across[0].column
+	divided := l.header.cell(first+1) == "" || l.header.cell(first+1) == l.header.cell(first)
+	if !divided || slices.ContainsFunc(below.cells, isNumber) || isMissing(below.cell(first)) || isMissing(below.cell(first+1)) {
+		return false
+	}
+
+	times := l.across
+	l.across, l.body = nil, l.body[1:]
+	headings := make([]string, max(len(l.header.cells), len(below.cells)))
+	var current *timeHeading
+	for i := range headings {
+		if len(times) > 0 && times[0].column == i {
+			current, times = &times[0], times[1:]
+		} else if l.header.cell(i) != "" {
+			current = nil
+		}
+		headings[i] = cmp.Or(below.cell(i), l.header.cell(i))
+		if current != nil && below.cell(i) != "" {
+			l.across = append(l.across, timeHeading{column: i, time: current.time, date: current.date, group: below.cell(i)})
+			headings[i] = l.header.cell(current.column) + " " + below.cell(i)
+		}
+	}
+	l.header = row{number: l.header.number, cells: headings}
+	return true
+}
+
+// groupFromAbove names each run of times by the heading over it, wherever over the run that stands.
+func (l *layout) groupFromAbove(above row) {
+	for run := l.across; len(run) > 0 && run[0].group == ""; {
+		length := 1
+		for length < len(run) && !startsRun(run, length, above) {
+			length++
+		}
+		var names []string
+		for _, h := range run[:length] {
+			if name := above.cell(h.column); name != "" && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		for i := range run[:length] {
+			run[i].group = strings.Join(names, " ")
+		}
+		run = run[length:]
+	}
+
+	// A label's heading may be merged over both rows.
+	l.header.cells = slices.Clone(l.header.cells)
+	for i := range l.across[0].column {
+		if above.filled() > 1 {
+			l.header.cells[i] = cmp.Or(l.header.cells[i], above.cell(i))
+		}
+	}
+}
+
+// startsRun tells whether the times begin again at run[i], or a new heading stands over it.
+func startsRun(run []timeHeading, i int, above row) bool {
+	first, name := above.cell(run[0].column), above.cell(run[i].column)
+	if first != "" {
+		return name != "" && name != first
+	}
+	return run[i].time == run[0].time && run[i].date == run[0].date
+}
+
+// chooseGroup keeps the columns of the group named, or the only one. It gives each with the columns of its bounds,
+// and tells whether the name was a group's.
+func (s *selection) chooseGroup(name string) (chosen []timeHeading, bounds map[int][]int, named bool, err error) {
+	var groups []string
+	place := map[timeHeading]int{}
+	times := map[timeHeading]bool{}
+	for _, h := range s.across {
+		if !slices.Contains(groups, h.group) {
+			groups = append(groups, h.group)
+		}
+		place[timeHeading{time: h.time, date: h.date, group: h.group}] = h.column
+		times[timeHeading{time: h.time, date: h.date}] = true
+	}
+	pairs := findBounds(groups)
+	found := findAll(groups, name)
+	if named = name != "" && len(found) == 1; !named {
+		found = nil
+		for i := range groups {
+			if !pairs.isBound(i) {
+				found = append(found, i)
+			}
+		}
+		switch {
+		case len(groups) == 1, len(times) == len(s.across) && !s.namesItsGroups():
+			return s.across, nil, false, nil
+		case len(found) != 1:
+			return nil, nil, false, s.table.errorf("the times on %s come under several headings: "+
+				"name one (Column, or --observe) of %s", s.table.at(s.header), list(groups))
+		}
+	}
+
+	bounds = map[int][]int{}
+	for _, h := range s.across {
+		if h.group != groups[found[0]] {
+			continue
+		}
+		chosen = append(chosen, h)
+		if pair, ok := pairs[found[0]]; ok {
+			low, hasLow := place[timeHeading{time: h.time, date: h.date, group: groups[pair[0]]}]
+			high, hasHigh := place[timeHeading{time: h.time, date: h.date, group: groups[pair[1]]}]
+			if hasLow && hasHigh {
+				bounds[h.column] = []int{low, high}
+			}
+		}
+	}
+	return chosen, bounds, named, nil
+}
+
+// namesItsGroups tells "cases 2019, rate 2020", which are not one series, from "Reported, Projected" over one.
+func (s *selection) namesItsGroups() bool {
+	return namedYear.MatchString(s.header.cell(s.across[0].column))
+}
+
+func (s *selection) readWide(name string) (string, []observation, error) {
+	across, bounds, isGroup, err := s.chooseGroup(name)
+	if err != nil {
+		return "", nil, err
+	}
+	if isGroup {
+		name = across[0].group
+	} else if name != "" {
+		if err := s.keepLabel(s.labelColumns(), name); err != nil {
+			return "", nil, err
+		}
+	}
+	if len(s.rows) > 1 {
+		// Footnotes and units are not a second series.
+		s.rows = slices.DeleteFunc(s.rows, func(r row) bool { return !slices.ContainsFunc(r.cells, s.table.isValue) })
+	}
+	if err := s.table.checkAlignment(s.header, s.rows); err != nil {
+		return "", nil, err
+	}
+	numbers := s.numbersIn(across)
+	if column := s.partColumn(across); column >= 0 {
+		observations, err := s.readTurnedGrid(numbers, across, column)
+		return cmp.Or(name, "value"), observations, err
+	}
+
+	for _, r := range s.rows {
+		if !slices.Equal(r.cells, s.rows[0].cells) {
+			return "", nil, s.clash(s.rows[0], r, "both match")
+		}
+	}
+	spans, err := s.headingSpans(across)
+	if err != nil {
+		return "", nil, err
+	}
+	var observations []observation
+	for _, r := range s.rows[:min(1, len(s.rows))] {
+		for i, h := range across {
+			o, err := s.readValue(numbers, r, append([]int{h.column}, bounds[h.column]...)...)
+			if err != nil {
+				return "", nil, err
+			}
+			o.time, o.span = h.time, spans[i]
+			observations = append(observations, o)
+		}
+		if titles := headed(s.header, "indicatorname", "seriesname", "indicator", "variable"); titles != nil && !isGroup {
+			name = r.cell(titles[0])
+		}
+	}
+	return cmp.Or(name, "value"), observations, nil
+}
+
+func (s *selection) numbersIn(across []timeHeading) *numberReader {
+	s.numbers = &numberReader{table: s.table, rows: s.body}
+	for _, h := range across {
+		s.numbers.columns = append(s.numbers.columns, h.column)
+	}
+	return s.numbers
+}
+
+// headingSpans reads the headings that are dates.
+func (s *selection) headingSpans(across []timeHeading) ([]calendar.Span, error) {
+	dates := make([]string, len(across))
+	for i, h := range across {
+		dates[i] = h.date
+	}
+	style, err := s.inferStyle(dates, s.header.cell(0))
+	if err != nil {
+		return nil, s.table.errorf("%s: %w", s.table.at(s.header), err)
+	}
+	spans := make([]calendar.Span, len(across))
+	for i, date := range dates {
+		var ok bool
+		if spans[i], ok = calendar.Parse(date, style); !ok && date != "" {
+			return nil, s.table.errorf("%s: %w", s.table.at(s.header), notATime(date, style))
+		}
+	}
+
+	// A heading such as 2019-2021 must not go unseen.
+	for _, column := range s.labelColumns() {
+		heading := s.header.cell(column)
+		if column > across[0].column && startsWithDigit(heading) {
+			s.note("the column %.60q is not headed by one time and was left out", heading)
+		}
+	}
+	return spans, nil
+}
