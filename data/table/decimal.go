@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -131,8 +132,12 @@ func (n *numberReader) inferDecimal(cell string) byte {
 	if n.own == nil {
 		n.own = &notation{}
 		for _, r := range n.rows {
+			whole := n.own.whole
 			for _, column := range n.columns {
 				n.own.add(r, column)
+			}
+			if n.own.whole.most > whole.most && slices.Contains(summaryLabels, key(firstCell(r))) {
+				n.own.whole = whole // a total's size says nothing of the others'
 			}
 		}
 	}

@@ -18,7 +18,10 @@ func gridLayout(rows []row, heading string) *layout {
 	named := timeColumns(header, heading)
 	counted := countedUnit(header)
 	for i, cell := range header.cells {
-		_, yearBelow := yearIn(rows[1].cell(i))
+		yearBelow := slices.ContainsFunc(rows[1:min(3, len(rows))], func(r row) bool {
+			_, isYear := yearIn(r.cell(i))
+			return isYear
+		})
 		part, isPart := calendar.ParsePart(cell, counted)
 		switch {
 		case isPart && part.Unit != calendar.Day:

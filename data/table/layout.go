@@ -33,7 +33,7 @@ func (t *Table) findLayout(timeHeading string) (*layout, error) {
 		if grid := gridLayout(t.rows[i:], timeHeading); grid != nil {
 			return grid, nil
 		}
-		if wide := t.wideLayout(i, timeHeading); wide != nil {
+		if wide := t.wideLayout(i, timeHeading, 3); wide != nil {
 			return wide, nil
 		}
 
@@ -56,7 +56,13 @@ func (t *Table) findLayout(timeHeading string) (*layout, error) {
 	if dated := t.datedLayout(top); dated != nil {
 		return dated, nil
 	}
-	return nil, t.errorf(`found no header row with a column such as "year" or "time", or with three or more years across it: `+
+	for i := range top {
+		// Two years could be data, so they are a header only after a label and where nothing else is.
+		if wide := t.wideLayout(i, "", 2); wide != nil && wide.across[0].column > 0 && calendar.AreYears(wide.across[0].time) {
+			return wide, nil
+		}
+	}
+	return nil, t.errorf(`found no header row with a column such as "year" or "time", or with years across it: `+
 		"add one, or name the time column (Time, or --time); the widest row has %s", list(t.widestRow().cells))
 }
 

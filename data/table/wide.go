@@ -37,7 +37,8 @@ func yearIn(cell string) (int, bool) {
 }
 
 // wideLayout reads a row as a header of years or dates, or of any times after a label such as "week".
-func (t *Table) wideLayout(at int, heading string) *layout {
+// It needs at least so many.
+func (t *Table) wideLayout(at int, heading string, least int) *layout {
 	if at+1 == len(t.rows) {
 		return nil
 	}
@@ -74,7 +75,7 @@ func (t *Table) wideLayout(at int, heading string) *layout {
 	partsBelow = partsBelow && years == len(wide.across) && years > 1
 	switch {
 	case partsBelow:
-	case labelled && others > 0, len(wide.across) < 3:
+	case labelled && others > 0, len(wide.across) < least:
 		return nil
 	case labelled:
 		wide.unit = unitOf(header.cell(0))
