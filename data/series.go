@@ -31,7 +31,7 @@ func (s Series) Within(from, to float64) Series {
 		}
 		return kept
 	}
-	s.Times, s.Values, s.Low, s.High = keep(s.Times, s.Times), keep(s.Times, s.Values), keep(s.Times, s.Low), keep(s.Times, s.High)
-	s.Missing = keep(s.Missing, s.Missing)
+	s.Values, s.Low, s.High = keep(s.Times, s.Values), keep(s.Times, s.Low), keep(s.Times, s.High)
+	s.Times, s.Missing = keep(s.Times, s.Times), keep(s.Missing, s.Missing)
 	return s
 }

@@ -17,7 +17,8 @@ import (
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
-const fitSynopsis = "tblab fit MODEL DATA --observe [COLUMN=]FORMULA... --fit NAME=LOW:HIGH... [--place NAME] [--out PATH] [--json]"
+const fitSynopsis = "tblab fit MODEL DATA --observe [COLUMN=]FORMULA... --fit NAME=LOW:HIGH... " +
+	"[--place NAME] [--out PATH] [--json]"
 
 // fitFlags is the command line of tblab fit.
 type fitFlags struct {
@@ -38,11 +39,13 @@ type fitFlags struct {
 func newFitFlags() *fitFlags {
 	f := &fitFlags{modelFlags: newModelFlags("fit"), query: table.Query{Where: map[string]string{}}}
 	f.Func("fit", "`NAME=LOW:HIGH`: estimate a parameter or an initial value within bounds (repeatable)", f.addUnknown)
-	f.Func("observe", "`[COLUMN=]FORMULA`: the formula that should reproduce a column of DATA (repeatable)", appendText(&f.observed))
+	f.Func("observe", "`[COLUMN=]FORMULA`: the formula that should reproduce a column of DATA (repeatable)",
+		appendText(&f.observed))
 	f.Func("place", "the `COUNTRY` or area, by name or code", f.setPlace)
 	f.StringVar(&f.query.Time, "time", "", "the `HEADING` of the times, if it is not a usual one")
 	f.Func("where", "`HEADING=TEXT`: keep only such rows (repeatable, once for each heading)", f.addFilter)
-	f.StringVar(&f.reading.Dates, "dates", "", "the `ORDER` of dates such as 01/02/2024, day-first or month-first, if it is ambiguous")
+	f.StringVar(&f.reading.Dates, "dates", "", "the `ORDER` of dates such as 01/02/2024, day-first or month-first, "+
+		"if it is ambiguous")
 	f.StringVar(&f.reading.Zero, "zero", "", "read this `MARK`, such as -, as zero and not as missing")
 	f.from.number, f.to.number = math.Inf(-1), math.Inf(1)
 	f.Var(&f.from, "from", "leave out data before this `TIME`: a number, a fraction or a date")
@@ -50,8 +53,10 @@ func newFitFlags() *fitFlags {
 	f.Func("likelihood", "`NAME`: least-squares (default), poisson or negative-binomial", f.setLikelihood)
 	f.Var(&f.period, "period", "each value is the formula's integral over this `LENGTH` of time from its own: "+
 		"year, quarter, month, week, day, or a number or fraction in the data's unit")
-	f.BoolVar(&f.template.UseBounds, "use-bounds", false, "weigh least squares by the lower and upper bounds of each series that has them")
-	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts (default: the first calendar year, or else 0)")
+	f.BoolVar(&f.template.UseBounds, "use-bounds", false,
+		"weigh least squares by the lower and upper bounds of each series that has them")
+	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts (default: the first calendar year, "+
+		"or else 0)")
 	f.IntVar(&f.settings.Starts, "starts", 12, "the number of searches")
 	f.Uint64Var(&f.settings.Seed, "seed", 0, "chooses the starts")
 	f.BoolVar(&f.settings.NoIntervals, "no-intervals", false, "skip the profile likelihoods")
@@ -126,7 +131,9 @@ func (f *fitFlags) observations(path string, model *tbmodels.Model) ([]tbmodels.
 		if o.Data, err = file.Series(query); err != nil {
 			return nil, err
 		}
-		if slices.ContainsFunc(observations, func(other tbmodels.Observation) bool { return other.Data.Name == o.Data.Name }) {
+		if slices.ContainsFunc(observations, func(other tbmodels.Observation) bool {
+			return other.Data.Name == o.Data.Name
+		}) {
 			return nil, fmt.Errorf("%q is observed twice: give each --observe its own COLUMN=", o.Data.Name)
 		}
 		if err := f.setTimes(&o, model); err != nil {
@@ -136,11 +143,13 @@ func (f *fitFlags) observations(path string, model *tbmodels.Model) ([]tbmodels.
 	}
 
 	// If no series has bounds, the fit refuses to use them.
-	if f.template.UseBounds && slices.ContainsFunc(observations, func(o tbmodels.Observation) bool { return o.Data.Low != nil }) {
+	hasBounds := func(o tbmodels.Observation) bool { return o.Data.Low != nil }
+	if f.template.UseBounds && slices.ContainsFunc(observations, hasBounds) {
 		for i := range observations {
 			if o := &observations[i]; o.Data.Low == nil {
 				o.UseBounds = false
-				o.Data.Notes = append(o.Data.Notes, fmt.Sprintf("%q has no bounds, so its noise is estimated", o.Data.Name))
+				o.Data.Notes = append(o.Data.Notes, fmt.Sprintf("%q has no bounds, so its noise is estimated",
+					o.Data.Name))
 			}
 		}
 	}
@@ -167,10 +176,13 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		return err
 	}
 	if len(files) != 2 || f.unknowns == nil || f.observed == nil {
-		return usageError{fmt.Errorf("name a model file and a data file, what to --observe and what to --fit\nusage: %s", fitSynopsis)}
+		return usageError{fmt.Errorf("name a model file and a data file, what to --observe and what to --fit\n"+
+			"usage: %s", fitSynopsis)}
 	}
 	for _, output := range append(f.outputs, f.saveParams) {
-		if slices.ContainsFunc(append(files, f.params), func(input string) bool { return lab.SameFile(input, output) }) {
+		if slices.ContainsFunc(append(files, f.params), func(input string) bool {
+			return lab.SameFile(input, output)
+		}) {
 			return fmt.Errorf("%s is one of the inputs; write to another file", output)
 		}
 	}
@@ -197,7 +209,8 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		err = printFit(stdout, fitted)
 	}
 	for _, path := range f.outputs {
-		err = errors.Join(err, charts.Save(path, charts.Heading(model.Title()), charts.Fit(fitted), charts.Profiles(fitted)))
+		err = errors.Join(err, charts.Save(path, charts.Heading(model.Title()), charts.Fit(fitted),
+			charts.Profiles(fitted)))
 	}
 	if f.saveParams != "" {
 		err = errors.Join(err, saveParameters(f.saveParams, f.values, fitted))

@@ -32,7 +32,9 @@ func printFit(w io.Writer, f *tbmodels.Fit) error {
 		if e.Identified {
 			verdict = "yes"
 		}
-		p.line("%s\t%.5g\t%s\t%s\t%s", e.Name, e.Value, intervalEnd(e.Profile.Low, e.Profile.OpenBelow), intervalEnd(e.Profile.High, e.Profile.OpenAbove), verdict)
+		p.line("%s\t%.5g\t%s\t%s\t%s",
+			e.Name, e.Value, intervalEnd(e.Profile.Low, e.Profile.OpenBelow),
+			intervalEnd(e.Profile.High, e.Profile.OpenAbove), verdict)
 	}
 	p.heading("AIC %.5g; %d of %d searches reached this fit.", f.AIC, f.Agreeing, f.Starts)
 	if !math.IsNaN(f.R0Low) {
@@ -67,16 +69,25 @@ func fitJSON(f *tbmodels.Fit) map[string]any {
 	for _, e := range f.Estimates {
 		estimate := map[string]any{"value": e.Value, "low": nil, "high": nil, "identified": nil}
 		if p := e.Profile; p != nil {
-			estimate["low"], estimate["high"], estimate["identified"] = known(p.Low, !p.OpenBelow), known(p.High, !p.OpenAbove), e.Identified
+			estimate["low"], estimate["high"] = known(p.Low, !p.OpenBelow), known(p.High, !p.OpenAbove)
+			estimate["identified"] = e.Identified
 		}
 		estimates[e.Name] = estimate
 	}
 	var series []any
 	for _, s := range f.Series {
 		series = append(series, map[string]any{
-			"name": s.Data.Name, "place": s.Data.Place, "formula": s.Formula, "likelihood": s.Likelihood.String(), "noise": known(s.Noise, s.Noise > 0),
-			"t": s.Data.Times, "observed": s.Data.Values, "expected": s.Expected, "missing": append([]float64{}, s.Data.Missing...),
-			"period": known(s.Period, s.Period > 0), "time_unit": cmp.Or(s.Data.TimeUnit, f.Model.TimeUnit()),
+			"name":       s.Data.Name,
+			"place":      s.Data.Place,
+			"formula":    s.Formula,
+			"likelihood": s.Likelihood.String(),
+			"noise":      known(s.Noise, s.Noise > 0),
+			"period":     known(s.Period, s.Period > 0),
+			"time_unit":  cmp.Or(s.Data.TimeUnit, f.Model.TimeUnit()),
+			"t":          s.Data.Times,
+			"observed":   s.Data.Values,
+			"expected":   s.Expected,
+			"missing":    append([]float64{}, s.Data.Missing...),
 		})
 	}
 	return map[string]any{

@@ -39,7 +39,8 @@ func (f *timeFlag) Set(text string) error {
 	if f.number, ok = readFraction(f.text); ok && !yearAndSlash.MatchString(f.text) {
 		return nil
 	}
-	return errors.New("write a number, a fraction such as 2020+1/4, or a date such as 2024-01-31, 2024-01, 2024-Q1 or 2024-W05")
+	return errors.New("write a number, a fraction such as 2020+1/4, or a date such as 2024-01-31, 2024-01, " +
+		"2024-Q1 or 2024-W05")
 }
 
 var (
@@ -62,7 +63,8 @@ func (f *timeFlag) on(series data.Series) (first, last float64, err error) {
 		return f.number, f.number, nil
 	}
 	if calendar.UnitOfTimes(series.TimeUnit, 0, series.Times) != calendar.Year || !calendar.AreYears(series.Times...) {
-		return 0, 0, fmt.Errorf("%s is a date, but the times of %q are not on the calendar: give a number from %v to %v",
+		return 0, 0, fmt.Errorf("%s is a date, but the times of %q are not on the calendar: "+
+			"give a number from %v to %v",
 			f.text, series.Name, series.Times[0], series.Times[len(series.Times)-1])
 	}
 	position := calendar.ByDays
@@ -88,7 +90,8 @@ func (f *fitFlags) within(series data.Series) (data.Series, error) {
 	}
 	laterThatYear := slices.ContainsFunc(series.Times, func(t float64) bool { return t > to && t < to+1 })
 	if f.to.span.Unit == "" && calendar.AreYears(to) && to == math.Floor(to) && laterThatYear {
-		kept.Notes = append(kept.Notes, fmt.Sprintf("--to %v is the start of that year; --to %[1]v-12 keeps all of it", to))
+		kept.Notes = append(kept.Notes, fmt.Sprintf("--to %v is the start of that year; --to %[1]v-12 keeps all of it",
+			to))
 	}
 	return kept, nil
 }

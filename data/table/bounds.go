@@ -36,7 +36,8 @@ func (b boundColumns) isBound(column int) bool {
 // the one column headed "value" or the like, or else to the column before it.
 func findBounds(headings []string) boundColumns {
 	const mostSearched = 2000
-	if len(headings) > mostSearched || slices.ContainsFunc(headings, func(h string) bool { return len(h) > mostSearched }) {
+	isLong := func(heading string) bool { return len(heading) > mostSearched }
+	if len(headings) > mostSearched || slices.ContainsFunc(headings, isLong) {
 		return nil
 	}
 	type sides struct{ low, high []int }
@@ -76,7 +77,8 @@ func findBounds(headings []string) boundColumns {
 	}
 
 	bare := byStem[""]
-	usual := headed(row{cells: headings}, "value", "obsvalue", "val", "best", "estimate", "bestestimate", "mean", "median")
+	usual := headed(row{cells: headings}, "value", "obsvalue", "val", "best", "estimate", "bestestimate", "mean",
+		"median")
 	for i := range min(len(bare.low), len(bare.high)) {
 		owner := min(bare.low[i], bare.high[i]) - 1
 		switch between := (bare.low[i] + bare.high[i]) / 2; {

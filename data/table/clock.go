@@ -71,7 +71,8 @@ func (s *selection) needsMoreColumns(wider *clock, named bool) bool {
 		cells = append(cells, r.cell(s.timeColumn))
 	}
 	if wider.part != s.timeColumn {
-		return hasRepeats(cells) && (wider.part >= 0 || wider.column != s.timeColumn) || wider.part >= 0 && slices.Contains(cells, "")
+		return hasRepeats(cells) && (wider.part >= 0 || wider.column != s.timeColumn) ||
+			wider.part >= 0 && slices.Contains(cells, "")
 	}
 	countsOn := slices.ContainsFunc(cells, func(cell string) bool {
 		_, ok := calendar.ParsePart(cell, wider.partUnit)
@@ -164,7 +165,8 @@ func (s *selection) areCopies(columns []int) bool {
 // roughSpan reads a date in any order that will do.
 func roughSpan(cell, unit string) (calendar.Span, bool) {
 	for _, order := range calendar.Orders {
-		if span, ok := calendar.Parse(cell, calendar.Style{Order: order, Unit: partOfYear(unit), ShortYears: true}); ok {
+		style := calendar.Style{Order: order, Unit: partOfYear(unit), ShortYears: true}
+		if span, ok := calendar.Parse(cell, style); ok {
 			return span, true
 		}
 	}
@@ -235,7 +237,8 @@ func (s *selection) readTime(c *clock, o *observation) (err error) {
 		return s.cellError(r, c.part, errNoTime)
 	case !isPart:
 		return s.cellError(r, c.part, fmt.Errorf("%.60q is not a %s of a year; "+
-			"if the column counts on from the start, name it as the time (Time, or --time)", r.cell(c.part), c.partUnit))
+			"if the column counts on from the start, name it as the time (Time, or --time)", r.cell(c.part),
+			c.partUnit))
 	}
 	var exists bool
 	if o.span, exists = part.In(year, c.style); !exists {
@@ -255,17 +258,24 @@ var errNoTime = errors.New("the row has a value but no time")
 var (
 	// packedDate matches 202401 and 20240131, whose differences are not spans of time.
 	packedDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])(\d\d)?$`)
+	// counted matches "Week 12" and "day 0".
+	counted = regexp.MustCompile(`^(\pL+) ?(\d{1,3})$`)
 	// yearDotPart matches 2024.1, which under "month" or "quarter" is not a count of either.
 	yearDotPart = regexp.MustCompile(`^(19|20)\d\d[.,]\d\d?$`)
 )
 
 func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, error) {
 	cell := r.cell(c.column)
-	if span, ok := calendar.Parse(cell, c.style); ok && (!isNumber(cell) || packedDate.MatchString(cell) || !r.isStored(c.column)) {
+	span, isDate := calendar.Parse(cell, c.style)
+	if isDate && (!isNumber(cell) || packedDate.MatchString(cell) || !r.isStored(c.column)) {
 		return 0, span, nil
 	}
 	if year, ok := yearIn(cell); ok && !isNumber(cell) {
 		return float64(year), calendar.Span{}, nil
+	}
+	if m := counted.FindStringSubmatch(cell); m != nil && s.unit != "" && unitOf(m[1]) == s.unit {
+		when, _ := parseWith(m[2], '.')
+		return when, calendar.Span{}, nil
 	}
 	switch {
 	case isMissing(cell):
@@ -279,7 +289,8 @@ func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, erro
 	dayCount := when > 3000 && (name.isDate || name.unit == calendar.Year) ||
 		c.style.Unit != "" && when > 25_000 && when < 60_000 && key(s.header.cell(c.column)) == name.unit
 	if packedDate.MatchString(cell) || dayCount || c.style.Unit != "" && yearDotPart.MatchString(cell) {
-		err = fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, or count time from the start", cell)
+		err = fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, "+
+			"or count time from the start", cell)
 	}
 	return when, calendar.Span{}, err
 }

@@ -52,10 +52,10 @@ func (n *notation) add(r row, column int) {
 // amongCounts tells whether the marked numbers stand among whole numbers that are too small to need a mark.
 func (n *notation) amongCounts() bool { return n.whole.count > 0 && n.whole.most < 1000 }
 
-// continuesCounts tells whether the marked numbers are nearer to the whole ones as thousands than as decimals, as
-// 1,154 is to 883. Decimals that keep a final zero would have kept those of the whole numbers too.
+// continuesCounts tells whether the marked numbers would be far below the whole ones as decimals, as
+// 1,154 is below 883. Decimals that keep a final zero would have kept those of the whole numbers too.
 func (n *notation) continuesCounts() bool {
-	return n.amongCounts() && (n.endsWithZero || 30*n.marked.least < n.whole.most)
+	return n.amongCounts() && (n.endsWithZero || 10*n.marked.least < n.whole.most)
 }
 
 // onlyFitsAsCounts is stricter: as decimals, all the marked numbers would lie far below all the whole ones.

@@ -31,10 +31,7 @@ var remark = regexp.MustCompile(`^(\pL[\pL ]{1,20}:|[*†‡#]|\(\w\) |\[\w\] )`
 // dropFurniture leaves out footnotes, units, repeated headers and totals, unless the query names the total.
 func (s *selection) dropFurniture(query Query) {
 	asked := keys(append(slices.Collect(maps.Values(query.Where)), query.Place, query.Column)...)
-	end := len(s.body)
-	for end > 0 && s.isFootnote(s.body[end-1]) {
-		end--
-	}
+	end := s.endOfData()
 	for i, r := range s.body {
 		label := key(firstCell(r))
 		closing := slices.Contains(summaryLabels, label) && !slices.Contains(asked, label) && i > 0 && i >= end-3 &&
@@ -52,6 +49,38 @@ func (s *selection) dropFurniture(query Query) {
 			s.rows = append(s.rows, r)
 		}
 	}
+}
+
+// endOfData finds where the footnotes begin: after a total that no data follow, or else after the last row that is
+// not plainly a footnote.
+func (s *selection) endOfData() int {
+	for i, r := range slices.Backward(s.body) {
+		if slices.Contains(summaryLabels, key(firstCell(r))) && r.filled() > 1 {
+			return i + 1
+		}
+		if s.mayBeData(r) {
+			break
+		}
+	}
+	end := len(s.body)
+	for end > 0 && s.isFootnote(s.body[end-1]) {
+		end--
+	}
+	return end
+}
+
+func (s *selection) mayBeData(r row) bool {
+	values := 0
+	for _, cell := range r.cells {
+		if s.table.isValue(cell) || isDash(cell) {
+			values++
+		}
+	}
+	if s.timeColumn < 0 {
+		return values > 1 || values == 1 && len(r.cells) > s.across[1].column && !s.isFootnote(r)
+	}
+	when := r.cell(s.timeColumn)
+	return !s.isFootnote(r) && (s.hasYear(r) || values > 1 || values == 1 && !isNumber(when) && isTime(when))
 }
 
 func firstCell(r row) string {

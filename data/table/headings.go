@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,8 +28,10 @@ type timeName struct {
 	sundayWeeks bool
 }
 
+var camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+
 func parseTimeName(heading string) (name timeName, ok bool) {
-	words := calendar.Words(withoutUnit(heading))
+	words := calendar.Words(camelHump.ReplaceAllString(withoutUnit(heading), "$1 $2"))
 	for _, word := range words {
 		unit := calendar.UnitNamed(word)
 		switch {
@@ -116,7 +119,13 @@ func (l *layout) joinHeadings(above row) {
 	switch {
 	case len(l.body) > 1 && l.dividesHeadings(l.body[0]):
 		upper, lower, l.body = l.header, l.body[0], l.body[1:]
-	case !hasRepeats(l.header.cells) || above.filled() < 2:
+	case above.filled() < 2:
+		return
+	case !hasRepeats(l.header.cells):
+		// The header is enough, and the row above only gives its columns more names.
+		if above.cell(l.timeColumn) == "" {
+			l.upper, l.lower = above.spread(len(l.header.cells)), l.header.cells
+		}
 		return
 	}
 	width := max(len(upper.cells), len(lower.cells))

@@ -42,7 +42,8 @@ func (t *Table) findLayout(timeHeading string) (*layout, error) {
 		if len(found) == 0 || columns != nil && strings.HasPrefix(r.cell(found[0]), "(") {
 			continue
 		}
-		if next := r.cell(found[0] + 1); r.filled() > 2 || r.filled() > 1 && !startsWithDigit(next) && !calendar.IsDate(next) {
+		next := r.cell(found[0] + 1)
+		if r.filled() > 2 || r.filled() > 1 && !startsWithDigit(next) && !calendar.IsDate(next) {
 			headerAt, columns = i, found
 		}
 	}
@@ -51,14 +52,19 @@ func (t *Table) findLayout(timeHeading string) (*layout, error) {
 	case columns != nil:
 		return nil, t.errorf("there are no times under the heading %q on %s", header.cell(columns[0]), t.at(header))
 	case timeHeading != "":
-		return nil, t.errorf("no header row has a time column %q; the widest row has %s", timeHeading, list(t.widestRow().cells))
+		return nil, t.errorf("no header row has a time column %q; the widest row has %s",
+			timeHeading, list(t.widestRow().cells))
 	}
 	if dated := t.datedLayout(top); dated != nil {
 		return dated, nil
 	}
 	for i := range top {
 		// Two years could be data, so they are a header only after a label and where nothing else is.
-		if wide := t.wideLayout(i, "", 2); wide != nil && wide.across[0].column > 0 && calendar.AreYears(wide.across[0].time) {
+		wide := t.wideLayout(i, "", 2)
+		if wide == nil {
+			continue
+		}
+		if first := wide.across[0]; first.column > 0 && (first.date != "" || calendar.AreYears(first.time)) {
 			return wide, nil
 		}
 	}
@@ -72,13 +78,16 @@ func startsWithDigit(cell string) bool {
 
 func isTime(cell string) bool {
 	_, isPart := calendar.ParsePart(cell, "")
-	return isPart || startsWithDigit(cell) || calendar.IsDate(cell)
+	m := counted.FindStringSubmatch(cell)
+	return isPart || startsWithDigit(cell) || calendar.IsDate(cell) || m != nil && unitOf(m[1]) != ""
 }
 
 func isWrittenDate(cell string) bool { return !isNumber(cell) && calendar.IsDate(cell) }
 
 func (t *Table) widestRow() row {
-	return slices.MaxFunc(t.rows[:min(len(t.rows), maxTitleRows)], func(a, b row) int { return a.filled() - b.filled() })
+	return slices.MaxFunc(t.rows[:min(len(t.rows), maxTitleRows)], func(a, b row) int {
+		return a.filled() - b.filled()
+	})
 }
 
 func (t *Table) above(i int) row {
@@ -106,7 +115,8 @@ func (t *Table) datedLayout(top []row) *layout {
 				columns = append(columns, column)
 			}
 		}
-		if columns != nil && top[i-1].cell(len(top[i].cells)-1) != "" && !slices.ContainsFunc(top[i-1].cells, isNumber) {
+		if columns != nil && top[i-1].cell(len(top[i].cells)-1) != "" &&
+			!slices.ContainsFunc(top[i-1].cells, isNumber) {
 			return t.longLayout(i-1, columns, top[i])
 		}
 	}

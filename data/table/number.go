@@ -12,9 +12,11 @@ import (
 )
 
 var (
-	signs      = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
+	signs = strings.NewReplacer("−", "-", "–", "-",
+		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
 	powerOfTen = regexp.MustCompile(`^(.*\d) ?[×x*·] ?10(?:\^\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴-⁹]+))$`)
-	lowered    = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+	lowered    = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6",
+		"⁷", "7", "⁸", "8", "⁹", "9")
 	// Thousands come in threes, or in India in twos before the last three.
 	grouped = regexp.MustCompile(`^[-+]?[1-9](\d{0,2}(_\d{3})+|\d?(_\d{2})+_\d{3})$`)
 )
@@ -58,7 +60,8 @@ func isNumber(cell string) bool {
 
 func isMissing(cell string) bool {
 	switch strings.ToLower(cell) {
-	case "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "no data", ".", "..", "...", "…", ":", "-", "--", "–", "—", "−", "?":
+	case "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "missing", "no data", ".", "..", "...", "…",
+		":", "-", "--", "–", "—", "−", "?":
 		return true
 	}
 	return false

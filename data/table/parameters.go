@@ -31,17 +31,20 @@ func (t *Table) Parameters() (map[string]float64, error) {
 		name, cell := norm.NFKC.String(r.cell(nameColumn)), r.cell(valueColumn)
 		if !identifier.MatchString(name) {
 			// A footnote, a section's title, or the units under the header.
-			if r.filled() == 1 && !isNumber(cell) || strings.HasPrefix(name, "#") || i == 0 && !strings.ContainsAny(cell, "0123456789") {
+			if r.filled() == 1 && !isNumber(cell) || strings.HasPrefix(name, "#") ||
+				i == 0 && !strings.ContainsAny(cell, "0123456789") {
 				continue
 			}
-			return nil, t.errorf("%s: %.60q is not a parameter's name, which is a letter followed by letters, digits or _", t.at(r), name)
+			return nil, t.errorf("%s: %.60q is not a parameter's name, which is a letter followed by letters, "+
+				"digits or _", t.at(r), name)
 		}
 		value, err := readFraction(numbers, r, valueColumn)
 		if err != nil {
 			return nil, t.errorf("%s, %s: %w", t.at(r), name, err)
 		}
 		if before, seen := values[name]; seen && before != value {
-			return nil, t.errorf("%s is %v on %s and %v on %s: remove one", name, before, t.at(first[name]), value, t.at(r))
+			return nil, t.errorf("%s is %v on %s and %v on %s: remove one",
+				name, before, t.at(first[name]), value, t.at(r))
 		}
 		values[name], first[name] = value, r
 	}
@@ -77,18 +80,25 @@ func readFraction(numbers *numberReader, r row, column int) (float64, error) {
 
 func (t *Table) parameterRows() (rows []row, nameColumn, valueColumn int, err error) {
 	for i, header := range t.rows[:min(len(t.rows), maxTitleRows)] {
-		names := slices.Concat(headed(header, "symbol", "symbols"), headed(header, "parameter", "parameters", "param"), headed(header, "name", "variable", "parametername"))
+		names := slices.Concat(headed(header, "symbol", "symbols"), headed(header, "parameter", "parameters", "param"),
+			headed(header, "name", "variable", "parametername"))
 		values := headed(header, "value", "values", "estimate", "baseline", "baselinevalue", "parametervalue")
 		if names == nil || values == nil {
 			continue
 		}
 		if len(values) > 1 {
-			return nil, 0, 0, t.errorf("%s has %d columns of values, %s: keep one", t.at(header), len(values), list(header.pick(values)))
+			return nil, 0, 0, t.errorf("%s has %d columns of values, %s: keep one",
+				t.at(header), len(values), list(header.pick(values)))
 		}
-		rows = slices.DeleteFunc(slices.Clone(t.rows[i+1:]), func(r row) bool { return slices.Equal(r.cells, header.cells) })
+		rows = slices.DeleteFunc(slices.Clone(t.rows[i+1:]), func(r row) bool {
+			return slices.Equal(r.cells, header.cells)
+		})
 		// Of "Parameter" and "Symbol", one holds words and the other the names.
 		nameColumn = slices.MaxFunc(names, func(a, b int) int { return countNames(rows, a) - countNames(rows, b) })
-		return rows, nameColumn, values[0], t.checkAlignment(header, slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return countNames([]row{r}, nameColumn) == 0 }))
+		named := slices.DeleteFunc(slices.Clone(rows), func(r row) bool {
+			return !identifier.MatchString(r.cell(nameColumn))
+		})
+		return rows, nameColumn, values[0], t.checkAlignment(header, named)
 	}
 	return t.unheadedParameterRows()
 }
@@ -124,7 +134,9 @@ func (t *Table) unheadedParameterRows() (rows []row, nameColumn, valueColumn int
 	}
 	wider := slices.IndexFunc(rows, func(r row) bool { return r.filled() > 2 })
 	if wider >= 0 || !strings.ContainsAny(names.cell(1), "0123456789") {
-		return nil, 0, 0, t.errorf(`found no header row with the columns "name" and "value", and the table is not just a column of names beside one of numbers; the widest row has %s`, list(t.widestRow().cells))
+		return nil, 0, 0, t.errorf(`found no header row with the columns "name" and "value", `+
+			`and the table is not just a column of names beside one of numbers; the widest row has %s`,
+			list(t.widestRow().cells))
 	}
 	return rows, 0, 1, nil
 }

@@ -33,15 +33,25 @@ func (s *selection) column(name string) (int, error) {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) == 0:
-		return 0, s.table.errorf("the header on %s has no column %q; %s", s.table.at(s.header), name, suggest(name, s.header.cells))
+		return 0, s.table.errorf("the header on %s has no column %q; %s",
+			s.table.at(s.header), name, suggest(name, s.header.cells))
 	case key(s.header.cell(found[0])) != key(s.header.cell(found[1])):
-		return 0, s.table.errorf("%d columns are headed %q: name one of %s", len(found), name, list(s.header.pick(found)))
+		return 0, s.table.errorf("%d columns are headed %q: name one of %s",
+			len(found), name, list(s.header.pick(found)))
 	}
-	return 0, s.table.errorf("%d columns on %s are headed %q: rename all but one", len(found), s.table.at(s.header), name)
+	return 0, s.table.errorf("%d columns on %s are headed %q: rename all but one",
+		len(found), s.table.at(s.header), name)
 }
 
 func (s *selection) columnsNamed(name string) []int {
 	if found := findAll(s.header.cells, name); found != nil {
+		return found
+	}
+	joined := make([]string, len(s.upper))
+	for i := range joined {
+		joined[i] = s.upper[i] + " " + s.lower[i]
+	}
+	if found := findAll(joined, name); found != nil {
 		return found
 	}
 	bounds := findBounds(s.header.cells)
@@ -145,9 +155,12 @@ func (s *selection) checkUnlabelled(found []row, column int, named []int) error 
 			continue
 		}
 		adjacent := i > 0 && isFound[s.rows[i-1].number] || i+1 < len(s.rows) && isFound[s.rows[i+1].number]
-		another := slices.ContainsFunc(named, func(c int) bool { return r.cell(c) != "" && r.cell(c) != found[0].cell(c) })
+		another := slices.ContainsFunc(named, func(c int) bool {
+			return r.cell(c) != "" && r.cell(c) != found[0].cell(c)
+		})
 		if adjacent && !another {
-			return s.table.errorf("%s has no %q, so it may or may not belong to %s: fill in every row, and unmerge merged cells",
+			return s.table.errorf("%s has no %q, so it may or may not belong to %s: fill in every row, "+
+				"and unmerge merged cells",
 				s.table.at(r), s.header.cell(column), found[0].cell(column))
 		}
 	}
@@ -158,7 +171,9 @@ func (s *selection) checkOnePlace(named []int) error {
 	if named == nil {
 		return nil
 	}
-	numeric := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return !slices.ContainsFunc(r.cells, isNumber) })
+	numeric := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool {
+		return !slices.ContainsFunc(r.cells, isNumber)
+	})
 	places := labels(numeric, named[:1])
 	for _, place := range places {
 		if key(place) != key(places[0]) {
@@ -186,7 +201,8 @@ func (s *selection) keepWhere(where map[string]string) error {
 func (s *selection) keepLabel(columns []int, label string) error {
 	found, _ := matching(s.rows, columns, label)
 	if found == nil {
-		return s.table.errorf("no row has %q under %s; %s", label, list(s.header.pick(columns)), suggest(label, labels(s.rows, columns)))
+		return s.table.errorf("no row has %q under %s; %s",
+			label, list(s.header.pick(columns)), suggest(label, labels(s.rows, columns)))
 	}
 	s.rows = found
 	return nil
@@ -206,7 +222,8 @@ func (s *selection) valueColumn(name string) (int, error) {
 	for _, column := range s.labelColumns() {
 		heading := s.header.cell(column)
 		switch {
-		case heading == "", slices.Contains(places, column), slices.Contains(s.filtered, column), bounds.isBound(column):
+		case heading == "", slices.Contains(places, column), slices.Contains(s.filtered, column),
+			bounds.isBound(column):
 		case slices.ContainsFunc(s.body, func(r row) bool { return s.table.isValue(r.cell(column)) }):
 			numeric = append(numeric, column)
 		default:
@@ -217,7 +234,8 @@ func (s *selection) valueColumn(name string) (int, error) {
 	case len(numeric) == 1:
 		return numeric[0], nil
 	case len(numeric) > 1:
-		return 0, s.table.errorf("several columns hold numbers: name one (Column, or --observe) of %s", list(s.header.pick(numeric)))
+		return 0, s.table.errorf("several columns hold numbers: name one (Column, or --observe) of %s",
+			list(s.header.pick(numeric)))
 	case len(others) == 1:
 		return others[0], nil
 	}
@@ -226,7 +244,8 @@ func (s *selection) valueColumn(name string) (int, error) {
 
 // usualValueColumn knows the headings that WHO, IHME, ECDC and SDMX files give their values, or gives -1.
 func (s *selection) usualValueColumn() int {
-	for _, usual := range [][]string{{"factvaluenumeric"}, {"einc100k", "value", "obsvalue"}, {"val", "best", "numvalue"}} {
+	ranked := [][]string{{"factvaluenumeric"}, {"einc100k", "value", "obsvalue"}, {"val", "best", "numvalue"}}
+	for _, usual := range ranked {
 		if found := headed(s.header, usual...); len(found) == 1 {
 			return found[0]
 		}

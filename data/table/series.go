@@ -127,7 +127,8 @@ func (s *selection) placeOnCalendar(observations []observation) ([]observation, 
 	position := calendar.ByDays
 	switch {
 	case shortest.Unit == calendar.Week:
-		s.note("each week is placed at its first day, a %v; week 1 is the one that holds 4 January", shortest.Start.Weekday())
+		s.note("each week is placed at its first day, a %v; week 1 is the one that holds 4 January",
+			shortest.Start.Weekday())
 	case all(func(span calendar.Span) bool { return span.Start.Day() == 1 }):
 		position = calendar.ByMonths
 	case len(dated) > 1 && all(func(span calendar.Span) bool { return span.Start.AddDate(0, 0, 1).Day() == 1 }):
@@ -148,7 +149,8 @@ func (s *selection) placeOnCalendar(observations []observation) ([]observation, 
 		// Among months, a year or a quarter is their sum or a different quantity. Among days, it may be a short date.
 		switch unit := cmp.Or(o.span.Unit, calendar.Year); {
 		case o.span.Unit == "" && !calendar.AreYears(o.time):
-			return nil, s.table.errorf("%s has the time %v among dates: write all times in one way", s.table.at(o.row), o.time)
+			return nil, s.table.errorf("%s has the time %v among dates: write all times in one way",
+				s.table.at(o.row), o.time)
 		case unit == shortest.Unit || shortest.Unit == calendar.Day:
 			kept = append(kept, o)
 		case divided[int(o.time)] || math.IsNaN(o.value):
@@ -165,7 +167,8 @@ func (s *selection) placeOnCalendar(observations []observation) ([]observation, 
 // noteReading says where a mark was read in one of two ways.
 func (s *selection) noteReading(observations []observation) {
 	if s.numbers.guess != "" {
-		s.note("%s, as the numbers around it suggest; if it is not, name the decimal mark (Decimal, or --decimal)", s.numbers.guess)
+		s.note("%s, as the numbers around it suggest; if it is not, name the decimal mark (Decimal, or --decimal)",
+			s.numbers.guess)
 	}
 	zeros, dashes := 0, 0
 	for _, o := range observations {
@@ -179,7 +182,8 @@ func (s *selection) noteReading(observations []observation) {
 		s.note("%q was read as zero at %d of the times", s.table.zero, zeros)
 	}
 	if dashes > 0 {
-		s.note("a dash was read as missing at %d of the times; if this publisher means zero by it, say so (Zero, or --zero -)", dashes)
+		s.note("a dash was read as missing at %d of the times; if this publisher means zero by it, "+
+			"say so (Zero, or --zero -)", dashes)
 	}
 }
 
@@ -191,11 +195,14 @@ func (s *selection) clash(a, b row, how string) error {
 				s.table.at(a), s.table.at(b), how, x, y, s.header.cell(column))
 		}
 	}
-	return s.table.errorf("%s and %s %s but differ: remove one, or choose by a column that tells them apart (Where, or --where)", s.table.at(a), s.table.at(b), how)
+	return s.table.errorf("%s and %s %s but differ: remove one, or choose by a column that tells them apart "+
+		"(Where, or --where)", s.table.at(a), s.table.at(b), how)
 }
 
 func (s *selection) assemble(name string, observations []observation) (data.Series, error) {
-	series := data.Series{Name: oneLine(name), Place: oneLine(s.place), Source: s.table.name, TimeUnit: s.unit, Notes: s.notes}
+	series := data.Series{
+		Name: oneLine(name), Place: oneLine(s.place), Source: s.table.name, TimeUnit: s.unit, Notes: s.notes,
+	}
 	slices.SortStableFunc(observations, func(a, b observation) int { return cmp.Compare(a.time, b.time) })
 	bounded := slices.ContainsFunc(observations, func(o observation) bool { return !math.IsNaN(o.low + o.high) })
 	for i, o := range observations {
@@ -203,16 +210,20 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 		case i > 0 && o.time == observations[i-1].time:
 			before := observations[i-1].row
 			if before.number == o.row.number {
-				return data.Series{}, s.table.errorf("two columns on %s are headed %s: remove one", s.table.at(s.header), calendar.Format(o.time))
+				return data.Series{}, s.table.errorf("two columns on %s are headed %s: remove one",
+					s.table.at(s.header), calendar.Format(o.time))
 			}
 			if !slices.Equal(before.cells, o.row.cells) {
-				return data.Series{}, s.clash(before, o.row, fmt.Sprintf("are both for time %s", calendar.Format(o.time)))
+				return data.Series{}, s.clash(before, o.row, fmt.Sprintf("are both for time %s",
+					calendar.Format(o.time)))
 			}
-			series.Notes = append(series.Notes, fmt.Sprintf("%s repeats %s and was left out", s.table.at(o.row), s.table.at(before)))
+			series.Notes = append(series.Notes, fmt.Sprintf("%s repeats %s and was left out",
+				s.table.at(o.row), s.table.at(before)))
 		case math.IsNaN(o.value):
 			series.Missing = append(series.Missing, o.time)
 		case o.value == -99 || o.value == -999 || o.value == -9999:
-			return data.Series{}, s.table.errorf("%s has %v, a usual code for a missing value: empty the cell if it is one", s.table.at(o.row), o.value)
+			return data.Series{}, s.table.errorf("%s has %v, a usual code for a missing value: "+
+				"empty the cell if it is one", s.table.at(o.row), o.value)
 		default:
 			series.Times, series.Values = append(series.Times, o.time), append(series.Values, o.value)
 			if bounded {

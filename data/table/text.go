@@ -29,19 +29,22 @@ func readText(raw []byte, encodingName string) ([]row, byte, error) {
 func decode(raw []byte, name string) (string, error) {
 	var codePage encoding.Encoding
 	if name != "" {
-		aliases := map[string]string{"cp874": "windows-874", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5"}
+		aliases := map[string]string{"cp874": "windows-874", "cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr",
+			"cp950": "big5"}
 		label := strings.ToLower(name)
 		if alias, ok := aliases[label]; ok {
 			label = alias
 		}
 		var err error
 		if codePage, err = htmlindex.Get(label); err != nil {
-			return "", fmt.Errorf("unknown encoding %q: use a name such as windows-1252, windows-1251, macintosh, gbk or shift_jis", name)
+			return "", fmt.Errorf("unknown encoding %q: use a name such as windows-1252, windows-1251, macintosh, "+
+				"gbk or shift_jis", name)
 		}
 	}
 	text, err := textenc.DecodeAs(raw, codePage)
 	if ambiguous, ok := errors.AsType[*textenc.AmbiguousError](err); ok {
-		return "", fmt.Errorf("%s; save the file as UTF-8, or name its code page (Encoding, or --encoding)", ambiguous.Cause())
+		return "", fmt.Errorf("%s; save the file as UTF-8, or name its code page (Encoding, or --encoding)",
+			ambiguous.Cause())
 	}
 	return text, err
 }
@@ -50,7 +53,8 @@ func decode(raw []byte, name string) (string, error) {
 // The comma comes late, because it also splits decimal commas into numbers.
 func findSeparator(text string) byte {
 	first, _, _ := strings.Cut(text, "\n")
-	if named, ok := strings.CutPrefix(strings.Trim(first, `"`), "sep="); ok && len(named) == 1 && strings.Contains("\t;|,", named) {
+	named, ok := strings.CutPrefix(strings.Trim(first, `"`), "sep=")
+	if ok && len(named) == 1 && strings.Contains("\t;|,", named) {
 		return named[0]
 	}
 	candidates := []byte{'\t', ';', '|', ','}

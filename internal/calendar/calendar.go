@@ -137,7 +137,8 @@ func Length(amount float64, unit string) string {
 	}
 	name := strings.TrimSuffix(strings.ToLower(unit), "s")
 	for _, other := range Units {
-		if count := amount * Days(unit) / Days(other); count > 0.5 && isWhole(count) && (other != Quarter || count < 1.5) {
+		count := amount * Days(unit) / Days(other)
+		if count > 0.5 && isWhole(count) && (other != Quarter || count < 1.5) {
 			amount, name = math.Round(count), other
 			break
 		}

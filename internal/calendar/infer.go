@@ -28,11 +28,14 @@ func Infer(texts []string, style Style) (_ Style, notes []string, err error) {
 		}
 	}
 	if areYearRanges(shaped["Yn"]) {
-		return style, nil, fmt.Errorf("%q and the like span two years: write the time at which each begins, such as 2010-04",
+		return style, nil, fmt.Errorf("%q and the like span two years: write the time at which each begins, "+
+			"such as 2010-04",
 			shaped["Yn"][0])
 	}
 
-	numeric := slices.DeleteFunc(slices.Concat(shaped["nnY"], shaped["nnn"]), func(text string) bool { return !IsDate(text) })
+	numeric := slices.DeleteFunc(slices.Concat(shaped["nnY"], shaped["nnn"]), func(text string) bool {
+		return !IsDate(text)
+	})
 	if style.Order == "" && len(numeric) > 0 {
 		if style.Order, err = inferOrder(numeric); err != nil {
 			return style, nil, err
@@ -103,7 +106,8 @@ func inferOrder(texts []string) (string, error) {
 		}
 	}
 	if possible == nil {
-		return "", fmt.Errorf("the dates are not all in one order: %s, and %s; write them as 2024-01-31", faults[0], faults[1])
+		return "", fmt.Errorf("the dates are not all in one order: %s, and %s; write them as 2024-01-31",
+			faults[0], faults[1])
 	}
 
 	for _, other := range possible[1:] {

@@ -3,6 +3,7 @@ package calendar
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -70,6 +71,13 @@ func takeApart(text string) (p pieces, ok bool) {
 		}
 		p.numbers, p.shape = append(p.numbers, number), p.shape+shape
 	}
+
+	// Apr-Jun is the second quarter.
+	if i := strings.Index(p.shape, "MM"); i >= 0 && p.numbers[i]%3 == 1 && p.numbers[i+1] == p.numbers[i]+2 {
+		p.numbers = slices.Delete(p.numbers, i, i+1)
+		p.numbers[i] /= 3
+		p.shape, p.unit = strings.Replace(p.shape, "MM", "n", 1), Quarter
+	}
 	return p, true
 }
 
@@ -80,7 +88,7 @@ func ParsePart(text, unit string) (Part, bool) {
 	switch {
 	case !ok || strings.HasPrefix(text, "-"):
 		return Part{}, false
-	case p.shape == "M":
+	case p.shape == "M", p.shape == "nM" && p.numbers[0] == p.numbers[1]: // 03 - March
 		return Part{Unit: Month, Number: p.numbers[0]}, true
 	case p.shape != "n":
 		return Part{}, false

@@ -49,10 +49,10 @@ var months = func() map[string]int {
 
 // unitWords are the names of the units.
 var unitWords = byWord(map[string]string{
-	Year:    "year years yr jahr année ano anno tahun год рік rok jaar yıl năm 年 年份 년 연도",
+	Year:    "year years yr jahr meldejahr année ano anno tahun год рік rok jaar yıl năm 年 年份 년 연도",
 	Quarter: "quarter quarters qtr quartal trimestre trim triwulan kuartal kwartaal квартал 季度 분기",
-	Month:   "month months mes mois monat mese bulan maand месяц miesiąc tháng 月 月份 월",
-	Week:    "week weeks wk epiweek isoweek semana semaine woche kw settimana minggu неделя tuần 周 週 주",
+	Month:   "month months mo mon mth mes mois monat meldemonat mese bulan maand месяц miesiąc tháng 月 月份 월",
+	Week:    "week weeks wk epiweek isoweek semana semaine woche kw meldewoche settimana minggu неделя tuần 周 週 주",
 	Day:     "day days dia jour giorno hari день 日 일",
 })
 
