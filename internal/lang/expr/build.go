@@ -151,6 +151,7 @@ func (s *Substitution) In(n *Node) *Node {
 	case a == n.A && b == n.B:
 	case n.Op == Let && s.keepNames:
 		result = Named(n.Name, a)
+		result.form = n.form
 	case n.Op == Let:
 		result = a
 	default:

@@ -134,3 +134,6 @@ func Measure(root *Node, env *Env) (value, gross float64) {
 	}, root)
 	return seen[root][0], seen[root][1]
 }
+
+// Calculate applies an operation other than Lookup to numbers. A unary one ignores b.
+func Calculate(op Op, a, b float64) float64 { return calculate(op, a, b) }

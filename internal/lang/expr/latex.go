@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -9,7 +10,7 @@ import (
 // LaTeX writes the formula for mathematics mode.
 func (n *Node) LaTeX() string {
 	var b strings.Builder
-	writeLaTeX(&b, n, bindsSum)
+	writeLaTeX(&b, n, bindsOr)
 	if b.Len() > printLimit {
 		return `\text{(too long to typeset)}`
 	}
@@ -20,8 +21,10 @@ func writeLaTeX(b *strings.Builder, n *Node, context int) {
 	if b.Len() > printLimit {
 		return
 	}
+	n = n.spelt()
 	scientific := n.isLiteral() && strings.Contains(FormatNumber(n.Value), "e")
-	if n.binding() < context || scientific && context == bindsAtom {
+	isOpenSum := n.form != nil && n.form.isOpen && context > bindsProduct
+	if n.binding() < context || isOpenSum || scientific && context == bindsAtom {
 		b.WriteString(`\left(`)
 		defer b.WriteString(`\right)`)
 	}
@@ -31,6 +34,8 @@ func writeLaTeX(b *strings.Builder, n *Node, context int) {
 		b.WriteString(after)
 	}
 	switch {
+	case n.form != nil:
+		n.form.latex.write(b, writeLaTeX)
 	case n.Name != "":
 		b.WriteString(NameLaTeX(n.Name))
 	case scientific:
@@ -51,7 +56,11 @@ func writeLaTeX(b *strings.Builder, n *Node, context int) {
 		if n.B.needsDot() {
 			separator = ` \cdot `
 		}
-		around("", n.A, n.A.leadingContext(), separator)
+		if n.A.endsOpen() {
+			around(`\left(`, n.A, bindsSum, `\right)`+separator)
+		} else {
+			around("", n.A, n.A.leadingContext(), separator)
+		}
 		writeLaTeX(b, n.B, bindsProduct)
 	case n.Op == Div:
 		around(`\frac{`, n.A, bindsSum, "}")
@@ -63,6 +72,8 @@ func writeLaTeX(b *strings.Builder, n *Node, context int) {
 		around(`\sqrt{`, n.A, bindsSum, "}")
 	case n.Op == Abs:
 		around(`\left|`, n.A, bindsSum, `\right|`)
+	case n.Op == Floor:
+		around(`\left\lfloor `, n.A, bindsSum, `\right\rfloor `)
 	case n.Op == Step:
 		around(`\operatorname{step}\left(`, n.A, bindsSum, `\right)`)
 	case n.B != nil:
@@ -111,8 +122,17 @@ func SpellGreek(name string) string {
 	return b.String()
 }
 
-// NameLaTeX typesets a name: Greek by letter or by word, and as a subscript what follows an underscore, or final digits.
+// NameLaTeX typesets a name: Greek by letter or by word, and as a subscript what follows an underscore, final digits
+// and indices.
 func NameLaTeX(name string) string {
+	if array, indices, found := strings.Cut(name, "["); found && array != "" {
+		symbol, subscript := NameLaTeX(array), indicesLaTeX(strings.TrimSuffix(indices, "]"))
+		if strings.Contains(symbol, "_{") {
+			return strings.TrimSuffix(symbol, "}") + "," + subscript + "}"
+		}
+		return symbol + "_{" + subscript + "}"
+	}
+
 	const subscriptLevels = 3
 	head, tail, found := strings.Cut(name, "_")
 	if found && head != "" && tail != "" && strings.Count(name, "_") <= subscriptLevels {
@@ -125,6 +145,26 @@ func NameLaTeX(name string) string {
 		return wordLaTeX(stem) + "_{" + name[len(stem):] + "}"
 	}
 	return wordLaTeX(name)
+}
+
+var indexPart = regexp.MustCompile(`[\pL\pM\pN_]+|[-+*/.,()]`)
+
+// indicesLaTeX typesets levels and indices, such as child,neg or a + 1 or a in 15 to 49.
+func indicesLaTeX(indices string) string {
+	var b strings.Builder
+	for _, part := range indexPart.FindAllString(indices, -1) {
+		switch {
+		case part == "in":
+			b.WriteString(` \in `)
+		case part == "to":
+			b.WriteString(` \dots `)
+		case strings.Contains("-+*/.,()", part):
+			b.WriteString(part)
+		default:
+			b.WriteString(strings.Replace(wordLaTeX(part), `\mathit`, `\mathrm`, 1))
+		}
+	}
+	return b.String()
 }
 
 func wordLaTeX(word string) string {

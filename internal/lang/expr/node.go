@@ -94,7 +94,8 @@ type Node struct {
 	Name  string  // of a Var, a Let or a named Num
 	Slot  Slot    // of a Var
 
-	curve *curve // of the second operand of a Lookup
+	curve *curve    // of the second operand of a Lookup
+	form  *notation // of a Let that stands for a call or a condition
 	uses  Classes
 	kinks bool
 	size  int

@@ -11,7 +11,11 @@ const printLimit = 1 << 20
 
 // Binding strengths, weakest first.
 const (
-	bindsSum = iota
+	bindsOr = iota
+	bindsAnd
+	bindsNot
+	bindsComparison
+	bindsSum
 	bindsProduct
 	bindsPower
 	bindsAtom
@@ -19,6 +23,8 @@ const (
 
 func (n *Node) binding() int {
 	switch {
+	case n.form != nil:
+		return n.form.binding
 	case n.Op == Add || n.Op == Sub || n.Op == Neg || n.Op == Num && n.Value < 0:
 		return bindsSum
 	case n.Op == Mul || n.Op == Div:
@@ -32,7 +38,7 @@ func (n *Node) binding() int {
 // String writes the formula in the model language.
 func (n *Node) String() string {
 	var b strings.Builder
-	writeText(&b, n, bindsSum)
+	writeText(&b, n, bindsOr)
 	if b.Len() > printLimit {
 		b.WriteString(" ...")
 	}
@@ -43,6 +49,7 @@ func writeText(b *strings.Builder, n *Node, context int) {
 	if b.Len() > printLimit {
 		return
 	}
+	n = n.spelt()
 	if n.binding() < context {
 		b.WriteByte('(')
 		defer b.WriteByte(')')
@@ -53,6 +60,8 @@ func writeText(b *strings.Builder, n *Node, context int) {
 		writeText(b, n.B, right)
 	}
 	switch {
+	case n.form != nil:
+		n.form.text.write(b, writeText)
 	case n.Name != "":
 		b.WriteString(n.Name)
 	case n.Op == Num:

@@ -2,13 +2,16 @@
 // it from text, and everything that computes starts from it. Strata are written out: S[child,neg] is one state.
 package flat
 
-import "github.com/tblab-go/tblab/internal/lang/expr"
+import (
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/syntax"
+)
 
 // Outside stands for the missing end of an inflow or an outflow.
 const Outside = -1
 
 // Position is a place in a model's text. Both numbers count from 1, and Column counts characters.
-type Position struct{ Line, Column int }
+type Position = syntax.Position
 
 // Declaration is a state, parameter, control, let or counter.
 type Declaration struct {
@@ -79,6 +82,25 @@ type Model struct {
 	Scenarios     []Scenario
 
 	Running, Terminal *expr.Node
+	// Maximize says that the text maximizes. Running and Terminal are then the negatives of what it wrote.
+	Maximize    bool
+	Constraints []Constraint
+
+	Priors       []Prior
+	Observations []Observation
+
+	// Knots has the knots that depend on parameters, which must stay in order when those change.
+	Knots []Knots
+	// Notes say how the text was read, where a reader might assume otherwise.
+	Notes []string
+
+	// Strata, Arrays and Indexed keep the form in which a model with strata was written.
+	Strata  []Stratum
+	Arrays  []Array
+	Indexed []Indexed
+	// Tree is the text itself, and Contents has the numbers that stand for each of its tables.
+	Tree     *syntax.File
+	Contents map[syntax.Expr][]syntax.Expr
 
 	// Names has every flat name, such as beta and S[child,neg].
 	Names map[string]*expr.Node

@@ -1,193 +1,214 @@
 package lower
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/syntax"
 )
 
-// cursor reads formulas from the tokens of one line.
-type cursor struct {
-	tokens  []token
-	next    int
-	nesting int
-	names   map[string]*expr.Node
-	// declaredLater returns the line that declares a name further down, or 0.
-	declaredLater func(name string) int
+func (c *compiler) compile(e syntax.Expr) term {
+	switch e := e.(type) {
+	case *syntax.Number:
+		t := constant(expr.Number(e.Value))
+		t.number = func() float64 { return e.Value }
+		return t
+	case *syntax.Name:
+		return c.name(e)
+	case *syntax.Call:
+		return c.call(e)
+	case *syntax.Group:
+		return c.compile(e.Inner)
+	case *syntax.List:
+		return c.list(e)
+	case *syntax.Table:
+		return c.filled(e, c.arrayFromTable(e))
+	case *syntax.Unary:
+		return c.unary(e)
+	case *syntax.Chain:
+		return c.chain(e)
+	case *syntax.Pair:
+		fail(e, "only linear, steps and smooth take knots, after their first argument; a range is written 15 to 49",
+			"a colon has no meaning here")
+	}
+	fail(e, "it belongs among the indices of a name or of sum", "%s cannot stand here", syntax.Format(e))
+	return term{}
 }
 
-func (c *cursor) peek(ahead int) token { return c.tokens[min(c.next+ahead, len(c.tokens)-1)] }
+// primitive is one of expr's operations, applied as it was written.
+func primitive(op expr.Op) operation {
+	return operation{
+		cost: 1,
+		make: func(x ...*expr.Node) *expr.Node {
+			if len(x) == 1 {
+				return expr.New(op, x[0], nil)
+			}
+			return expr.New(op, x[0], x[1])
+		},
+		value: func(x ...float64) float64 { return expr.Calculate(op, x[0], x[len(x)-1]) },
+	}
+}
 
-func (c *cursor) take() token {
-	t := c.peek(0)
-	c.next++
+func (c *compiler) unary(e *syntax.Unary) term {
+	operand := c.compile(e.Operand)
+	switch e.Text {
+	case "-":
+		return c.combine(e, primitive(expr.Neg), operand)
+	case "not":
+		return c.combine(e, negation, operand)
+	}
+	return operand
+}
+
+var arithmetic = map[string]expr.Op{"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "^": expr.Pow}
+
+func (c *compiler) chain(e *syntax.Chain) term {
+	op, isArithmetic := arithmetic[e.Operators[0].Text]
+	if !isArithmetic {
+		return c.condition(e)
+	}
+
+	c.rejectMisreadings(e)
+	operands := make([]term, len(e.Operands))
+	for i, operand := range e.Operands {
+		operands[i] = c.compile(operand)
+	}
+	if len(operands) > maxFormulaDepth/2 && (op == expr.Add || op == expr.Sub) {
+		return c.longSum(e, operands)
+	}
+	if len(operands) > maxFormulaDepth+1 {
+		fail(e, "group its factors in brackets", "this formula passes the limit of %d operations in a chain", maxFormulaDepth)
+	}
+
+	t := operands[0]
+	for i, operator := range e.Operators {
+		t = c.combine(operator, primitive(arithmetic[operator.Text]), t, operands[i+1])
+	}
+	c.watchSubtraction(e, operands)
 	return t
 }
 
-func (c *cursor) accept(symbol string) bool {
-	found := c.peek(0).is(symbol)
-	if found {
-		c.next++
+// longSum adds up by halves what would be too long a chain.
+func (c *compiler) longSum(e *syntax.Chain, operands []term) term {
+	add := func(nodes ...*expr.Node) *expr.Node {
+		for i, operator := range e.Operators {
+			if operator.Text == "-" {
+				nodes[i+1] = expr.Negate(nodes[i+1])
+			}
+		}
+		return total(nodes)
 	}
-	return found
+	return c.combine(e, operation{cost: float64(len(operands)), make: add}, operands...)
 }
 
-func (c *cursor) expect(symbol, suggestion string) {
-	if !c.accept(symbol) {
-		c.rejectDecimalComma()
-		fail(c.peek(0).at, suggestion, "expected %q but found %v", symbol, c.peek(0))
+func (c *compiler) name(e *syntax.Name) term {
+	if e.Indices != nil {
+		return c.entry(e)
 	}
+
+	n, i := c.model.Names[e.Text], c.index(e.Text)
+	if i != nil && (n == nil || i.stratum.Values != nil) {
+		if n != nil {
+			fail(e, "give the index another name", "%q is both an index and a declared name", e.Text)
+		}
+		return c.indexValue(e, i)
+	}
+	if n == nil {
+		c.failUnknown(e)
+	}
+
+	if n.Op == expr.Num && e.Text == "pi" && c.piAt == nil {
+		c.piAt = &e.Position
+	}
+	c.reach(e.Text)
+	return constant(n)
 }
 
-func (c *cursor) expectEnd() {
-	t := c.peek(0)
-	if t.kind == endOfLine {
-		return
-	}
-	c.rejectDecimalComma()
-	if t.is(")") || t.is("]") {
-		fail(t.at, "remove it or add the opening bracket", "%v closes nothing", t)
-	}
-	fail(t.at, "write one statement a line, and start a comment with #", "unexpected %v", t)
-}
-
-func (c *cursor) rejectDecimalComma() {
-	if c.next > 0 && c.peek(-1).kind == numberToken && c.peek(0).is(",") && c.peek(1).kind == numberToken {
-		fail(c.peek(0).at, "write decimals with a point, and no separator between thousands",
-			"the number %s,%s has a comma in it", c.peek(-1).text, c.peek(1).text)
-	}
-}
-
-func (c *cursor) join(op expr.Op, a, b *expr.Node) *expr.Node {
-	n := expr.New(op, a, b)
-	if n.Size() > maxFormulaSize {
-		fail(c.peek(-1).at, "look for a chain of lets that each use the one before several times",
-			"with its lets written out this formula passes the limit of %d operations", maxFormulaSize)
-	}
-	if n.Depth() > maxFormulaDepth {
-		fail(c.peek(-1).at, "group its terms in brackets or shorten the chain of lets",
-			"with its lets written out this formula passes the limit of %d operations in a chain", maxFormulaDepth)
-	}
-	return n
-}
-
-func (c *cursor) sum() *expr.Node {
-	for n := c.product(); ; {
-		switch {
-		case c.accept("+"):
-			n = c.join(expr.Add, n, c.product())
-		case c.accept("-"):
-			n = c.join(expr.Sub, n, c.product())
-		default:
-			return n
+// reach records that the statement in hand depends on a name.
+func (c *compiler) reach(name string) {
+	for _, source := range c.reaches[name] {
+		if !slices.Contains(c.reached, source) {
+			c.reached = append(c.reached, source)
 		}
 	}
 }
 
-func (c *cursor) product() *expr.Node {
-	for n := c.signed(); ; {
-		switch t := c.peek(0); {
-		case c.accept("*"):
-			n = c.join(expr.Mul, n, c.signed())
-		case c.accept("/"):
-			n = c.join(expr.Div, n, c.signed())
-		case t.text == "in" && t.kind == nameToken:
-			return n
-		case t.is("(") && c.peek(1).text == "t" && c.peek(2).is(")") && c.peek(-1).kind == nameToken:
-			fail(t.at, "write "+c.peek(-1).text+" alone", "names take no (t)")
-		case t.kind == numberToken && c.peek(-1).kind == numberToken:
-			fail(t.at, "write a number without spaces, or put an operator between the two", "%v follows another number", t)
-		case t.kind == nameToken || t.kind == numberToken || t.is("(") || t.is("["):
-			fail(t.at, fmt.Sprintf("to multiply, write %s*%s", c.peek(-1).text, t.text), "an operator is missing before %v", t)
-		default:
-			return n
+// list compiles square brackets: values along the next axis, or else a group.
+func (c *compiler) list(e *syntax.List) term {
+	if len(e.Elements) == 1 && (len(c.axes) == 0 || c.axes[0].count() > 1 && !c.isWholeValue(e)) {
+		return c.compile(e.Elements[0])
+	}
+	if len(c.axes) == 0 {
+		fail(e, "a list gives one value for each level, as in param k[hiv] = [1, 2]; write decimals with a point",
+			"a list of %d values cannot stand here", len(e.Elements))
+	}
+
+	axes, axis := c.axes, c.axes[0]
+	if len(e.Elements) != axis.count() {
+		fail(e, "give one for each of "+listed(axis.levels())+", or a single number without brackets for all",
+			"%s needs %d values along %s, and this list has %d", c.target, axis.count(), axis.stratum.Name, len(e.Elements))
+	}
+
+	c.axes = axes[1:]
+	defer func() { c.axes = axes }()
+	t := term{free: axis.bit, isLeaf: true}
+	builders := make([]builder, len(e.Elements))
+	for k, element := range e.Elements {
+		inner := c.compile(element)
+		if len(axes) > 1 && inner.free&axes[1].bit == 0 {
+			fail(element, "write a list of lists, with an inner one for each level of "+axis.stratum.Name,
+				"%s needs a list along %s here", c.target, axes[1].stratum.Name)
 		}
+		t.free |= inner.free
+		builders[k] = c.within(element, inner, c.inScope())
 	}
+	t.build = func() *expr.Node { return builders[axis.at-axis.first]() }
+	return t
 }
 
-func (c *cursor) signed() *expr.Node {
-	if c.nesting++; c.nesting > maxNesting {
-		fail(c.peek(0).at, "name the inner parts with let", "this formula nests deeper than the limit of %d", maxNesting)
+// isWholeValue reports whether brackets with one element hold just a number or a list, which needs no grouping.
+func (c *compiler) isWholeValue(e *syntax.List) bool {
+	switch e.Elements[0].(type) {
+	case *syntax.Number, *syntax.List:
+		return true
 	}
-	defer func() { c.nesting-- }()
-	switch {
-	case c.accept("-"):
-		return c.join(expr.Neg, c.signed(), nil)
-	case c.accept("+"):
-		return c.signed()
-	}
-	base := c.operand()
-	if c.accept("^") {
-		return c.join(expr.Pow, base, c.signed())
-	}
-	return base
+	return false
 }
 
-func (c *cursor) operand() *expr.Node {
-	t := c.take()
-	switch {
-	case t.kind == numberToken:
-		return expr.Number(t.value)
-	case t.kind == nameToken:
-		if op, ok := expr.Function(t.text); ok {
-			return c.call(op, t)
-		}
-		return c.lookup(t)
-	case t.is("(") || t.is("["):
-		inner := c.sum()
-		c.expect(map[string]string{"(": ")", "[": "]"}[t.text], fmt.Sprintf("close the bracket opened at column %d", t.at.Column))
-		return inner
+// filled returns the term that takes numbers in turn along the axes, and keeps them to stand for e in the text.
+func (c *compiler) filled(e syntax.Expr, values []float64) term {
+	axes := c.axes
+	t := term{isLeaf: true}
+	for _, axis := range axes {
+		t.free |= axis.bit
 	}
-	fail(t.at, "complete the formula on this line", "expected a number, a name or a bracket but found %v", t)
-	return nil
+	c.charge(e, 1, t.free)
+
+	nodes, written := make([]*expr.Node, len(values)), make([]syntax.Expr, len(values))
+	for k, value := range values {
+		nodes[k], written[k] = expr.Number(value), numeral(value)
+	}
+	lengths := make([]int, len(axes))
+	for i, axis := range axes {
+		lengths[i] = axis.count()
+	}
+	c.model.Contents[e] = []syntax.Expr{nested(written, lengths)}
+	t.build = func() *expr.Node { return nodes[place(axes)] }
+	return t
 }
 
-func (c *cursor) call(op expr.Op, name token) *expr.Node {
-	usage := "write " + name.text + "(x)"
-	if op == expr.Min || op == expr.Max {
-		usage = "write " + name.text + "(x, y)"
-	}
-	c.expect("(", usage)
-	n := c.sum()
-	if op == expr.Min || op == expr.Max {
-		c.expect(",", usage)
-		n = c.join(op, n, c.sum())
-	} else {
-		n = c.join(op, n, nil)
-	}
-	c.expect(")", usage)
-	return n
+func numeral(value float64) *syntax.Number {
+	return &syntax.Number{Text: expr.FormatNumber(value), Value: value}
 }
 
-func (c *cursor) lookup(t token) *expr.Node {
-	if n := c.names[t.text]; n != nil {
-		return n
+// nested arranges entries as lists of lists.
+func nested(entries []syntax.Expr, lengths []int) syntax.Expr {
+	if len(lengths) == 0 {
+		return entries[0]
 	}
-	if c.declaredLater != nil {
-		switch line := c.declaredLater(t.text); {
-		case line == t.at.Line:
-			fail(t.at, "define it from other names", "%v is used in its own declaration", t)
-		case line > 0:
-			fail(t.at, fmt.Sprintf("move its declaration on line %d above this line", line), "%v is used before it is declared", t)
-		}
+	list := &syntax.List{}
+	for part := range slices.Chunk(entries, len(entries)/lengths[0]) {
+		list.Elements = append(list.Elements, nested(part, lengths[1:]))
 	}
-	closest, parts := Closest(t.text, slices.Sorted(maps.Keys(c.names))), runTogether(t.text, c.names)
-	suggestion := fmt.Sprintf("declare it first, as in: param %s = 1", t.text)
-	switch {
-	case t.text == "ln":
-		suggestion = "the natural logarithm is log"
-	case t.text == "e" && c.peek(0).is("^"):
-		suggestion = "write e^x as exp(x)"
-	case len(parts) > 1:
-		suggestion = "to multiply, write " + strings.Join(parts, "*")
-	case closest != "":
-		suggestion = fmt.Sprintf("did you mean %q?", closest)
-	case c.peek(0).is("("):
-		suggestion = "the functions are " + strings.Join(expr.FunctionNames(), ", ")
-	}
-	fail(t.at, suggestion, "unknown name %v", t)
-	return nil
+	return list
 }

@@ -4,36 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 )
-
-func errorCases(t testing.TB) map[string]string {
-	raw, err := os.ReadFile("testdata/errors.txt")
-	if err != nil {
-		t.Fatal(err)
-	}
-	cases := map[string]string{}
-	for _, block := range strings.Split(strings.TrimSpace(string(raw)), "\n\n")[1:] {
-		text, want, _ := strings.Cut(block, "\n")
-		if rest, ok := strings.CutPrefix(text, "+ "); ok {
-			text = "param beta = 1 | state S = 1 | state I = 1 | " + rest
-		}
-		cases[strings.ReplaceAll(text, " | ", "\n")] = want
-	}
-	return cases
-}
-
-func TestErrorsSayWhereWhatAndHow(t *testing.T) {
-	for text, want := range errorCases(t) {
-		if _, err := Parse(text); fmt.Sprint(err) != want {
-			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
-		}
-	}
-}
 
 func TestFormulasAsTypedAndAsPasted(t *testing.T) {
 	file, err := Parse("param E = 2\nparam e = 3\nparam d = 5\nparam gamma = 7\nparam μ = 11\nparam I₁ = 13\nstate x = 0\ndx/dt = 0")
@@ -79,12 +54,11 @@ func TestLimitsRefuseQuickly(t *testing.T) {
 		"limit of 1048576 bytes":         strings.Repeat("#", MaxBytes+1),
 		"deeper than the limit of 200":   head + "dx0/dt = " + strings.Repeat("(", 500_000),
 		"nests deeper":                   head + "dx0/dt = " + strings.Repeat("-2^", 300_000),
-		"limit of 2000 operations":       head + "dx0/dt = 1" + strings.Repeat("+x0", 300_000),
+		"limit of 2000 operations":       head + "dx0/dt = 1" + strings.Repeat("*x0", 3000),
 		"operations in a chain":          head + lines(3000, "let x%d = -x%d"),
 		"limit of 100000 operations":     head + lines(200, "let x%d = x%d*x%[2]d"),
-		"limit of 2000000 operations":    head + lines(14, "let x%d = x%d*x%[2]d") + strings.Repeat("x0 -> : x14\n", 100),
-		"limit of 5000 flows":            head + lines(5001, "x0 -> : %d*%d"),
-		"limit of 200 states":            lines(201, "state x%d = %d"),
+		"limit of 100000 flows":          "strata a = 1 to 400\nstate x[a] = 1\nx[i] -> x[j] : i*j",
+		"limit of 5000 states":           lines(5001, "state x%d = %d"),
 		"limit of 100 controls":          lines(101, "control u%d = 0 in [0, %d]"),
 		"limit of 20000 names":           lines(20_001, "param p%d = %d"),
 		"longer than the limit of 200 b": "param " + strings.Repeat("a", 201) + " = 1",
@@ -96,17 +70,25 @@ func TestLimitsRefuseQuickly(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for text := range errorCases(f) {
-		f.Add(text)
+	for _, path := range scriptFiles(f) {
+		eachCase(f, path, func(s script, _ string) string {
+			f.Add(s.text, s.files["c.csv"]+s.files["b.csv"])
+			return ""
+		})
 	}
-	f.Add("horizon 2 \"year\"\nparam a = 1/3\nstate x = a\ncontrol u = 0 in [0, 1]\nlet y = x²\ndx/dt = -min(y, u)^-a/(x - 1)\nminimize u\nterminal x")
-	f.Fuzz(func(t *testing.T, text string) {
-		file, err := Parse(text)
+	f.Add("horizon 2 \"year\"\nparam a = 1/3\nstate x = a\ncontrol u = 0 in [0, 1]\nlet y = x²\ndx/dt = -min(y, u)^-a/(x - 1)\nminimize u\nterminal x", "")
+	f.Fuzz(func(t *testing.T, text, table string) {
+		files := map[string]string{"b.csv": table, "c.csv": table, "p.csv": "0,10|5,30|10,20|15,40"}
+		file, err := ParseWith(text, script{files: files}.tables)
 		if err != nil {
 			if e := new(Error); !errors.As(err, &e) || e.Line < 1 || e.Column < 1 || e.Cause == "" || e.Suggestion == "" {
 				t.Errorf("%q gives the incomplete error %v", text, err)
 			}
 			return
+		}
+		written := Text(file, nil)
+		if again, err := ParseWith(written, nil); err != nil || Expansion(again, nil) != Expansion(file, nil) {
+			t.Errorf("%q does not read back as %q: %v", text, written, err)
 		}
 		for _, rate := range file.Field {
 			if again, err := Formula(file, rate.String()); err == nil && again.String() != rate.String() {

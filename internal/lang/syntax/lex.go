@@ -1,6 +1,7 @@
-package lower
+package syntax
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -23,7 +24,15 @@ type token struct {
 	text  string
 	value float64
 	at    Position
+	end   int // the column after it
 }
+
+func (t token) isWord(word string) bool { return t.kind == nameToken && t.text == word }
+
+func (t token) isArrow() bool { return t.is("->") || t.is("=>") }
+
+// touches reports whether the next token follows with no space.
+func (t token) touches(next token) bool { return t.at.Line == next.at.Line && t.end == next.at.Column }
 
 func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
 
@@ -47,6 +56,16 @@ func plainSymbol(r rune) string {
 		return "->"
 	case '⇒', '⟹':
 		return "=>"
+	case '≤', '⩽':
+		return "<="
+	case '≥', '⩾':
+		return ">="
+	case '≠':
+		return "!="
+	case '∼':
+		return "~"
+	case '′', '’':
+		return "'"
 	}
 	return string(r)
 }
@@ -71,8 +90,15 @@ func continuesName(r rune) bool {
 	return startsName(r) || isDigit(r) || r >= '₀' && r <= '₉' || unicode.IsMark(r)
 }
 
-// Normalize gives the one spelling of a name: I₁ is I1, and the micro sign is the Greek letter.
-func Normalize(name string) string { return norm.NFKC.String(name) }
+// Normalize gives the one spelling of a name: I₁ is I1, and the micro sign is the Greek letter,
+// and S[child, neg] is S[child,neg].
+func Normalize(name string) string {
+	name = norm.NFKC.String(name)
+	if strings.Contains(name, "[") {
+		return strings.Join(strings.Fields(name), "")
+	}
+	return name
+}
 
 type lexer struct {
 	line   []rune
@@ -89,7 +115,7 @@ func tokenize(line string, number int) []token {
 		case startsName(r):
 			name := l.skip(continuesName)
 			if len(name) > maxNameLength {
-				fail(at, "shorten it", "this name is longer than the limit of %d bytes", maxNameLength)
+				Fail(at, "shorten it", "this name is longer than the limit of %d bytes", maxNameLength)
 			}
 			l.tokens = append(l.tokens, token{kind: nameToken, text: Normalize(name), at: at})
 		case isDigit(r) || r == '.' && isDigit(l.peek(1)):
@@ -102,6 +128,7 @@ func tokenize(line string, number int) []token {
 		default:
 			l.symbol()
 		}
+		l.tokens[len(l.tokens)-1].end = l.next + 1
 	}
 	return append(l.tokens, token{kind: endOfLine, at: l.position()})
 }
@@ -142,9 +169,9 @@ func (l *lexer) digits() string {
 func (l *lexer) addNumber(text string, at Position) {
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		fail(at, "write numbers like 0.25 or 1.5e-3, below 1e308", "%.40q is not a number that can be used", text)
+		Fail(at, "write numbers like 0.25 or 1.5e-3, below 1e308", "%.40q is not a number that can be used", text)
 	}
-	l.tokens = append(l.tokens, token{numberToken, text, value, at})
+	l.tokens = append(l.tokens, token{kind: numberToken, text: text, value: value, at: at})
 }
 
 func (l *lexer) quoted() {
@@ -162,7 +189,7 @@ func (l *lexer) quoted() {
 	var text strings.Builder
 	for l.next++; !closes(l.peek(0)); l.next++ {
 		if l.next >= len(l.line) {
-			fail(at, `end it with " on the same line`, "this quoted text is never closed")
+			Fail(at, `end it with " on the same line`, "this quoted text is never closed")
 		}
 		if l.peek(0) == '\\' && (l.peek(1) == '"' || l.peek(1) == '\\') {
 			l.next++
@@ -172,28 +199,47 @@ func (l *lexer) quoted() {
 	l.next++
 	l.tokens = append(l.tokens, token{kind: textToken, text: text.String(), at: at})
 	if count := len(l.tokens); count > 1 && l.tokens[count-2].kind == textToken {
-		fail(at, `write a quotation mark inside a text as \"`, "two quoted texts follow each other")
+		Fail(at, `write a quotation mark inside a text as \"`, "two quoted texts follow each other")
 	}
 }
+
+var symbols = strings.Fields("+ - * / ^ ( ) [ ] , : = -> => < <= > >= == != ~ '")
 
 func (l *lexer) symbol() {
 	at, r := l.position(), l.peek(0)
 	text := plainSymbol(r)
 	l.next++
-	switch {
-	case (text == "-" || text == "=") && l.peek(0) == '>':
-		text += ">"
+	if pair := text + string(l.peek(0)); slices.Contains(symbols, pair) {
+		text = pair
 		l.next++
+	}
+
+	var before token
+	if len(l.tokens) > 0 {
+		before = l.tokens[len(l.tokens)-1]
+	}
+	const meaningless = "%q has no meaning here"
+	switch {
 	case r == '*' && l.peek(0) == '*':
-		fail(at, "write powers with ^", "** is not an operator")
-	case r == '\'' || r == '′' || r == '’':
-		fail(at, `write a derivative as dS/dt, and text in "double quotes"`, "%q has no meaning here", r)
+		Fail(at, "write powers with ^", "** is not an operator")
+	case text == "=" && l.peek(0) == '<':
+		Fail(at, "write <=", "=< is not an operator")
+	case text == "'" && (before.end != at.Column || before.kind != nameToken && !before.is("]") && !before.is("'")):
+		Fail(at, `write a derivative as dS/dt or S', and text in "double quotes"`, meaningless, r)
 	case r == '%':
-		fail(at, "write 5% as 0.05, and start a comment with #", "%q has no meaning here", r)
+		Fail(at, "write 5% as 0.05 and a remainder as mod(x, y), and start a comment with #", meaningless, r)
 	case r == ';':
-		fail(at, "write one statement a line, with nothing to end it", "%q has no meaning here", r)
-	case len(text) > 2 || text != "->" && text != "=>" && !strings.Contains("+-*/^()[],:=", text):
-		fail(at, "the operators are + - * / ^ and brackets", "%q (%U) has no meaning here", r, r)
+		Fail(at, "write one statement a line, with nothing to end it, and a matrix as [[1, 2], [3, 4]]", meaningless, r)
+	case r == '&' || r == '|' || text == "!":
+		Fail(at, "join conditions with the words and, or, not, and write an absolute value as abs(x)", meaningless, r)
+	case r == '∂':
+		Fail(at, "write dS/dt for a change in time, and use strata for age", "partial derivatives are not supported")
+	case r == '∞':
+		Fail(at, "write inf in the bounds of a prior", meaningless, r)
+	case unicode.Is(unicode.Lm, r) && len(l.tokens) <= 1 && (len(l.tokens) == 0 || isDerivativeSign(before.text)):
+		failFractional(at)
+	case !slices.Contains(symbols, text):
+		Fail(at, "the operators are + - * / ^, comparisons and brackets", "%q (%U) has no meaning here", r, r)
 	}
 	l.tokens = append(l.tokens, token{kind: symbolToken, text: text, at: at})
 }

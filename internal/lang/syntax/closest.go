@@ -1,41 +1,10 @@
-package lower
+package syntax
 
 import (
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
-	"github.com/tblab-go/tblab/internal/lang/flat"
 )
-
-// Position is a place in the text, counted from 1; columns count characters.
-type Position = flat.Position
-
-// Error is a mistake in a model's text.
-type Error struct {
-	Position
-	Cause, Suggestion string
-}
-
-func (e *Error) Error() string {
-	return fmt.Sprintf("%d:%d: %s; %s", e.Line, e.Column, e.Cause, e.Suggestion)
-}
-
-// fail abandons the parse; catch turns it back into an error at the package's boundary.
-func fail(at Position, suggestion, format string, args ...any) {
-	panic(&Error{at, fmt.Sprintf(format, args...), suggestion})
-}
-
-func catch(err *error) {
-	switch caught := recover().(type) {
-	case nil:
-	case *Error:
-		*err = caught
-	default:
-		panic(caught)
-	}
-}
 
 // Closest returns the known name that a misspelt one most likely means, or "".
 func Closest(name string, known []string) string {
@@ -77,19 +46,4 @@ func editDistance(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
-}
-
-// runTogether splits a word into known names, or returns nil.
-func runTogether(word string, known map[string]*expr.Node) []string {
-	ending := make([][]string, len(word)+1)
-	ending[0] = []string{}
-	for end := 1; end <= len(word); end++ {
-		for start := range end {
-			if ending[start] != nil && known[word[start:end]] != nil {
-				ending[end] = append(slices.Clone(ending[start]), word[start:end])
-				break
-			}
-		}
-	}
-	return ending[len(word)]
 }

@@ -1,0 +1,180 @@
+package syntax
+
+import (
+	"slices"
+	"strings"
+)
+
+// MaxBytes is the largest text that is read.
+const MaxBytes = 1 << 20
+
+const (
+	maxNameLength = 200
+	maxNesting    = 200
+)
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u2029", "\n", "\u0085", "\n")
+
+// parser reads the tokens of one statement at a time.
+type parser struct {
+	lines   []string
+	tokens  []token
+	next    int
+	nesting int
+	// declared has the keyword that declared each name so far. It serves advice only.
+	declared map[string]string
+}
+
+// Parse reads a model. Its error is an *Error.
+func Parse(text string) (file *File, err error) {
+	defer Catch(&err)
+	if len(text) > MaxBytes {
+		Fail(Position{Line: 1, Column: 1}, "check that this is a model file",
+			"the text is larger than the limit of %d bytes", MaxBytes)
+	}
+
+	p := &parser{lines: strings.Split(lineEnds.Replace(text), "\n"), declared: map[string]string{}}
+	var statements []Statement
+	finish := func() {
+		if len(p.tokens) > 0 {
+			statements = append(statements, p.statement())
+			p.expectEnd()
+		}
+	}
+	open := 0
+	for i, line := range p.lines {
+		tokens := tokenize(line, i+1)
+		switch {
+		case len(tokens) == 1:
+			continue
+		case len(p.tokens) > 0 && continues(p.tokens, tokens, open > 0):
+			p.tokens = append(p.tokens[:len(p.tokens)-1], tokens...)
+		default:
+			finish()
+			p.tokens, p.next, open = tokens, 0, 0
+		}
+		for _, t := range tokens {
+			open += t.depthChange()
+		}
+	}
+	finish()
+	return &File{Statements: statements}, nil
+}
+
+// ParseFormula reads one formula, which may run over several lines. Its error is an *Error.
+func ParseFormula(text string) (formula Expr, err error) {
+	defer Catch(&err)
+	if len(text) > MaxBytes {
+		Fail(Position{Line: 1, Column: 1}, "shorten it", "the formula is larger than the limit of %d bytes", MaxBytes)
+	}
+
+	p := &parser{lines: strings.Split(lineEnds.Replace(text), "\n")}
+	for i, line := range p.lines {
+		p.tokens = append(p.tokens[:max(len(p.tokens)-1, 0)], tokenize(line, i+1)...)
+	}
+	e := p.formula()
+	p.expectEnd()
+	return e, nil
+}
+
+func (t token) depthChange() int {
+	switch {
+	case t.is("(") || t.is("["):
+		return 1
+	case t.is(")") || t.is("]"):
+		return -1
+	}
+	return 0
+}
+
+// continues reports whether a line carries on the statement before it. A line that is plainly a statement never
+// does, so that a bracket left open is reported where it is.
+func continues(statement, line []token, inBrackets bool) bool {
+	first, second, last := line[0], line[1], statement[len(statement)-2]
+	hasEquals := slices.ContainsFunc(line, func(t token) bool { return t.is("=") })
+	takesEquals := statement[0].isWord("scenario") || statement[0].isWord("subject")
+	switch {
+	case slices.ContainsFunc(line, token.isArrow):
+		return last.is(":") && (statement[0].isWord("at") || statement[0].isWord("every"))
+	case hasEquals && !takesEquals:
+		return false
+	case first.kind == nameToken && slices.Contains(keywords, first.text) && second.kind != symbolToken &&
+		second.kind != endOfLine && !second.isWord("and") && !second.isWord("or"):
+		return false
+	case inBrackets || first.is("+") || first.is("-"):
+		return true
+	case last.isWord("and") || last.isWord("or"):
+		// Either may also be a name, which follows an operator where the word follows a value.
+		before := statement[max(len(statement)-3, 0)]
+		isKeyword := len(statement) == 3 || statement[0].isWord("infected")
+		return !isKeyword && (before.kind != symbolToken || before.depthChange() < 0)
+	}
+	return last.kind == symbolToken && last.depthChange() == 0 && !last.isArrow() && !last.is("'")
+}
+
+func (p *parser) peek(ahead int) token { return p.tokens[max(0, min(p.next+ahead, len(p.tokens)-1))] }
+
+func (p *parser) take() token {
+	t := p.peek(0)
+	p.next++
+	return t
+}
+
+func (p *parser) accept(symbol string) bool {
+	found := p.peek(0).is(symbol)
+	if found {
+		p.next++
+	}
+	return found
+}
+
+func (p *parser) acceptWord(word string) bool {
+	found := p.peek(0).isWord(word)
+	if found {
+		p.next++
+	}
+	return found
+}
+
+func (p *parser) expect(symbol, suggestion string) {
+	if !p.accept(symbol) && !p.acceptWord(symbol) {
+		p.rejectDecimalComma()
+		Fail(p.peek(0).at, suggestion, "expected %q but found %v", symbol, p.peek(0))
+	}
+}
+
+func (p *parser) expectEnd() {
+	t := p.peek(0)
+	if t.kind == endOfLine {
+		return
+	}
+
+	p.rejectDecimalComma()
+	switch {
+	case t.depthChange() < 0:
+		Fail(t.at, "remove it or add the opening bracket", "%v closes nothing", t)
+	case t.is("~"):
+		Fail(t.at, "write param NAME = VALUE ~ normal(0, 1), and use that name here", "only a param can have a prior")
+	}
+	Fail(t.at, "write one statement a line, and start a comment with #", "unexpected %v", t)
+}
+
+func (p *parser) rejectDecimalComma() {
+	if p.next > 0 && p.peek(-1).kind == numberToken && p.peek(0).is(",") && p.peek(1).kind == numberToken {
+		Fail(p.peek(0).at, "write decimals with a point, and no separator between thousands",
+			"the number %s,%s has a comma in it", p.peek(-1).text, p.peek(1).text)
+	}
+}
+
+// source returns the text from the token at index first to the last one taken, on one line and without comments.
+func (p *parser) source(first int) string {
+	var parts []string
+	for i := first; i < p.next; i++ {
+		start := p.tokens[i].at
+		for i+1 < p.next && p.tokens[i+1].at.Line == start.Line {
+			i++
+		}
+		parts = append(parts, string([]rune(p.lines[start.Line-1])[start.Column-1:p.tokens[i].end-1]))
+	}
+	return strings.Join(parts, " ")
+}

@@ -1,0 +1,352 @@
+package syntax
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+var keywords = []string{
+	"model", "horizon", "state", "strata", "start", "infected", "param", "control", "let", "output", "count", "new",
+	"ageing", "at", "every", "scenario", "observe", "minimize", "maximize", "terminal", "subject",
+}
+
+const flowUsage = "write FROM -> TO : RATE; an inflow has no FROM and an outflow no TO"
+
+func (p *parser) statement() Statement {
+	head := p.peek(0)
+	s := p.body()
+	s.Head().Position = head.at
+	if p.peek(0).kind == textToken {
+		s.Head().Description = p.take().text
+	}
+	return s
+}
+
+// body goes by a statement's shape before its first word, since a state may bear the name of a keyword.
+func (p *parser) body() Statement {
+	head, after := p.peek(0), p.peek(p.pastName(0))
+	isKeyword := slices.Contains(keywords, head.text)
+	switch {
+	case head.isArrow() || after.isArrow():
+		return p.flow()
+	case head.kind != nameToken:
+		p.failStatement()
+	case after.is("'"):
+		return p.primedEquation()
+	case strings.HasPrefix(head.text, "d") && after.is("/"), head.text == "d" && p.peek(p.pastName(1)).is("/"):
+		return p.equation()
+	case isKeyword && after.is("=") && p.peek(1).is("="):
+		p.failStatement()
+	}
+	return p.keywordStatement()
+}
+
+// pastName returns how far ahead the token lies that follows a name and its indices.
+func (p *parser) pastName(ahead int) int {
+	ahead++
+	if !p.peek(ahead).is("[") {
+		return ahead
+	}
+	for depth := 0; p.peek(ahead).kind != endOfLine; ahead++ {
+		if depth += p.peek(ahead).depthChange(); depth == 0 {
+			break
+		}
+	}
+	return ahead + 1
+}
+
+func (p *parser) keywordStatement() Statement {
+	switch head := p.take(); head.text {
+	case "model":
+		if p.peek(0).kind != textToken {
+			Fail(p.peek(0).at, `write model "Title"`, "the title must be in double quotes")
+		}
+		return &Title{}
+	case "horizon":
+		return p.horizon()
+	case "start":
+		const usage = "write start at equilibrium; a first year goes in the horizon, as in: horizon 1990 to 2035"
+		p.expect("at", usage)
+		p.expect("equilibrium", usage)
+		return &BurnIn{}
+	case "strata":
+		return p.strata()
+	case "state", "param", "control", "let", "output", "count":
+		return p.declaration(head.text)
+	case "infected":
+		s := &Infected{}
+		for more := true; more; more = p.accept(",") || p.peek(0).kind == nameToken {
+			s.States = append(s.States, p.state())
+		}
+		return s
+	case "new":
+		s := &Equation{New: true, State: p.state()}
+		p.expect("=", "write new "+Format(s.State)+" = RATE")
+		s.Value = p.formula()
+		return s
+	case "ageing", "aging":
+		return p.ageing()
+	case "at", "every":
+		return p.event(head.text)
+	case "scenario":
+		return p.scenario()
+	case "observe":
+		return p.observation()
+	case "minimize", "minimise", "maximize", "maximise", "terminal":
+		return &Objective{Keyword: strings.Replace(head.text, "ise", "ize", 1), Value: p.formula()}
+	case "subject":
+		return p.limit()
+	}
+	p.next--
+	p.failStatement()
+	return nil
+}
+
+func (p *parser) horizon() *Horizon {
+	// The unit would otherwise be taken for a factor that lacks its *.
+	last := len(p.tokens) - 2
+	if unit := p.tokens[last]; unit.kind == nameToken && p.tokens[last-1].kind == numberToken && !unit.isFollower() {
+		p.next = last
+		Fail(unit.at, fmt.Sprintf("write %s %v", p.source(0), unit), "the unit must be in double quotes")
+	}
+
+	s := &Horizon{End: p.formula()}
+	if p.acceptWord("to") {
+		s.Start, s.End = s.End, p.formula()
+	}
+	return s
+}
+
+func (p *parser) strata() *Strata {
+	const usage = "write strata age = child, adult, or strata age = 0 to 99"
+	if t := p.peek(0); t.kind != nameToken {
+		Fail(t.at, usage, "expected a name but found %v", t)
+	}
+	s := &Strata{Name: p.bareName()}
+	p.expect("=", usage)
+
+	for more := true; more; more = p.accept(",") {
+		t, next := p.peek(0), p.peek(1)
+		isLabel := t.kind == numberToken && (next.is("-") || next.is("+") || t.touches(next) && next.kind == nameToken)
+		if t.kind == textToken || isLabel {
+			Fail(t.at, "name each group (child, or a0_4), or give the age at which each starts (0, 5, 15)",
+				"a level is one name or one number")
+		}
+		s.Levels = append(s.Levels, p.span())
+	}
+	return s
+}
+
+func (p *parser) declaration(keyword string) *Declaration {
+	sign := "="
+	if keyword == "count" {
+		sign = ":"
+	}
+	switch t := p.peek(0); {
+	case t.kind != nameToken:
+		Fail(t.at, fmt.Sprintf("write %s NAME %s VALUE", keyword, sign), "expected a name but found %v", t)
+	case isReserved(t.text):
+		Fail(t.at, fmt.Sprintf("choose another, such as %s1", t.text), "the name %v is reserved", t)
+	case p.peek(1).is("("):
+		p.failDeclaredFunction(keyword)
+	}
+
+	s := &Declaration{Keyword: keyword, Name: p.name()}
+	usage := fmt.Sprintf("write %s %s = VALUE, one name a line", keyword, Format(s.Name))
+	switch {
+	case keyword == "count":
+		usage = fmt.Sprintf("write count %s : RATE, which adds up the rate from 0", Format(s.Name))
+	case keyword == "param" && p.peek(0).is("~"):
+		usage = fmt.Sprintf("give a value to simulate with before the prior: param %s = VALUE ~ ...", Format(s.Name))
+	case keyword == "output" && p.declared[s.Name.Text] == "let":
+		usage = fmt.Sprintf("to report %s, write output in place of let where it is declared", s.Name.Text)
+	}
+	p.expect(sign, usage)
+	s.Value = p.formula()
+	p.declared[s.Name.Text] = keyword
+
+	switch {
+	case keyword == "control":
+		usage = "write control " + Format(s.Name) + " = 0 in [0, 1]"
+		if !p.acceptWord("in") {
+			Fail(p.peek(0).at, usage, "the control %q has no bounds", s.Name.Text)
+		}
+		s.Lower, s.Upper = p.bounds(usage)
+	case keyword == "param" && p.accept("~"):
+		s.Prior = p.distribution()
+		if p.acceptWord("in") {
+			s.Lower, s.Upper = p.bounds("write in [0, inf]")
+		}
+	}
+	return s
+}
+
+func (p *parser) bounds(usage string) (lower, upper Expr) {
+	p.expect("[", usage)
+	lower = p.formula()
+	p.expect(",", usage)
+	upper = p.formula()
+	p.expect("]", usage)
+	return lower, upper
+}
+
+func (p *parser) distribution() *Call {
+	if t := p.peek(0); t.kind != nameToken || !p.peek(1).is("(") {
+		Fail(t.at, "write one such as normal(1, 0.5)", "expected a distribution but found %v", t)
+	}
+	return p.call()
+}
+
+func (p *parser) state() *Name {
+	if t := p.peek(0); t.kind != nameToken {
+		Fail(t.at, "name a declared state here", "expected a state but found %v", t)
+	}
+	return p.name()
+}
+
+func (p *parser) flow() *Flow {
+	s := &Flow{Line: Line{Position: p.peek(0).at}}
+	if p.peek(0).kind == nameToken {
+		s.From = p.name()
+	}
+	arrow := p.take()
+	if !arrow.isArrow() {
+		Fail(arrow.at, flowUsage, "expected a state or an arrow but found %v", arrow)
+	}
+	s.Arrow = Operator{Position: arrow.at, Text: arrow.text}
+	if p.peek(0).kind == nameToken {
+		s.To = p.name()
+	}
+	p.expect(":", flowUsage)
+	s.Rate = p.formula()
+	return s
+}
+
+func (p *parser) equation() *Equation {
+	p.rejectOtherDerivatives()
+	if p.peek(0).text == "d" {
+		p.next++
+	} else {
+		p.tokens[p.next].text = p.peek(0).text[1:]
+		p.tokens[p.next].at.Column++
+	}
+
+	s := &Equation{State: p.state()}
+	usage := "write d" + Format(s.State) + "/dt = ..."
+	p.expect("/", usage)
+	if t := p.take(); t.text != "dt" && (t.text != "d" || p.take().text != "t") {
+		Fail(t.at, "time is called t, and is the only variable of a derivative: "+usage, "expected dt but found %v", t)
+	}
+	p.expect("=", usage)
+	s.Value = p.formula()
+	return s
+}
+
+// primedEquation reads S' = ..., with indices on either side of the prime.
+func (p *parser) primedEquation() *Equation {
+	s := &Equation{State: p.name()}
+	p.next++
+	if p.peek(0).is("'") {
+		failHigherOrder(p.peek(0).at)
+	}
+	if s.State.Indices == nil {
+		p.indices(s.State)
+	}
+	p.expect("=", "write "+Format(s.State)+"' = ...")
+	s.Value = p.formula()
+	return s
+}
+
+func (p *parser) ageing() *Ageing {
+	const usage = "write ageing STRATUM : RATE, with one rate per head or a list of them"
+	t := p.peek(0)
+	if t.kind != nameToken {
+		Fail(t.at, usage, "expected a stratum but found %v", t)
+	}
+
+	s := &Ageing{Stratum: p.bareName()}
+	if p.acceptWord("in") {
+		s.Stratum = &Binding{Position: t.at, Index: t.text, Over: p.span()}
+	}
+	p.expect(":", usage)
+	s.Rate = p.formula()
+	return s
+}
+
+func (p *parser) event(keyword string) *Event {
+	s := &Event{}
+	usage := "write at 2026, 2028 : FROM -> TO : AMOUNT"
+	if keyword == "at" {
+		for more := true; more; more = p.accept(",") {
+			s.Times = append(s.Times, p.formula())
+		}
+	} else {
+		usage = "write every 1 from 2026 to 2030 : FROM -> TO : AMOUNT"
+		s.Every = p.formula()
+		p.expect("from", usage)
+		s.First = p.formula()
+		p.expect("to", usage)
+		s.Last = p.formula()
+	}
+	p.expect(":", usage)
+
+	if p.peek(p.pastName(0)).is("=") {
+		Fail(p.peek(0).at, usage+"; for a value that changes on a date, write a let with steps(t, ...)",
+			"an event moves people, and cannot set a value")
+	}
+	s.Move = p.flow()
+	return s
+}
+
+func (p *parser) scenario() *Scenario {
+	const usage = `write scenario "name" : a = 1, b = 2`
+	if p.peek(0).kind != textToken {
+		Fail(p.peek(0).at, usage, "the name of a scenario must be in double quotes")
+	}
+	s := &Scenario{Name: p.take().text}
+	if p.peek(0).kind == endOfLine {
+		return s
+	}
+
+	p.expect(":", usage)
+	for more := true; more; more = p.accept(",") {
+		if t := p.peek(0); t.kind != nameToken {
+			Fail(t.at, usage, "expected a name but found %v", t)
+		}
+		s.Targets = append(s.Targets, p.name())
+		p.expect("=", usage)
+		s.Values = append(s.Values, p.formula())
+		p.rejectDecimalComma()
+	}
+	return s
+}
+
+func (p *parser) observation() *Observation {
+	const usage = "write observe COLUMN ~ normal(FORMULA, sd), with the column in double quotes if it is not a name"
+	column := p.take()
+	if column.kind != nameToken && column.kind != textToken {
+		Fail(column.at, usage, "expected the heading of a column but found %v", column)
+	}
+	p.expect("~", usage)
+
+	s := &Observation{Column: column.text, Likelihood: p.distribution()}
+	if p.acceptWord("over") {
+		s.Over = p.formula()
+	}
+	return s
+}
+
+func (p *parser) limit() *Limit {
+	const usage = "write subject to I <= 0.1, or subject to total(u) <= 10"
+	p.expect("to", usage)
+	first := p.next
+	c, ok := p.chain(p.sum, append([]string{"="}, comparisons...)...).(*Chain)
+	if !ok || !IsComparison(c.Operators[0].Text) && c.Operators[0].Text != "=" {
+		Fail(p.peek(0).at, usage, "expected <=, >= or = but found %v", p.peek(0))
+	}
+	return &Limit{Comparison: c, Text: p.source(first)}
+}
+
+// IsComparison reports whether an operator compares.
+func IsComparison(operator string) bool { return slices.Contains(comparisons, operator) }
