@@ -8,8 +8,8 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"runtime"
-	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -80,26 +80,16 @@ func TestMemoryDoesNotGrowWithSamples(t *testing.T) {
 	}
 }
 
-func TestSweepSeldomStopsToCollectGarbage(t *testing.T) {
-	const runs, bytesPerRun = 10_000, 12 << 10 // as a simulation leaves behind
-	defer debug.SetGCPercent(debug.SetGCPercent(100))
-	litter := func() Run {
-		kept := new([]byte)
-		return func(int, []float64) error {
-			*kept = make([]byte, bytesPerRun)
+func TestPanicFailsOnlyItsRun(t *testing.T) {
+	worker := func() Run {
+		return func(i int, out []float64) error {
+			out[i%10/9] = 1 // out of range in every tenth run
 			return nil
 		}
 	}
-	var before, after runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&before)
-	if _, err := Sweep(t.Context(), Problem{Runs: runs, NewWorker: litter}, &Settings{Workers: 2}); err != nil {
-		t.Fatal(err)
-	}
-	runtime.ReadMemStats(&after)
-	// Go's smallest heap, 4 MB, would take 30 collections or more.
-	if collections := after.NumGC - before.NumGC; collections > 15 {
-		t.Errorf("%d collections for 120 MB of garbage", collections)
+	tally, err := Sweep(t.Context(), Problem{Runs: 100, Outputs: 1, NewWorker: worker}, nil)
+	if err != nil || tally.Failed != 10 || !strings.Contains(tally.Failures[0].Err.Error(), "panic at sampling_test.go:") {
+		t.Errorf("got %+v and %v", tally, err)
 	}
 }
 

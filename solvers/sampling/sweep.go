@@ -9,7 +9,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
@@ -40,7 +42,7 @@ type Settings struct {
 	Progress func(done, total int) // called one at a time, as batches of runs finish
 }
 
-// Tally counts the runs of a sweep. A run fails by returning an error or a value that is not finite.
+// Tally counts the runs of a sweep. A run fails by returning an error or a value that is not finite, or by a panic.
 type Tally struct {
 	Runs, Failed int
 	// Failures holds the first ten.
@@ -124,11 +126,36 @@ func (s *sweep) work(ctx context.Context) {
 		b.errs = b.errs[:min(s.batchSize, s.Runs-b.first)]
 		for k := 0; k < len(b.errs) && ctx.Err() == nil; k++ {
 			out := s.outputs(b, k)
-			if b.errs[k] = run(b.first+k, out); b.errs[k] == nil && !linear.Finite(out...) {
+			if b.errs[k] = guarded(run, b.first+k, out); b.errs[k] == nil && !linear.Finite(out...) {
 				b.errs[k] = errNotFinite
 			}
 		}
 		s.finish(ctx, b)
+	}
+}
+
+// guarded turns a panic into an error. No caller could recover from one in a worker, so it would end the process.
+func guarded(run Run, i int, out []float64) (err error) {
+	defer func() {
+		if caught := recover(); caught != nil {
+			err = fmt.Errorf("panic%s: %v", panicPlace(), caught)
+		}
+	}()
+	return run(i, out)
+}
+
+// panicPlace says, from a deferred function, where the panic began.
+func panicPlace() string {
+	callers := make([]uintptr, 16)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers)])
+	for {
+		frame, more := frames.Next()
+		if frame.File != "" && !strings.HasPrefix(frame.Function, "runtime.") {
+			return fmt.Sprintf(" at %s:%d", filepath.Base(frame.File), frame.Line)
+		}
+		if !more {
+			return ""
+		}
 	}
 }
 
