@@ -17,7 +17,7 @@ const Outside = -1
 // Jump moves one individual between compartments, or from or to [Outside].
 type Jump struct{ From, To int }
 
-// Problem is a continuous-time Markov chain that starts at time 0.
+// Problem is a continuous-time Markov chain from the time Start to the time Horizon.
 type Problem struct {
 	Initial []float64 // whole numbers
 	Jumps   []Jump
@@ -29,6 +29,16 @@ type Problem struct {
 	Horizon       float64
 	// Stop, if set, ends the run when it returns true. It sees the start and every later state.
 	Stop func(t float64, x, rates []float64) bool
+
+	Start float64
+	// Breaks, ascending, are times at which the rates change abruptly, which no step of that integration crosses.
+	Breaks []float64
+	// MaxStep, if positive, limits those steps further.
+	MaxStep float64
+	// Moves, strictly ascending from Start to Horizon, are the times at which Move changes the counts in an instant.
+	// The state recorded at such a time is the one after the move. An error from Move ends the run.
+	Moves []float64
+	Move  func(k int, x []float64, random *rand.Rand) error
 }
 
 // Settings controls one run. The zero value, or nil, works.
@@ -72,7 +82,7 @@ func (e *RateError) Cause() string {
 func (e *RateError) Error() string { return fmt.Sprintf("jump %d %s", e.Jump, e.Cause()) }
 
 func (p Problem) check(times []float64) error {
-	if p.Rates == nil || !(p.Horizon > 0) || math.IsInf(p.Horizon, 0) {
+	if p.Rates == nil || !(p.Horizon > p.Start) || math.IsInf(p.Horizon-p.Start, 0) {
 		return errors.New("the problem needs rates and a positive, finite horizon")
 	}
 	for i, x := range p.Initial {
@@ -85,10 +95,20 @@ func (p Problem) check(times []float64) error {
 			return fmt.Errorf("jump %d names a compartment that does not exist", i)
 		}
 	}
-	if len(times) > 0 && !(slices.IsSorted(times) && times[0] >= 0 && times[len(times)-1] <= p.Horizon) {
-		return errors.New("the times to record must increase from 0 to at most the horizon")
+	switch {
+	case !p.spans(times):
+		return fmt.Errorf("the times to record must increase from %v to at most the horizon", p.Start)
+	case !p.spans(p.Moves) || len(p.Moves) > 0 && p.Move == nil:
+		return fmt.Errorf("the moves need a function, and times that increase from %v to at most the horizon", p.Start)
+	case !slices.IsSorted(p.Breaks):
+		return errors.New("the breaks must ascend")
 	}
 	return nil
+}
+
+// spans reports whether times ascend within the run.
+func (p Problem) spans(times []float64) bool {
+	return len(times) == 0 || slices.IsSorted(times) && times[0] >= p.Start && times[len(times)-1] <= p.Horizon
 }
 
 type run struct {
@@ -112,8 +132,13 @@ func Simulate(ctx context.Context, problem Problem, settings *Settings) (Result,
 	// PCG streams with neighbouring seeds are related, so the seeds are scrambled by one more generator.
 	seeds := rand.NewPCG(s.Seed, uint64(s.Run))
 	random := rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64()))
-	t, recorded := 0.0, 0
-	for jumps := 0; ; jumps++ {
+	t, recorded, moved, jumps := r.Start, 0, 0, 0
+	recordBefore := func(t float64) {
+		for ; s.Record != nil && recorded < len(s.Times) && s.Times[recorded] < t; recorded++ {
+			s.Record(recorded, r.x)
+		}
+	}
+	for {
 		if jumps%256 == 0 && ctx.Err() != nil {
 			return Result{}, ctx.Err()
 		}
@@ -124,14 +149,29 @@ func Simulate(ctx context.Context, problem Problem, settings *Settings) (Result,
 		if r.Stop != nil && r.Stop(t, r.x, r.rates) {
 			return Result{Time: t, State: r.x, Jumps: jumps, Stopped: true}, nil
 		}
+
+		// Wait for the next jump.
+		limit := r.Horizon
+		if moved < len(r.Moves) {
+			limit = r.Moves[moved]
+		}
 		if hazard := random.ExpFloat64(); !r.TimeDependent {
 			t += hazard / total
-		} else if t, total, err = r.wait(t, total, hazard); err != nil {
+		} else if t, total, err = r.wait(t, limit, total, hazard); err != nil {
 			return Result{}, err
 		}
-		for ; s.Record != nil && recorded < len(s.Times) && s.Times[recorded] < t; recorded++ {
-			s.Record(recorded, r.x)
+
+		// The chain has no memory, so a wait that a move cuts short just begins again.
+		if t > limit && moved < len(r.Moves) {
+			t = limit
+			recordBefore(t)
+			if err := r.Move(moved, r.x, random); err != nil {
+				return Result{}, err
+			}
+			moved++
+			continue
 		}
+		recordBefore(t)
 		if t > r.Horizon {
 			return Result{Time: r.Horizon, State: r.x, Jumps: jumps}, nil
 		}
@@ -139,6 +179,7 @@ func Simulate(ctx context.Context, problem Problem, settings *Settings) (Result,
 			return Result{}, fmt.Errorf("%w: %d by time %.4g of %.4g", ErrTooManyJumps, jumps, t, r.Horizon)
 		}
 		r.jump(random.Float64() * total)
+		jumps++
 	}
 }
 

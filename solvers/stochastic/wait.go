@@ -3,6 +3,7 @@ package stochastic
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 const (
@@ -11,19 +12,36 @@ const (
 )
 
 // wait finds when the integral of the total rate from t reaches hazard, and
-// leaves the rates at that time. It returns +Inf if that is past the horizon.
-func (r *run) wait(t, rate, hazard float64) (when, rateThen float64, err error) {
-	longest := r.Horizon / 200
+// leaves the rates at that time. It returns +Inf if that is past the limit.
+func (r *run) wait(t, limit, rate, hazard float64) (when, rateThen float64, err error) {
+	longest := (r.Horizon - r.Start) / 200
+	if r.MaxStep > 0 {
+		longest = min(longest, r.MaxStep)
+	}
 	step := longest
-	for range maxWaitSteps {
-		if t >= r.Horizon {
+	for range maxWaitSteps + 100*len(r.Breaks) {
+		// A step keeps to its own side of a break, and the break itself takes no time.
+		next, _ := slices.BinarySearch(r.Breaks, t)
+		stop := limit
+		if next < len(r.Breaks) {
+			stop = min(stop, math.Nextafter(r.Breaks[next], math.Inf(-1)))
+		}
+		if t >= limit {
 			return math.Inf(1), 0, nil
 		}
-		step = min(step, longest, hazard/rate)
+		if t >= stop {
+			t, step = math.Nextafter(r.Breaks[next], math.Inf(1)), longest
+			if rate, err = r.totalRate(min(t, limit)); err != nil {
+				return 0, 0, err
+			}
+			continue
+		}
+
+		step = min(step, longest, hazard/rate, stop-t)
 		// The least step that time can resolve carries the run over a jump in a rate.
-		least := 1e-15 * t
+		least := 1e-15 * math.Abs(t)
 		step = max(step, least)
-		end := min(t+step, r.Horizon)
+		end := min(t+step, stop)
 		area, uncertainty, endRate, err := r.integrate(t, end, rate)
 		switch {
 		case err != nil:
@@ -46,7 +64,7 @@ func (r *run) integrate(from, to, startRate float64) (area, uncertainty, endRate
 	f := [5]float64{startRate}
 	width := to - from
 	for i := 1; i < len(f); i++ {
-		if f[i], err = r.totalRate(from + width*float64(i)/4); err != nil {
+		if f[i], err = r.totalRate(min(from+width*float64(i)/4, to)); err != nil {
 			return 0, 0, 0, err
 		}
 	}
