@@ -1,18 +1,10 @@
 package tbmodels
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"maps"
-	"math"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/analysis/claim"
-	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/analysis/audit"
 )
 
 // Agreement is the verdict on a claim.
@@ -63,244 +55,20 @@ func (a *Audit) Count(verdict Agreement) int {
 
 // Audit checks each of the paper's claims against its model. docs/claims.md says how.
 func (p *Paper) Audit(ctx context.Context) (*Audit, error) {
-	a := &auditor{paper: p, cases: map[caseKey]*auditCase{}, formulas: map[formulaKey]*claimFormula{}}
-	audit := &Audit{Paper: p}
-	for _, c := range p.Claims {
-		finding, err := a.check(ctx, c)
-		if err != nil {
-			return nil, fmt.Errorf("the claim at %s (%s): %w", c.Place, c.About, err)
-		}
-		audit.Findings = append(audit.Findings, finding)
-	}
-	return audit, nil
-}
-
-// A general claim is tried at so many sets of parameters, the paper's first, and for each at so many states.
-const auditedSets, auditedStates = 8, 30
-
-// trial is a claim tried at one point.
-type trial struct {
-	Finding
-	applies, holds bool
-	numbers        []float64
-	used           usage
-
-	values          Values    // the changes to the model
-	state, costates []float64 // nil for the initial state
-}
-
-func (a *auditor) check(ctx context.Context, c data.Claim) (Finding, error) {
-	m, err := a.modelOf(c)
+	findings, err := p.record().Check(ctx)
 	if err != nil {
-		return Finding{}, err
+		return nil, public(err)
 	}
-	shown, comparisons, err := a.search(ctx, c, m)
-	if err != nil {
-		return Finding{}, err
-	}
-	if shown == nil {
-		return Finding{Claim: c, Verdict: Unchecked, Computed: math.NaN(), Reason: "no point that was tried meets its condition"}, nil
-	}
-	f := shown.Finding
-	f.Claim, f.Verdict, f.Comparisons, f.Sample = c, Agrees, comparisons, shown.sample(c, m)
-	if c.Over == "" || !shown.holds || shown.used.solver {
-		if f.RestsOn, err = a.restsOn(ctx, c, m, shown); err != nil {
-			return Finding{}, err
+	return &Audit{Paper: p, Findings: each(findings, func(f audit.Finding) Finding {
+		return Finding{
+			Claim:       f.Claim,
+			Verdict:     Agreement(f.Verdict),
+			Printed:     f.Printed,
+			Computed:    f.Computed,
+			Reason:      f.Reason,
+			Comparisons: f.Comparisons,
+			Sample:      f.Sample,
+			RestsOn:     f.RestsOn,
 		}
-	}
-	assumed := func(name string) bool {
-		source, _ := a.paper.Source(name)
-		return source.Origin == data.Assumed
-	}
-	switch {
-	case shown.holds:
-	case c.Over == "" && slices.ContainsFunc(f.RestsOn, assumed):
-		f.Verdict = Unchecked
-	default:
-		f.Verdict = Differs // one example refutes a general claim, whoever chose its values
-	}
-	return f, nil
-}
-
-func (a *auditor) modelOf(c data.Claim) (*Model, error) {
-	parts, printed := len(claim.Parts(c.Compute)), len(claim.Parts(c.Printed))
-	if parts != printed || (parts == 0) == (len(claim.Parts(c.Holds)) == 0) {
-		return nil, errors.New("it needs either an inequality that holds, or one formula to compute for each printed part")
-	}
-	if !slices.Contains([]string{"", overValues, overControls}, c.Over) {
-		return nil, fmt.Errorf("it can be over %q or %q, but not %q", overValues, overControls, c.Over)
-	}
-	m := map[string]*Model{"": a.paper.Model, "controlled": a.paper.Controlled, "misprinted": a.paper.Misprinted}[c.Model]
-	if m == nil {
-		return nil, fmt.Errorf("the paper has no %q model", c.Model)
-	}
-	return m, nil
-}
-
-const overValues, overControls = "values", "values and controls"
-
-// search returns the first trial that fails, or else the first that applies.
-func (a *auditor) search(ctx context.Context, c data.Claim, m *Model) (shown *trial, comparisons int, err error) {
-	for set := range auditedSets {
-		values, random := sampledValues(c, m, set), rand.New(rand.NewPCG(uint64(set), 2))
-		for range auditedStates {
-			t := &trial{values: values}
-			if c.Over != "" {
-				if t.state, t.costates, err = a.sampledState(m, values, random); err != nil {
-					return nil, 0, err
-				}
-			}
-			if err := cmp.Or(ctx.Err(), a.try(ctx, c, m, t)); err != nil {
-				return nil, 0, err
-			}
-			comparisons += t.Comparisons
-			if t.applies && (shown == nil || !t.holds) {
-				shown = t
-			}
-			if c.Over == "" || t.used.solver || t.applies && !t.holds {
-				return shown, comparisons, nil
-			}
-			if !t.used.state {
-				break
-			}
-		}
-	}
-	return shown, comparisons, nil
-}
-
-// sampledValues only shrinks parameters, so that shares stay between 0 and 1. Set 0 is the paper's.
-func sampledValues(c data.Claim, m *Model, set int) Values {
-	values, random := Values{}, rand.New(rand.NewPCG(uint64(set), 1))
-	if set > 0 {
-		for _, p := range m.Parameters() {
-			values[p.Name] = p.Value * (1 - random.Float64()/2)
-		}
-	}
-	if set > 0 && c.Over == overControls {
-		for _, u := range m.Controls() {
-			values[u.Name] = u.Min + (u.Max-u.Min)*random.Float64()
-		}
-	}
-	maps.Copy(values, c.Set)
-	return values
-}
-
-func (a *auditor) sampledState(m *Model, values Values, random *rand.Rand) (state, costates []float64, err error) {
-	at, err := a.caseOf(m, values)
-	if err != nil {
-		return nil, nil, err
-	}
-	region, err := at.region()
-	if err != nil {
-		return nil, nil, err
-	}
-	for range m.initial {
-		costates = append(costates, 2*random.Float64()-1)
-	}
-	return region.draw(random), costates, nil
-}
-
-// try evaluates the claim at the trial's point and fills in the rest of the trial.
-func (a *auditor) try(ctx context.Context, c data.Claim, m *Model, t *trial) error {
-	at, err := a.caseOf(m, t.values)
-	if err != nil {
-		return err
-	}
-	p := claimPoint{at, at.env(at.initial), &t.used}
-	p.env[expr.Costate] = make([]float64, len(at.initial))
-	if t.state != nil {
-		p.env[expr.State], p.env[expr.Costate] = t.state, t.costates
-	}
-	condition := trial{holds: true}
-	if err := condition.compare(ctx, p, data.Claim{Holds: c.When}); err != nil || !condition.holds {
-		return err
-	}
-	t.applies, t.holds = true, true
-	err = t.compare(ctx, p, c)
-	if absent := new(NoAnswerError); errors.As(err, &absent) {
-		t.holds, t.Printed, t.Computed, t.Reason = false, "", math.NaN(), "there is "+absent.Error()
-		return nil
-	}
-	return err
-}
-
-func (t *trial) compare(ctx context.Context, p claimPoint, c data.Claim) error {
-	for _, text := range claim.Parts(c.Holds) {
-		q, err := claim.ParseInequality(text)
-		if err != nil {
-			return err
-		}
-		sides, err := p.evaluateAll(ctx, q.Left, q.Right)
-		if err != nil {
-			return err
-		}
-		t.record(q.Holds(sides[0], sides[1]), fmt.Sprintf("%s %.5g", q.Relation, sides[1]), sides)
-	}
-	printed := claim.Parts(c.Printed)
-	for i, compute := range claim.Parts(c.Compute) {
-		number, isNumber := claim.ParseNumber(printed[i])
-		if isNumber && c.Over == "" {
-			sides, err := p.evaluateAll(ctx, compute)
-			if err != nil {
-				return err
-			}
-			t.record(number.Matches(sides[0]), printed[i], sides)
-			continue
-		}
-		sides, err := p.evaluateAll(ctx, compute, printed[i])
-		if err != nil {
-			return err
-		}
-		t.record(claim.Same(sides[0], sides[1]), fmt.Sprintf("%.5g", sides[1]), sides)
-	}
-	return nil
-}
-
-// record takes one comparison, whose computed side comes first.
-func (t *trial) record(holds bool, printed string, sides []float64) {
-	if t.Comparisons == 0 || t.holds && !holds {
-		t.Printed, t.Computed = printed, sides[0]
-	}
-	t.Comparisons++
-	t.holds, t.numbers = t.holds && holds, append(t.numbers, sides...)
-}
-
-func (t *trial) sample(c data.Claim, m *Model) Values {
-	sample := maps.Clone(t.values)
-	for name := range c.Set {
-		delete(sample, name)
-	}
-	if t.state != nil && t.used.state {
-		maps.Copy(sample, m.values(t.state))
-		for i, name := range m.def.stateNames {
-			sample[costatePrefix+name] = t.costates[i]
-		}
-	}
-	return sample
-}
-
-// restsOn nudges each value that the paper does not print, and sees whether the numbers move.
-// An optimal control is taken to depend on them all.
-func (a *auditor) restsOn(ctx context.Context, c data.Claim, m *Model, shown *trial) ([]string, error) {
-	var names []string
-	for _, source := range a.paper.Sources {
-		for _, name := range source.Names {
-			value, lacking := m.Value(name)
-			if _, fixed := c.Set[name]; source.Origin == data.Printed || fixed || lacking != nil {
-				continue
-			}
-			if !shown.used.solver {
-				nudged := &trial{values: maps.Clone(shown.values), state: shown.state, costates: shown.costates}
-				nudged.values[name] = cmp.Or(0.99*cmp.Or(shown.values[name], value), 0.01)
-				if err := a.try(ctx, c, m, nudged); err != nil {
-					return nil, err
-				}
-				if slices.EqualFunc(nudged.numbers, shown.numbers, claim.Same) {
-					continue
-				}
-			}
-			names = append(names, name)
-		}
-	}
-	return names, nil
+	})}, nil
 }

@@ -38,7 +38,7 @@ func TestEquilibriaOfSmallModels(t *testing.T) {
 		"closed SIRS":      {closedSIRS, "unstable (1000 0 0), stable (333.333 222.222 444.444)", "S + I + R = 1000"},
 		"SIR with deaths":  {closedSIR + "; I -> : 0.05*I", "unstable (1000 0 0)", "not unique"},
 		"births of m*N":    {closedSIR + "; -> S : 0.05*N; S -> : 0.05*S; I -> : 0.05*I; R -> : 0.05*R", "unstable (1000 0 0), stable (500 166.667 333.333)", "S + I + R = 1000"},
-		"counted cases":    {openSIR + "; state C = 0; dC/dt = b*S*I/N", "unstable (1000 0 0 0)", "Nothing ever leaves C"},
+		"counted cases":    {openSIR + "; state C = 0; dC/dt = b*S*I/N", "unstable (1000 0 0 0), stable (400 100 500 0)", "running total"},
 		"vaccinated at 0":  {closedSIR + "; state V = 500; V => I : 0*V*I", "unstable (1000 0 0 500)", "not unique"},
 		"SIS at threshold": {"state S = 0.9; state I = 0.1; infected I; S => I : 0.3*S*I; I -> S : 0.3*I", "marginal (1 0)", "S + I = 1"},
 		"logistic host": {

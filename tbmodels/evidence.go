@@ -1,16 +1,10 @@
 package tbmodels
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"math/rand/v2"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/analysis/equilibria"
+	"github.com/tblab-go/tblab/internal/analysis/evidence"
 )
 
 // EvidenceSettings adjusts the numerical evidence on global stability. The zero value works.
@@ -37,147 +31,9 @@ type Check struct {
 	Value          float64
 }
 
-// try counts one point, at which the quantity is value.
-func (c *Check) try(m *Model, x []float64, value float64, holds bool) {
-	c.Tried++
-	if holds {
-		return
-	}
-	if c.Failed++; c.Failed == 1 || math.Abs(value) > math.Abs(c.Value) {
-		c.Counterexample, c.Value = m.values(x), value
-	}
+func checkOf(c evidence.Check) Check {
+	return Check{Condition: c.Condition, Tried: c.Tried, Failed: c.Failed, Counterexample: c.Counterexample, Value: c.Value}
 }
-
-// stateRegion is the non-negative states up to a total, with conserved totals at their initial values.
-type stateRegion struct {
-	total     float64
-	initial   []float64
-	conserved []conservedTotal
-}
-
-func (m *Model) stateRegion(total float64) (*stateRegion, error) {
-	if total == 0 {
-		if total = m.Population().Limit; total <= 0 {
-			return nil, noAnswer("region to sample", "the population has no known positive limit; give a Total in the settings")
-		}
-	}
-	r := &stateRegion{total, m.initial, m.newBalance().conservedTotals()}
-	taken := make([]bool, len(m.initial))
-	for _, c := range r.conserved {
-		for i, w := range c.weights {
-			if w < 0 || w > 0 && taken[i] {
-				return nil, noAnswer("region to sample", "the conserved total %v is not that of a separate population", m.totalFormula(c))
-			}
-			taken[i] = taken[i] || w > 0
-		}
-	}
-	return r, nil
-}
-
-// draw returns a positive state. Half the draws are uniform; the rest favour the faces, where arguments tend to fail.
-func (r *stateRegion) draw(random *rand.Rand) []float64 {
-	power, x := []float64{1, 1, 2, 4}[random.IntN(4)], make([]float64, len(r.initial)+1)
-	for i := range x {
-		x[i] = math.Pow(random.ExpFloat64(), power) + 1e-9
-	}
-	floats.Scale(r.total/floats.Sum(x), x)
-	x = x[1:] // the first share is the room left below the total
-	r.conserve(x)
-	return x
-}
-
-// conserve scales each closed population in x to its initial size.
-func (r *stateRegion) conserve(x []float64) {
-	for _, c := range r.conserved {
-		scale := floats.Dot(c.weights, r.initial) / floats.Dot(c.weights, x)
-		for i, w := range c.weights {
-			if w > 0 && x[i] > 0 {
-				x[i] *= scale
-			}
-		}
-	}
-}
-
-// survey is what the kinds of evidence share: complete settings, the equilibria and a source of states.
-type survey struct {
-	*Model
-	EvidenceSettings
-	equilibria *Equilibria
-	region     *stateRegion
-	random     *rand.Rand
-	times      []float64
-}
-
-func (m *Model) newSurvey(ctx context.Context, settings *EvidenceSettings) (*survey, error) {
-	const maxSamples, maxStarts, points = 1_000_000, 500, 301
-	s := &survey{Model: m}
-	if settings != nil {
-		s.EvidenceSettings = *settings
-	}
-	if s.Samples < 0 || s.Samples > maxSamples || s.Starts < 0 || s.Starts > maxStarts {
-		return nil, fmt.Errorf("%d samples and %d starts are outside the limits, 0 to %d and 0 to %d", s.Samples, s.Starts, maxSamples, maxStarts)
-	}
-	if !linear.Finite(s.Total, s.Duration) || s.Total < 0 || s.Duration < 0 {
-		return nil, fmt.Errorf("the total, %v, and the duration, %v, must be finite and not negative", s.Total, s.Duration)
-	}
-	s.Samples, s.Starts, s.random = cmp.Or(s.Samples, 2000), cmp.Or(s.Starts, 12), rand.New(rand.NewPCG(s.Seed, 3))
-	var err error
-	if s.equilibria, err = m.Equilibria(ctx); err != nil {
-		return nil, err
-	}
-	if s.region, err = m.stateRegion(s.Total); err != nil {
-		return nil, err
-	}
-	if s.Duration = cmp.Or(s.Duration, 15*s.slowestTime(), m.horizon); s.Duration == 0 {
-		return nil, noAnswer("time scale", "the model has no horizon and no equilibrium that sets one; give a Duration in the settings")
-	}
-	s.times = linear.Grid(0, 1, points)
-	for k, t := range s.times {
-		s.times[k] = s.Duration * t * t // the early motion is the fastest
-	}
-	return s, nil
-}
-
-func (s *survey) slowestTime() float64 {
-	slowest := 0.0
-	for _, p := range s.equilibria.Points {
-		for _, z := range p.Stability.Eigenvalues {
-			if real(z) != 0 {
-				slowest = max(slowest, 1/math.Abs(real(z)))
-			}
-		}
-	}
-	return slowest
-}
-
-// path returns the states at the survey's times, from a start.
-func (s *survey) path(ctx context.Context, start []float64) ([][]float64, error) {
-	values := s.values(start)
-	values["horizon"] = s.Duration
-	m, err := s.With(values)
-	if err != nil {
-		return nil, err
-	}
-	solution, err := m.integrate(ctx, SimulateSettings{Times: s.times})
-	if err != nil {
-		return nil, fmt.Errorf("from %s: %w", s.describeState(start), err)
-	}
-	states := linear.Rows(len(s.times), len(start))
-	for i, series := range solution.Y {
-		for k, v := range series {
-			states[k][i] = v
-		}
-	}
-	return states, nil
-}
-
-// distance is the largest difference in any compartment, as a share of the region's total.
-func (s *survey) distance(x, y []float64) float64 {
-	return floats.Distance(x, y, math.Inf(1)) / s.region.total
-}
-
-// settledWithin is the distance at which a trajectory has reached an equilibrium.
-const settledWithin = 1e-4
 
 // Approach is one trajectory of a [Convergence].
 type Approach struct {
@@ -200,32 +56,171 @@ type Convergence struct {
 // Convergence follows trajectories from random states of the region, and sees which equilibrium each reaches.
 // It is evidence on global stability, not proof.
 func (m *Model) Convergence(ctx context.Context, settings *EvidenceSettings) (*Convergence, error) {
-	s, err := m.newSurvey(ctx, settings)
+	c, err := evidence.Converge(ctx, m.system, (*evidence.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	c := &Convergence{Model: m, Equilibria: s.equilibria.Points, T: s.times}
-	if len(c.Equilibria) == 0 {
-		return nil, noAnswer("convergence", "the model has no equilibrium")
+	approaches := each(c.Approaches, func(a evidence.Approach) Approach {
+		return Approach{Start: a.Start, Limit: a.Limit, Distance: a.Distance}
+	})
+	return &Convergence{Model: m, Equilibria: pointsOf(c.Equilibria), T: c.T, Approaches: approaches}, nil
+}
+
+// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the equilibrium.
+type Lyapunov struct {
+	Model       *Model
+	Function    Formula
+	Equilibrium Equilibrium
+	// Paths holds V along each trajectory, at the times T.
+	T     []float64
+	Paths [][]float64
+	// Values and Rates hold V and dV/dt at each sampled state.
+	Values, Rates []float64
+	// Minimum checks that V is least at the equilibrium, and Decrease that it never rises,
+	// at the samples and along the trajectories.
+	Minimum, Decrease Check
+	// Supported means that neither check failed, and that V does fall somewhere.
+	Supported bool
+}
+
+// Lyapunov tests a function of the states against the equilibrium of a kind. In the function, a state's name followed
+// by _star is its value at that equilibrium. The result is evidence on global stability, not proof.
+func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function string, settings *EvidenceSettings) (*Lyapunov, error) {
+	l, err := evidence.TryLyapunov(ctx, m.system, equilibria.Kind(kind), function, (*evidence.Settings)(settings))
+	if err != nil {
+		return nil, public(err)
 	}
-	for range s.Starts {
-		path, err := s.path(ctx, s.region.draw(s.random))
-		if err != nil {
-			return nil, err
-		}
-		var gaps []float64
-		for _, e := range c.Equilibria {
-			gaps = append(gaps, s.distance(path[len(path)-1], m.vector(e.State)))
-		}
-		a := Approach{Start: m.values(path[0]), Limit: floats.MinIdx(gaps)}
-		nearest := m.vector(c.Equilibria[a.Limit].State)
-		for _, x := range path {
-			a.Distance = append(a.Distance, s.distance(x, nearest))
-		}
-		if slices.Min(gaps) > settledWithin {
-			a.Limit = -1
-		}
-		c.Approaches = append(c.Approaches, a)
+	return &Lyapunov{
+		Model:       m,
+		Function:    Formula(l.Function),
+		Equilibrium: equilibriumOf(l.System, l.Equilibrium),
+		T:           l.T,
+		Paths:       l.Paths,
+		Values:      l.Values,
+		Rates:       l.Rates,
+		Minimum:     checkOf(l.Minimum),
+		Decrease:    checkOf(l.Decrease),
+		Supported:   l.Supported,
+	}, nil
+}
+
+// CastilloChavez is numerical evidence on the conditions of Castillo-Chavez, Feng and Huang (2002). With uninfected
+// states X and infected states Z, write dZ/dt = A Z - Ĝ(X, Z), where A is the Jacobian in Z at the disease-free state.
+// That state is globally stable if R0 < 1 and the conditions H1 and H2 hold.
+type CastilloChavez struct {
+	Model *Model
+	R0    float64
+	// A and Remainders are in the order of Model.Infected.
+	A [][]float64
+	// Return is H1: with nobody infected, every start leads to the disease-free state.
+	Return Check
+	// Metzler, that A is not negative off its diagonal, and Remainders, that no entry of Ĝ is negative, make up H2.
+	Metzler    bool
+	Remainders []Check
+	// Supported means that R0 < 1 and no condition failed.
+	Supported bool
+}
+
+// CastilloChavez tests those conditions over the region. The result is evidence on global stability, not proof.
+func (m *Model) CastilloChavez(ctx context.Context, settings *EvidenceSettings) (*CastilloChavez, error) {
+	c, err := evidence.TryCastilloChavez(ctx, m.system, (*evidence.Settings)(settings))
+	if err != nil {
+		return nil, public(err)
 	}
-	return c, nil
+	return &CastilloChavez{
+		Model:      m,
+		R0:         c.R0,
+		A:          c.A,
+		Return:     checkOf(c.Return),
+		Metzler:    c.Metzler,
+		Remainders: each(c.Remainders, checkOf),
+		Supported:  c.Supported,
+	}, nil
+}
+
+// CompoundSettings adjusts [Model.Compound]. The zero value works.
+type CompoundSettings struct {
+	EvidenceSettings
+	// States names the 2 to 16 states whose Jacobian is taken; none means all.
+	States []string
+	// Scaling is the diagonal of Q: a positive formula for each pair of those states, in the order (1,2), (1,3), ..., (2,3), ...
+	// None means the identity.
+	Scaling []string
+}
+
+// Compound is numerical evidence for the geometric method of Li and Muldowney (1996). From the second additive compound
+// of the Jacobian it forms B = Q' Q⁻¹ + Q J⁽²⁾ Q⁻¹. If a Lozinskii measure of B is negative on long-run average along
+// every solution, areas shrink, which rules out cycles.
+type Compound struct {
+	Model *Model
+	// Pairs names the rows and columns of Matrix, which is J⁽²⁾ at the endemic equilibrium.
+	Pairs  [][2]string
+	Matrix [][]float64
+	// Abscissa is the largest real part of its eigenvalues. No measure can be lower there, whatever the norm and Q.
+	Abscissa float64
+	T        []float64
+	// SumNorm and MaxNorm are the measures for those two vector norms.
+	SumNorm, MaxNorm Lozinskii
+	// Supported means that one of the two has a negative average, and that the chosen states form a closed system.
+	Supported bool
+	Notes     []string
+}
+
+// Lozinskii is a measure of B along trajectories.
+type Lozinskii struct {
+	// Paths holds it along each trajectory, at the times T.
+	Paths [][]float64
+	// Average is the largest of their averages over the second half of the time.
+	Average float64
+}
+
+// Compound follows the measures along trajectories from the region. The result is evidence on global stability, not proof.
+func (m *Model) Compound(ctx context.Context, settings *CompoundSettings) (*Compound, error) {
+	s := orDefault(settings)
+	c, err := evidence.TryCompound(ctx, m.system, evidence.CompoundSettings{
+		Settings: evidence.Settings(s.EvidenceSettings),
+		States:   s.States,
+		Scaling:  s.Scaling,
+	})
+	if err != nil {
+		return nil, public(err)
+	}
+	return &Compound{
+		Model:     m,
+		Pairs:     c.Pairs,
+		Matrix:    c.Matrix,
+		Abscissa:  c.Abscissa,
+		T:         c.T,
+		SumNorm:   Lozinskii(c.SumNorm),
+		MaxNorm:   Lozinskii(c.MaxNorm),
+		Supported: c.Supported,
+		Notes:     c.Notes,
+	}, nil
+}
+
+// Disc holds Gershgorin's discs for one state: centred on its diagonal entry of the Jacobian, with the absolute sum
+// of the rest of its row, or of its column, as radius.
+type Disc struct {
+	State                           string
+	Center, RowRadius, ColumnRadius float64
+}
+
+// Gershgorin is the result of [Model.Gershgorin]. The row discs cover all eigenvalues, and so do the column discs.
+type Gershgorin struct {
+	Model       *Model
+	Discs       []Disc
+	Eigenvalues []complex128
+	// Bound is the rightmost point of the better family. If it is negative at an equilibrium, that is locally stable;
+	// otherwise the discs decide nothing.
+	Bound float64
+}
+
+// Gershgorin encloses the eigenvalues of the Jacobian at a state.
+func (m *Model) Gershgorin(state Values) (*Gershgorin, error) {
+	g, err := evidence.Enclose(m.system, state)
+	if err != nil {
+		return nil, public(err)
+	}
+	discs := each(g.Discs, func(d evidence.Disc) Disc { return Disc(d) })
+	return &Gershgorin{Model: m, Discs: discs, Eigenvalues: g.Eigenvalues, Bound: g.Bound}, nil
 }

@@ -2,19 +2,39 @@ package tbmodels
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"math"
-	"slices"
 
-	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/analysis/calibration"
 	"github.com/tblab-go/tblab/solvers/fit"
 )
 
+// Likelihood says how observations scatter about the model.
+type Likelihood = fit.Likelihood
+
+// The likelihoods. Least squares suits rates, and estimates one standard deviation for each series. The others
+// are for counts: Poisson's variance equals its mean, and the negative binomial estimates how much larger it is.
+const (
+	LeastSquares     = fit.LeastSquares
+	Poisson          = fit.Poisson
+	NegativeBinomial = fit.NegativeBinomial
+)
+
+// Observation ties a series of data to the formula that should reproduce it.
+type Observation struct {
+	Formula    string // in the model's names, such as "1e5*k*L/N"
+	Data       data.Series
+	Likelihood Likelihood
+	// Period, if not 0, makes each value the formula's integral from its time for this long, in the data's
+	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula.
+	Period float64
+	// UseBounds weighs least squares by the data's Low and High, read as 95% intervals.
+	UseBounds bool
+}
+
 // FitSettings adjusts [Model.Fit]. The zero value works. A seed gives the same result on any number of cores.
 type FitSettings struct {
-	// Start is the time on the data's clock at which the model's t is 0. For calendar years the default is the
-	// first observation, and otherwise 0.
+	// Start is the time on the data's clock at which the model starts. By default the two clocks are the same, except
+	// that a model which gives no first time starts at the first observation if the data are in calendar years.
 	Start float64
 	// Starts is the number of searches, by default 12: one from the model's values, the rest spread over the ranges.
 	Starts int
@@ -29,7 +49,7 @@ type FitSettings struct {
 
 // Fit is a model calibrated to data.
 type Fit struct {
-	// Model has the fitted values, and is ready for R0, Simulate or Optimize. Its t = 0 is Start; see [Fit.From].
+	// Model has the fitted values, and is ready for R0, Simulate or Optimize. It starts at Start; see [Fit.From].
 	Model     *Model
 	Start     float64
 	Estimates []FittedValue
@@ -71,174 +91,71 @@ type FittedSeries struct {
 	T, Curve []float64
 }
 
-// calibration is a fit in the making.
-type calibration struct {
-	model     *Model
-	unknowns  []Range
-	observers []*observer
-	end       float64 // of the data, in the model's time
-}
-
 // Fit estimates the unknowns, within their ranges, by maximum likelihood from several starts, and profiles each
 // for its interval. The controls stay at rest. Times are converted if the data and the model name different units.
 func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observation, settings *FitSettings) (*Fit, error) {
-	var s FitSettings
-	if settings != nil {
-		s = *settings
-	}
-	warnings, err := m.checkRanges(unknowns)
+	series := each(observations, func(o Observation) calibration.Observation { return calibration.Observation(o) })
+	f, err := calibration.Fit(ctx, m.system, internalRanges(unknowns), series, (*calibration.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	if s.Start == 0 {
-		s.Start = calendarStart(observations)
-	}
-	c := &calibration{model: m, unknowns: unknowns}
-	problem, err := c.pose(ctx, observations, s.Start)
-	if err != nil {
-		return nil, err
-	}
-	found, err := fit.Solve(ctx, problem, &fit.Settings{Starts: s.Starts, Seed: s.Seed, NoIntervals: s.NoIntervals, Workers: s.Workers, Progress: s.Progress})
-	if err != nil {
-		return nil, err
-	}
-	f := &Fit{
-		Start: s.Start, Deviance: found.Deviance, AIC: found.Deviance + 2*float64(len(unknowns)), Threshold: found.Threshold,
-		Starts: found.Starts, Agreeing: found.Agreeing, Warnings: warnings, scale: c.observers[0].scale,
-	}
-	if f.Model, err = m.withSample(unknowns, found.X); err != nil {
-		return nil, err
-	}
-	if err := c.describeSeries(ctx, f, found); err != nil {
-		return nil, err
-	}
-	c.describeR0(f, found)
-	c.judge(f, found)
-	return f, nil
+	return &Fit{
+		Model:     &Model{system: f.System},
+		Start:     f.Start,
+		Estimates: each(f.Estimates, fittedValueOf),
+		Series:    each(f.Series, fittedSeriesOf),
+		Deviance:  f.Deviance,
+		AIC:       f.AIC,
+		Threshold: f.Threshold,
+		R0:        f.R0,
+		R0Low:     f.R0Low,
+		R0High:    f.R0High,
+		Starts:    f.Starts,
+		Agreeing:  f.Agreeing,
+		Warnings:  f.Warnings,
+		Notes:     f.Notes,
+		scale:     f.Scale,
+	}, nil
 }
 
-func calendarStart(observations []Observation) float64 {
-	first := math.Inf(1)
-	for _, o := range observations {
-		if len(o.Data.Times) == 0 || o.Data.TimeUnit != "" && unitLength(o.Data.TimeUnit) != daysIn["year"] {
-			return 0
-		}
-		first = min(first, o.Data.Times[0])
-	}
-	if first >= 1500 && first <= 2500 {
-		return first
-	}
-	return 0
+func fittedValueOf(e calibration.Estimate) FittedValue {
+	return FittedValue{Name: e.Name, Value: e.Value, Bounds: Range(e.Bounds), Profile: e.Profile, Identified: e.Identified}
 }
 
-func (c *calibration) pose(ctx context.Context, observations []Observation, start float64) (fit.Problem, error) {
-	problem := fit.Problem{Predict: func(x, expected []float64) error { return atSample(c.unknowns, x, c.predict(ctx, x, expected)) }}
-	if len(observations) == 0 {
-		return problem, errors.New("there is nothing to fit to: give at least one observation")
-	}
-	if !linear.Finite(start) {
-		return problem, fmt.Errorf("the start cannot be %v", start)
-	}
-	for _, observation := range observations {
-		o, err := c.model.newObserver(observation, start)
-		var series fit.Series
-		if err == nil {
-			series, err = o.series()
-		}
-		if err != nil {
-			return problem, fmt.Errorf("series %q: %w", observation.label(), err)
-		}
-		c.observers, c.end, problem.Series = append(c.observers, o), max(c.end, o.end()), append(problem.Series, series)
-		if start != 0 && o.scale != c.observers[0].scale {
-			return problem, errors.New("the series count time in different units, so one start cannot serve them all")
-		}
-	}
-	for _, r := range c.unknowns {
-		value, err := c.model.Value(r.Name)
-		if err != nil {
-			return problem, err
-		}
-		problem.Parameters = append(problem.Parameters, fit.Parameter{Low: r.Low, High: r.High, Start: value})
-	}
-	return problem, nil
-}
-
-func (c *calibration) predict(ctx context.Context, x, expected []float64) error {
-	m, err := c.model.withSample(c.unknowns, x)
-	if err != nil {
-		return err
-	}
-	path, err := m.solveUntil(ctx, c.end)
-	if err != nil {
-		return err
-	}
-	for _, o := range c.observers {
-		if err := o.predict(m, path, o.Data.Times, expected); err != nil {
-			return err
-		}
-		expected = expected[len(o.Data.Times):]
-	}
-	return nil
-}
-
-func (c *calibration) describeSeries(ctx context.Context, f *Fit, found *fit.Result) error {
-	path, err := f.Model.solveUntil(ctx, c.end)
-	if err != nil {
-		return err
-	}
-	first := 0
-	for i, o := range c.observers {
-		times := o.Data.Times
-		series := FittedSeries{Observation: o.Observation, Noise: found.Noise[i], T: linear.Grid(times[0], times[len(times)-1], 201)}
-		series.Expected = slices.Clone(found.Expected[first : first+len(times)])
-		for k, value := range o.Data.Values {
-			series.Residuals = append(series.Residuals, (value-series.Expected[k])/math.Sqrt(found.Variance[first+k]))
-		}
-		series.Curve = make([]float64, len(series.T))
-		if o.predict(f.Model, path, series.T, series.Curve) != nil {
-			series.T, series.Curve = times, series.Expected // the formula need be defined only where there are data
-		}
-		if series.Noise > 0 {
-			f.AIC += 2
-		}
-		f.Series, first = append(f.Series, series), first+len(times)
-	}
-	return nil
-}
-
-func (c *calibration) describeR0(f *Fit, found *fit.Result) {
-	f.R0, f.R0Low, f.R0High = math.NaN(), math.NaN(), math.NaN()
-	r0, err := f.Model.R0()
-	if err != nil {
-		f.Notes = append(f.Notes, fmt.Sprintf("The fitted model has %v.", err))
-		return
-	}
-	if f.R0 = r0.Value; found.Profiles == nil {
-		return
-	}
-	f.R0Low, f.R0High = f.R0, f.R0
-	for _, point := range found.Plausible {
-		if m, err := c.model.withSample(c.unknowns, point.X); err == nil {
-			if r0, err := m.R0(); err == nil {
-				f.R0Low, f.R0High = min(f.R0Low, r0.Value), max(f.R0High, r0.Value)
-			}
-		}
+func fittedSeriesOf(s calibration.Series) FittedSeries {
+	return FittedSeries{
+		Observation: Observation(s.Observation),
+		Expected:    s.Expected,
+		Residuals:   s.Residuals,
+		Noise:       s.Noise,
+		T:           s.T,
+		Curve:       s.Curve,
 	}
 }
 
 // From returns the fitted model restarted from its state at a time on the data's clock, such as the last year
-// observed, so that a projection or an optimal control begins there.
+// observed, so that a projection or an optimal control begins there. What happened before then does not happen again.
+// A model on calendar time keeps its clock and its last date. In any other, t = 0 now stands for that time, its
+// formulas in t are shifted to match, and the horizon is again the length of a run.
 func (f *Fit) From(ctx context.Context, when float64) (*Model, error) {
-	m, t := f.Model, (when-f.Start)*f.scale
-	switch {
-	case !(t >= 0) || math.IsInf(t, 0):
-		return nil, fmt.Errorf("the fitted model starts at %v, so it has no state at %v", f.Start, when)
-	case m.def.usesTime:
-		return nil, errors.New("the model's rates depend on t, which a restart would set back to 0")
-	}
-	path, err := m.solveUntil(ctx, t)
-	if err != nil {
-		return nil, err
-	}
-	return m.With(m.values(path.At(t, make([]float64, len(m.initial)))))
+	return modelOf(calibration.Restart(ctx, f.Model.system, f.Start, f.scale, when))
+}
+
+// SyntheticSettings adjusts [Model.Synthetic]. The zero value gives values without noise.
+type SyntheticSettings struct {
+	// Times, ascending, are by default the start and each whole unit of time after it, below the horizon.
+	Times []float64
+	// Likelihood and Period are as in an [Observation].
+	Likelihood Likelihood
+	Period     float64
+	// Noise is the standard deviation for least squares, and the size k for the negative binomial.
+	Noise float64
+	Seed  uint64
+}
+
+// Synthetic simulates observations of a formula, labelled as synthetic. Fitting them shows what data of that kind
+// and amount could tell, because the true values are known.
+func (m *Model) Synthetic(ctx context.Context, formula string, settings *SyntheticSettings) (data.Series, error) {
+	series, err := calibration.Synthetic(ctx, m.system, formula, (*calibration.SyntheticSettings)(settings))
+	return series, public(err)
 }

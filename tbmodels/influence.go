@@ -2,11 +2,8 @@ package tbmodels
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"math"
-	"slices"
 
+	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
 	"github.com/tblab-go/tblab/solvers/sampling"
 )
 
@@ -22,22 +19,21 @@ type PRCC struct {
 
 // PRCC samples the ranges and correlates the output with each, allowing for the others.
 func (m *Model) PRCC(ctx context.Context, ranges []Range, output Output, settings *SampleSettings) (*PRCC, error) {
-	s, err := m.newStudy(ranges, settings, 1000)
+	measured, err := output.checked(m)
 	if err != nil {
 		return nil, err
 	}
-	if err := output.check(m); err != nil {
-		return nil, err
-	}
-	inputs, outputs, ranked, err := s.keepAll(ctx, output.measure())
+	p, err := uncertainty.Correlate(ctx, m.system, internalRanges(ranges), measured, (*uncertainty.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	coefficients, err := ranked.Of(outputs[0])
-	if err != nil {
-		return nil, noAnswer("PRCC", "%s: %v", output.Name, err)
-	}
-	return &PRCC{s.Sampled, output.Name, coefficients, inputs, outputs[0]}, nil
+	return &PRCC{
+		Sampled:      m.sampled(p.Sampled),
+		Output:       p.Output,
+		Coefficients: p.Coefficients,
+		Inputs:       p.Inputs,
+		Values:       p.Values,
+	}, nil
 }
 
 // PRCCOverTime is the partial rank correlation of a formula with each range, at each time.
@@ -51,65 +47,11 @@ type PRCCOverTime struct {
 
 // PRCCOverTime shows when each of the ranges matters to a formula.
 func (m *Model) PRCCOverTime(ctx context.Context, ranges []Range, formula string, settings *SampleSettings) (*PRCCOverTime, error) {
-	s, err := m.newStudy(ranges, settings, 1000)
+	p, err := uncertainty.CorrelateOverTime(ctx, m.system, internalRanges(ranges), formula, (*uncertainty.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	times, err := m.outputTimes(s.settings.Times, 101, 1)
-	if err != nil {
-		return nil, err
-	}
-	measure, err := m.overTime([]string{formula}, times)
-	if err != nil {
-		return nil, err
-	}
-	_, outputs, ranked, err := s.keepAll(ctx, measure)
-	if err != nil {
-		return nil, err
-	}
-	result, varies := &PRCCOverTime{s.Sampled, formula, times, make([][]sampling.Correlation, len(ranges))}, false
-	for _, output := range outputs {
-		coefficients, err := ranked.Of(output)
-		if varies = varies || err == nil; errors.Is(err, sampling.ErrConstant) {
-			nan := math.NaN()
-			coefficients = slices.Repeat([]sampling.Correlation{{Estimate: sampling.Estimate{Value: nan, Low: nan, High: nan}, P: nan}}, len(ranges))
-		} else if err != nil {
-			return nil, err
-		}
-		for j, c := range coefficients {
-			result.Coefficients[j] = append(result.Coefficients[j], c)
-		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-	}
-	if !varies {
-		return nil, noAnswer("PRCC", "%s: %v", formula, sampling.ErrConstant)
-	}
-	return result, nil
-}
-
-// keepAll runs the sample and keeps its inputs and outputs, a slice for each.
-func (s *study) keepAll(ctx context.Context, measure measure) (inputs, outputs [][]float64, ranked *sampling.PRCC, err error) {
-	if most := maxKeptValues / (len(s.Ranges) + measure.values); s.Samples > most {
-		return nil, nil, nil, fmt.Errorf("ranks need every sample in memory, which limits this analysis to %d samples, not %d", most, s.Samples)
-	}
-	design, x := s.design(), make([]float64, len(s.Ranges))
-	inputs, outputs = make([][]float64, len(x)), make([][]float64, measure.values)
-	keep := func(columns [][]float64, values []float64) {
-		for j, value := range values {
-			columns[j] = append(columns[j], value)
-		}
-	}
-	if err := s.sweep(ctx, design.Point, measure, func(i int, out []float64) {
-		design.Point(i, x)
-		keep(inputs, x)
-		keep(outputs, out)
-	}); err != nil {
-		return nil, nil, nil, err
-	}
-	ranked, err = sampling.NewPRCC(inputs)
-	return inputs, outputs, ranked, err
+	return &PRCCOverTime{Sampled: m.sampled(p.Sampled), Formula: formula, T: p.T, Coefficients: p.Coefficients}, nil
 }
 
 // Sobol is the share of an output's variance that each range causes alone (First) and together with
@@ -124,31 +66,20 @@ type Sobol struct {
 // Sobol estimates variance-based indices. Each sample takes two more runs than there are ranges.
 // Memory does not grow with the samples.
 func (m *Model) Sobol(ctx context.Context, ranges []Range, output Output, settings *SampleSettings) (*Sobol, error) {
-	s, err := m.newStudy(ranges, settings, 1000)
+	measured, err := output.checked(m)
 	if err != nil {
 		return nil, err
 	}
-	if err := output.check(m); err != nil {
-		return nil, err
-	}
-	indices, err := sampling.Sobol(ctx, func(x []float64) (value float64, err error) {
-		varied, err := m.withSample(ranges, x)
-		if err == nil {
-			value, err = output.Of(ctx, varied)
-		}
-		return value, atSample(ranges, x, err)
-	}, s.design(), s.sweepSettings())
-	if errors.Is(err, sampling.ErrConstant) {
-		return nil, noAnswer("Sobol index", "%s: %v", output.Name, err)
-	}
+	s, err := uncertainty.Apportion(ctx, m.system, internalRanges(ranges), measured, (*uncertainty.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	if s.count(indices.Tally); s.Failed > 0 {
-		s.Notes = append(s.Notes, "Leaving samples out ties the inputs together, which biases Sobol indices: narrow the ranges until none fails.")
-	}
-	if slices.ContainsFunc(slices.Concat(indices.First, indices.Total), func(e sampling.Estimate) bool { return e.High-e.Low > 0.3 }) {
-		s.Notes = append(s.Notes, "Some intervals are wider than 0.3: take more samples before ranking the inputs.")
-	}
-	return &Sobol{s.Sampled, output.Name, indices.First, indices.Total, indices.Mean, math.Sqrt(indices.Variance)}, nil
+	return &Sobol{
+		Sampled: m.sampled(s.Sampled),
+		Output:  s.Output,
+		First:   s.First,
+		Total:   s.Total,
+		Mean:    s.Mean,
+		StdDev:  s.StdDev,
+	}, nil
 }

@@ -3,18 +3,17 @@ package tbmodels
 import (
 	"context"
 	"errors"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/system"
 )
 
 // Output is one number computed from a model, whose uncertainty is to be analysed.
 // Any function will do, such as one that optimises the controls and returns the objective.
 type Output struct {
 	Name string
-	// Of is called from several goroutines at once.
+	// Of is called from several goroutines at once. If it panics, that sample fails as it does on an error.
 	Of func(ctx context.Context, m *Model) (float64, error)
 
 	formula string // checked once, before any run
@@ -22,8 +21,8 @@ type Output struct {
 
 // OutputR0 is the basic reproduction number.
 func OutputR0() Output {
-	return Output{Name: "R0", Of: func(_ context.Context, m *Model) (float64, error) {
-		r0, err := m.R0()
+	return Output{Name: "R0", Of: func(ctx context.Context, m *Model) (float64, error) {
+		r0, err := m.R0Context(ctx)
 		if err != nil {
 			return 0, err
 		}
@@ -33,61 +32,55 @@ func OutputR0() Output {
 
 // OutputPeak is the largest value of a formula up to the horizon.
 func OutputPeak(formula string) Output {
-	return trajectoryOutput("peak of "+formula, formula, func(tr *Trajectory) (float64, error) {
-		series, err := tr.Series(formula)
-		if err != nil {
-			return 0, err
-		}
-		path, err := tr.whole()
-		if err != nil {
-			return 0, err
-		}
-		// The top lies between the highest point's neighbours.
-		k := floats.MaxIdx(series)
-		closer, err := tr.Model.newTrajectory(linear.Grid(tr.T[max(k-1, 0)], tr.T[min(k+1, len(series)-1)], 65), path, tr.schedule).Series(formula)
-		return slices.Max(append(closer, series[k])), err
-	})
+	return runOutput("peak of "+formula, formula, (*system.Trajectory).Peak)
 }
 
 // OutputFinal is the value of a formula at the horizon.
 func OutputFinal(formula string) Output {
-	return trajectoryOutput("final "+formula, formula, func(tr *Trajectory) (float64, error) {
-		path, err := tr.whole()
-		if err != nil {
-			return 0, err
-		}
-		series, err := tr.Model.newTrajectory(tr.T[len(tr.T)-1:], path, tr.schedule).Series(formula)
-		if err != nil {
-			return 0, err
-		}
-		return series[0], nil
-	})
+	return runOutput("final "+formula, formula, (*system.Trajectory).Final)
 }
 
 // OutputIntegral is the integral of a formula up to the horizon, such as the number of infections.
 func OutputIntegral(formula string) Output {
-	return trajectoryOutput("integral of "+formula, formula, func(tr *Trajectory) (float64, error) { return tr.Integral(formula) })
-}
-
-func trajectoryOutput(name, formula string, of func(*Trajectory) (float64, error)) Output {
-	return Output{Name: name, formula: formula, Of: func(ctx context.Context, m *Model) (float64, error) {
-		tr, err := m.Simulate(ctx, nil)
+	return runOutput("integral of "+formula, formula, func(run *system.Trajectory, node *expr.Node) (float64, error) {
+		integrals, err := run.Integrals(node)
 		if err != nil {
 			return 0, err
 		}
-		return of(tr)
+		return integrals[0], nil
+	})
+}
+
+// runOutput is an output that is read off a simulation.
+func runOutput(name, formula string, read func(*system.Trajectory, *expr.Node) (float64, error)) Output {
+	return Output{Name: name, formula: formula, Of: func(ctx context.Context, m *Model) (float64, error) {
+		e, err := m.Expression(formula)
+		if err != nil {
+			return 0, err
+		}
+		run, err := m.system.Simulate(ctx, system.Settings{})
+		if err != nil {
+			return 0, public(err)
+		}
+		return read(run, e.node)
 	}}
 }
 
-func (o Output) check(m *Model) error {
+// checked returns the output as the analyses take it, or what is wrong with it for this model.
+func (o Output) checked(m *Model) (uncertainty.Output, error) {
+	measured := uncertainty.Output{Name: o.Name, Of: func(ctx context.Context, s *system.System) (float64, error) {
+		return o.Of(ctx, &Model{system: s})
+	}}
 	if o.Of == nil {
-		return errors.New("the output has no function: use OutputR0, OutputPeak, OutputFinal or OutputIntegral, or set Of")
+		return measured, errors.New("the output has no function: use OutputR0, OutputPeak, OutputFinal or OutputIntegral, or set Of")
 	}
 	if o.formula == "" {
-		return nil
+		return measured, nil
 	}
-	if _, err := m.Expression(o.formula); err != nil {
-		return err
+	e, err := m.Expression(o.formula)
+	if err != nil {
+		return measured, err
 	}
-	return m.needHorizon()
+	measured.Notes = m.system.TimingNotes(e.node)
+	return measured, m.system.NeedHorizon()
 }

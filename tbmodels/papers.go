@@ -3,10 +3,11 @@ package tbmodels
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/analysis/audit"
+	"github.com/tblab-go/tblab/internal/system"
 )
 
 // Paper is a published model, with where its values come from, what the paper does with it and what it claims.
@@ -70,13 +71,26 @@ func builtInPaper(name string) *Paper {
 }
 
 // Source says where a parameter, an initial value, a control's range or "horizon" comes from.
-func (p *Paper) Source(name string) (source data.Source, found bool) {
-	for _, s := range p.Sources {
-		if slices.Contains(s.Names, name) {
-			return s, true
+func (p *Paper) Source(name string) (source data.Source, found bool) { return p.record().Source(name) }
+
+// record returns the paper as the audit takes it.
+func (p *Paper) record() *audit.Paper {
+	systemOf := func(m *Model) *system.System {
+		if m == nil {
+			return nil
 		}
+		return m.system
 	}
-	return data.Source{}, false
+	return &audit.Paper{
+		Model:      systemOf(p.Model),
+		Controlled: systemOf(p.Controlled),
+		Misprinted: systemOf(p.Misprinted),
+		Sources:    p.Sources,
+		Strategies: p.Strategies,
+		Scenarios:  p.Scenarios,
+		Let:        p.Let,
+		Claims:     p.Claims,
+	}
 }
 
 // Scenario returns the model with the values of one of the paper's scenarios.
@@ -93,30 +107,9 @@ func (p *Paper) Scenario(name string) (*Model, error) {
 
 // Solve finds the optimal control for one of the paper's strategies, or for all its controls in one of its scenarios.
 func (p *Paper) Solve(ctx context.Context, name string) (*Solution, error) {
-	m, only, err := p.problem(p.Controlled, name)
+	s, only, err := p.record().Problem(p.Controlled.system, name)
 	if err != nil {
 		return nil, err
 	}
-	return m.Optimize(ctx, &OptimizeSettings{Only: only})
-}
-
-// problem applies the strategy or scenario of this name to m, and returns the controls to optimise.
-func (p *Paper) problem(m *Model, name string) (*Model, []string, error) {
-	var known []string
-	for _, s := range p.Strategies {
-		if len(s.Optimize) == 0 {
-			continue
-		}
-		if known = append(known, s.Name); s.Name == name {
-			held, err := m.holding(s)
-			return held, s.Optimize, err
-		}
-	}
-	for _, s := range p.Scenarios {
-		if known = append(known, s.Name); s.Name == name {
-			changed, err := m.With(s.Set)
-			return changed, nil, err
-		}
-	}
-	return nil, nil, fmt.Errorf("the paper has no strategy or scenario %q to optimise; it has: %s", name, strings.Join(known, ", "))
+	return (&Model{system: s}).Optimize(ctx, &OptimizeSettings{Only: only})
 }

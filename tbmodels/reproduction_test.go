@@ -67,11 +67,15 @@ func TestR0GivesItsReasonAndNoNumber(t *testing.T) {
 	hasNoAnswer(t, err, "tie")
 }
 
-// Births that balance deaths only because two parameters are equal leave no disease-free state once either moves.
-func TestNoIndexWhereTheDiseaseFreeStateVanishes(t *testing.T) {
-	m := modelOf(closedSIR+"; param born = 0.02; param m = 0.02; -> S : born*N; S -> : m*S; I -> : m*I; R -> : m*R", nil)
-	r0 := tbmodels.Must(m.R0())
+// Where births balance deaths only because two parameters are equal, the population grows or shrinks once either moves.
+// With standard incidence R0 = b/(g + m) all the same. With mass action there is then no R0, and so no index.
+func TestIndicesWhereBirthsHappenToBalanceDeaths(t *testing.T) {
+	const turnover = "; param born = 0.02; param m = 0.02; -> S : born*N; S -> : m*S; I -> : m*I; R -> : m*R"
+	r0 := tbmodels.Must(modelOf(closedSIR+turnover, nil).R0())
 	agrees(t, "R0", r0.Value, 2.5, 1e-12, 0)
+	agrees(t, "the index of m", indicesOf(r0)["m"], -1./6, 1e-9, 0)
+
+	r0 = tbmodels.Must(modelOf(strings.Replace(closedSIR, "I/N", "I/1000", 1)+turnover, nil).R0())
 	if _, given := indicesOf(r0)["m"]; given || len(tbmodels.Must(r0.Sensitivity()).Notes) != 2 {
 		t.Errorf("got %v", tbmodels.Must(r0.Sensitivity()))
 	}

@@ -1,22 +1,36 @@
 package tbmodels
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"slices"
 
-	"github.com/tblab-go/tblab/internal/lang/expr"
-	"github.com/tblab-go/tblab/internal/numeric/linear"
-	"github.com/tblab-go/tblab/solvers/sampling"
+	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
 )
 
-// Limits on what a sweep holds.
-const (
-	maxKeptValues = 50_000_000 // samples times values, where ranks need them all
-	maxSummaries  = 50_000     // formulas times output times
-)
+// Range is the values that a parameter, an initial state or a resting control may take.
+// Samples are uniform in it, or with Log uniform in its logarithm.
+type Range struct {
+	Name      string
+	Low, High float64
+	Log       bool
+}
+
+// Between returns the range of name from low to high.
+func Between(name string, low, high float64) Range { return Range{Name: name, Low: low, High: high} }
+
+// Around returns ranges that reach a fraction, such as 0.2, to either side of the named values. Without names it takes
+// every parameter on which a run depends, except those that are zero or follow others.
+func (m *Model) Around(fraction float64, names ...string) ([]Range, error) {
+	ranges, err := uncertainty.Around(m.system, fraction, names...)
+	return publicRanges(ranges), public(err)
+}
+
+func publicRanges(ranges []uncertainty.Range) []Range {
+	return each(ranges, func(r uncertainty.Range) Range { return Range(r) })
+}
+
+func internalRanges(ranges []Range) []uncertainty.Range {
+	return each(ranges, func(r Range) uncertainty.Range { return uncertainty.Range(r) })
+}
 
 // SampleSettings adjusts the analyses that run a model many times. The zero value works.
 // A seed gives the same result on any number of cores.
@@ -42,127 +56,50 @@ type Sampled struct {
 	Notes []string
 }
 
-// study is one analysis in the making.
-type study struct {
+func (m *Model) sampled(s uncertainty.Sampled) Sampled {
+	return Sampled{Model: m, Ranges: publicRanges(s.Ranges), Samples: s.Samples, Failed: s.Failed, Notes: s.Notes}
+}
+
+// Band is the spread of one formula over many runs, at each time. Half of the runs lie between
+// Low50 and High50, and 95% between Low95 and High95.
+type Band struct {
+	Formula                                    string
+	Mean, Median, Low50, High50, Low95, High95 []float64
+}
+
+func bandsOf(bands []uncertainty.Band) []Band {
+	return each(bands, func(b uncertainty.Band) Band { return Band(b) })
+}
+
+// Bands is the spread of trajectories over a Latin hypercube sample.
+type Bands struct {
 	Sampled
-	settings SampleSettings
+	T     []float64
+	Bands []Band
 }
 
-func (m *Model) newStudy(ranges []Range, settings *SampleSettings, defaultSamples int) (*study, error) {
-	notes, err := m.checkRanges(ranges)
+// Bands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none every state.
+// Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about 0.2% in rank.
+func (m *Model) Bands(ctx context.Context, ranges []Range, formulas []string, settings *SampleSettings) (*Bands, error) {
+	b, err := uncertainty.SampleBands(ctx, m.system, internalRanges(ranges), formulas, (*uncertainty.Settings)(settings))
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	s := &study{Sampled: Sampled{Model: m, Ranges: slices.Clone(ranges), Notes: notes}}
-	if settings != nil {
-		s.settings = *settings
-	}
-	if s.Samples = cmp.Or(s.settings.Samples, defaultSamples); s.Samples < 2 || s.Samples > sampling.MaxRuns {
-		return nil, fmt.Errorf("the number of samples must be from 2 to %d, not %d", sampling.MaxRuns, s.Samples)
-	}
-	return s, nil
+	return &Bands{Sampled: m.sampled(b.Sampled), T: b.T, Bands: bandsOf(b.Bands)}, nil
 }
 
-func (s *study) design() sampling.LatinHypercube {
-	design := sampling.LatinHypercube{Samples: s.Samples, Seed: s.settings.Seed}
-	for _, r := range s.Ranges {
-		design.Ranges = append(design.Ranges, r.interval())
-	}
-	return design
+// R0Map is R0 on a grid of two values. Its Ranges are those of X and of Y.
+type R0Map struct {
+	Sampled
+	X, Y []float64
+	R0   [][]float64 // R0[j][i] is at X[i] and Y[j]; NaN where there is none
 }
 
-func (s *study) sweepSettings() *sampling.Settings {
-	return &sampling.Settings{Workers: s.settings.Workers, Progress: s.settings.Progress}
-}
-
-// measure computes several values from one sample's model.
-type measure struct {
-	values int
-	of     func(ctx context.Context, m *Model, out []float64) error
-}
-
-func (o Output) measure() measure {
-	return measure{1, func(ctx context.Context, m *Model, out []float64) (err error) {
-		out[0], err = o.Of(ctx, m)
-		return err
-	}}
-}
-
-// sweep measures the model at each point, and collects the successes in order.
-func (s *study) sweep(ctx context.Context, point func(i int, x []float64), measure measure, collect func(i int, out []float64)) error {
-	tally, err := sampling.Sweep(ctx, sampling.Problem{
-		Runs: s.Samples, Outputs: measure.values, Collect: collect,
-		NewWorker: func() sampling.Run {
-			x := make([]float64, len(s.Ranges))
-			return func(i int, out []float64) error {
-				point(i, x)
-				varied, err := s.Model.withSample(s.Ranges, x)
-				if err == nil {
-					err = measure.of(ctx, varied, out)
-				}
-				return atSample(s.Ranges, x, err)
-			}
-		},
-	}, s.sweepSettings())
-	s.count(tally)
-	return err
-}
-
-func (s *study) count(tally sampling.Tally) {
-	if s.Failed = tally.Failed; s.Failed > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("%d of %d samples failed and are left out, so the result describes only the rest. The first: %v.",
-			s.Failed, tally.Runs, tally.Failures[0].Err))
+// R0Map computes R0 on a grid of up to 250 by 250 values of x and y.
+func (m *Model) R0Map(ctx context.Context, x, y Range, settings *SampleSettings) (*R0Map, error) {
+	r, err := uncertainty.MapR0(ctx, m.system, uncertainty.Range(x), uncertainty.Range(y), (*uncertainty.Settings)(settings))
+	if err != nil {
+		return nil, public(err)
 	}
-}
-
-// outputTimes checks the times wanted, or chooses them.
-func (m *Model) outputTimes(times []float64, count, formulas int) ([]float64, error) {
-	if err := m.needHorizon(); err != nil {
-		return nil, err
-	}
-	if len(times) == 0 {
-		times = linear.Grid(0, m.horizon, count)
-	}
-	switch {
-	case !linear.Finite(times...) || !slices.IsSorted(times) || times[0] < 0 || times[len(times)-1] > m.horizon:
-		return nil, fmt.Errorf("the times must ascend from 0 to at most the horizon, %v", m.horizon)
-	case len(times)*formulas > maxSummaries:
-		return nil, fmt.Errorf("%d quantities at %d times are more than the limit of %d values: ask for fewer times", formulas, len(times), maxSummaries)
-	}
-	return slices.Clone(times), nil
-}
-
-// overTime measures formulas at the times: all of the first formula's values, then the next one's.
-func (m *Model) overTime(formulas []string, times []float64) (measure, error) {
-	if len(formulas) == 0 {
-		return measure{}, errors.New("no formula was given")
-	}
-	var nodes []*expr.Node
-	for _, formula := range formulas {
-		e, err := m.Expression(formula)
-		if err != nil {
-			return measure{}, err
-		}
-		nodes = append(nodes, e.node)
-	}
-	program := expr.Compile(nodes, withResting)
-	return measure{len(nodes) * len(times), func(ctx context.Context, m *Model, out []float64) error {
-		path, err := m.integrate(ctx, SimulateSettings{Times: times})
-		if err != nil {
-			return err
-		}
-		machine, x, values := program.Bind(m.env(nil)), make([]float64, len(m.initial)), make([]float64, len(nodes))
-		for k, t := range times {
-			for i := range x {
-				x[i] = path.Y[i][k]
-			}
-			machine.At(t, x, values)
-			for f, value := range values {
-				if out[f*len(times)+k] = value; !linear.Finite(value) {
-					return fmt.Errorf("%.60s is %v at t = %.6g", formulas[f], value, t)
-				}
-			}
-		}
-		return nil
-	}}, nil
+	return &R0Map{Sampled: m.sampled(r.Sampled), X: r.X, Y: r.Y, R0: r.R0}, nil
 }

@@ -2,12 +2,12 @@ package tbmodels
 
 import (
 	"context"
-	"errors"
-	"math"
+	"fmt"
 	"slices"
 
+	"github.com/tblab-go/tblab/internal/analysis/reproduction"
 	"github.com/tblab-go/tblab/internal/lang/expr"
-	"github.com/tblab-go/tblab/solvers/control"
+	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/solvers/ode"
 )
 
@@ -26,85 +26,144 @@ type SimulateSettings struct {
 	Times []float64
 }
 
-// Simulate integrates the model from 0 to its horizon with the controls at rest.
+// Simulate integrates the model from its start to its horizon with the controls at rest.
 // If the solution blows up or becomes undefined, the error is an [*ode.Error] that says when and where.
 func (m *Model) Simulate(ctx context.Context, settings *SimulateSettings) (*Trajectory, error) {
-	var s SimulateSettings
-	if settings != nil {
-		s = *settings
+	run, err := m.system.Simulate(ctx, system.Settings(orDefault(settings)))
+	if err != nil {
+		return nil, public(err)
 	}
-	path, err := m.integrate(ctx, s)
+	return m.trajectory(run), nil
+}
+
+// Trajectory is a model's solution in time. At the time of an instant move it holds the values after the move.
+type Trajectory struct {
+	Model *Model
+	T     []float64
+	// States and Controls hold each one's values at the times T. Controls that rest at one value share a slice.
+	States, Controls map[string][]float64
+	// Outputs holds the model's outputs and counters at the times T. An output is NaN where it is undefined.
+	Outputs map[string][]float64
+	// Notes are warnings for the reader, such as a compartment that goes negative.
+	Notes []string
+
+	run *system.Trajectory
+}
+
+// trajectory names the series of a run of the model, or of a copy of it with other values.
+func (m *Model) trajectory(run *system.Trajectory) *Trajectory {
+	if run.System != m.system {
+		m = &Model{system: run.System}
+	}
+	def := m.system.Def
+	tr := &Trajectory{Model: m, T: run.T, Notes: run.Notes, run: run}
+	tr.States = byName(def.StateNames, run.Y)
+	tr.Controls = make(map[string][]float64, len(def.Controls))
+	for j, series := range run.Controls() {
+		tr.Controls[def.Controls[j].Node.Name] = series
+	}
+	if len(def.Outputs)+len(def.Counters) > 0 {
+		outputs, notes := run.Outputs()
+		tr.Outputs = byName(m.Outputs(), append(outputs, run.Y[len(def.States):]...))
+		tr.Notes = slices.Concat(tr.Notes, notes)
+	}
+	return tr
+}
+
+// tabulated returns the run as the exported fields have it, which a caller may have filled in or changed.
+func (tr *Trajectory) tabulated() (*system.Trajectory, error) {
+	run := orDefault(tr.run)
+	run.System, run.T, run.Y = tr.Model.system, tr.T, nil
+	for _, name := range system.Integrated(run.System.Def) {
+		series, isState := tr.States[name]
+		if !isState {
+			series = tr.Outputs[name]
+		}
+		if len(series) != len(tr.T) {
+			return nil, fmt.Errorf("the trajectory has %d values of %s for %d times", len(series), name, len(tr.T))
+		}
+		run.Y = append(run.Y, series)
+	}
+	return &run, nil
+}
+
+// At returns the states and the counters at any time of the run, to the solver's accuracy.
+func (tr *Trajectory) At(t float64) (Values, error) {
+	state, err := tr.run.At(t)
+	if err != nil {
+		return nil, public(err)
+	}
+	values := Values{}
+	for i, name := range system.Integrated(tr.run.System.Def) {
+		values[name] = state[i]
+	}
+	return values, nil
+}
+
+// Series returns a formula in the model's names, such as "I" or "1e5*I/N", at the times T.
+func (tr *Trajectory) Series(formula string) ([]float64, error) {
+	e, err := tr.Model.Expression(formula)
 	if err != nil {
 		return nil, err
 	}
-	times := path.T
-	if len(s.Times) == 0 && s.Method != ode.Euler && s.Method != ode.RK4 {
-		times = m.plottingTimes(path)
-	}
-	tr := m.newTrajectory(times, path, control.Schedule{})
-	if len(s.Times) > 0 {
-		s.Times = nil
-		tr.whole = func() (*ode.Solution, error) { return m.integrate(context.Background(), s) }
-	}
-	return tr, nil
-}
-
-// integrate solves the model and leaves the states in their declared order.
-func (m *Model) integrate(ctx context.Context, s SimulateSettings) (*ode.Solution, error) {
-	if err := m.needHorizon(); err != nil {
+	run, err := tr.tabulated()
+	if err != nil {
 		return nil, err
 	}
-	env := m.env(nil)
-	field := m.def.field().Bind(env)
-	var jacobian *expr.Machine // most runs never need it
-	problem := ode.Problem{
-		Rates: field.At, Initial: m.initial, End: m.horizon, Names: m.def.stateNames,
-		Jacobian: func(t float64, y, out []float64) {
-			if jacobian == nil {
-				jacobian = m.def.jacobian().Bind(env)
-			}
-			jacobian.At(t, y, out)
-		},
-	}
-	if len(s.Times) > 0 {
-		if series := field.Series(); series != nil {
-			defer series.Release()
-			problem.Series = series.Expand
-		}
-	}
-	settings := ode.Settings{Method: s.Method, RelTol: s.RelTol, AbsTol: []float64{s.AbsTol}, Step: s.Step, Times: s.Times}
-	if s.Step == 0 && m.def.usesTime {
-		settings.Step = m.forcedStep()
-	}
-	if s.AbsTol != 0 {
-		return ode.Solve(ctx, problem, &settings)
-	}
-	settings.AbsTol = m.absoluteTolerances(troughDepth)
-	path, err := ode.Solve(ctx, problem, &settings)
-	if stop := new(ode.Error); errors.As(err, &stop) && len(m.def.Infected) > 0 {
-		// An infected compartment that is switched on abruptly from zero cannot be followed so closely.
-		settings.AbsTol = m.absoluteTolerances(1)
-		return ode.Solve(ctx, problem, &settings)
-	}
-	return path, err
+	return run.Series(e.node)
 }
 
-// troughDepth is how much closer than the other states the infected are followed.
-const troughDepth = 1e-30
-
-func (m *Model) absoluteTolerances(ofInfected float64) []float64 {
-	tolerances := slices.Repeat([]float64{1e-14 * m.typicalSize()}, len(m.initial))
-	for i, v := range m.initial {
-		if v != 0 {
-			tolerances[i] = min(tolerances[i], 1e-10*math.Abs(v)) // states need not share a unit
-		}
-		if m.def.isInfected[i] {
-			tolerances[i] *= ofInfected
-		}
-		tolerances[i] = max(tolerances[i], 1e-300)
+// Integral integrates a formula in the model's names over the whole run, to the solver's accuracy.
+// The number of infections is tr.Integral(tr.Model.Incidence().Text).
+func (tr *Trajectory) Integral(formula string) (float64, error) {
+	e, err := tr.Model.Expression(formula)
+	if err != nil {
+		return 0, err
 	}
-	return tolerances
+	integrals, err := tr.run.Integrals(e.node)
+	if err != nil {
+		return 0, public(err)
+	}
+	return integrals[0], nil
 }
 
-// forcedStep keeps a solver from stepping over a brief event in a model that uses t.
-func (m *Model) forcedStep() float64 { return m.horizon / 1000 }
+// Rt returns the effective reproduction number (see [Model.Rt]) at the times T, under the trajectory's controls.
+func (tr *Trajectory) Rt() ([]float64, error) {
+	run, err := tr.tabulated()
+	if err != nil {
+		return nil, err
+	}
+	series, err := reproduction.EffectiveAlong(run)
+	return series, public(err)
+}
+
+// Objective is the value of a model's costs along a trajectory.
+type Objective struct {
+	Total float64
+	Terms []ObjectiveTerm
+}
+
+// ObjectiveTerm is one summand of the running cost, integrated, or the terminal cost.
+type ObjectiveTerm struct {
+	Formula Formula
+	Value   float64
+	// OfControl marks a term that has a control in it: a cost of the intervention, not of the disease.
+	OfControl bool
+	Terminal  bool
+}
+
+// Cost evaluates the model's objective along the trajectory, term by term.
+func (tr *Trajectory) Cost() (Objective, error) {
+	total, terms, err := tr.run.Cost()
+	if err != nil {
+		return Objective{}, public(err)
+	}
+	return Objective{Total: total, Terms: each(terms, func(term system.CostTerm) ObjectiveTerm {
+		return ObjectiveTerm{
+			Formula:   formulaOf(term.Formula),
+			Value:     term.Value,
+			OfControl: term.Formula.Uses(expr.Of(expr.Control)),
+			Terminal:  term.Terminal,
+		}
+	})}, nil
+}

@@ -1,15 +1,10 @@
 package tbmodels
 
 import (
-	"cmp"
 	"fmt"
-	"math"
-	"math/cmplx"
-	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/analysis/equilibria"
+	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/numeric/hurwitz"
 )
 
@@ -72,128 +67,18 @@ func hurwitzFormula(k, degree int) Formula {
 
 // Stability linearises the model at an equilibrium. A state that is not an equilibrium, to about four digits, has no answer.
 func (m *Model) Stability(state Values) (*Stability, error) {
-	env, err := m.envAt(state)
+	result, err := equilibria.Judge(m.system, state)
 	if err != nil {
-		return nil, err
+		return nil, public(err)
 	}
-	controls := Values{}
-	for j, d := range m.def.Controls {
-		controls[d.Node.Name] = env[expr.Control][j]
-	}
-	held, err := m.With(controls)
-	if err != nil {
-		return nil, err
-	}
-	b := held.newBalance()
-	if err := b.needAutonomous("stability"); err != nil {
-		return nil, err
-	}
-	for i, rate := range m.def.Field {
-		if value, gross := expr.Measure(rate, env); !(math.Abs(value) <= 1e-3*gross) && !nearlyZero(rate, env) {
-			return nil, noAnswer("stability", "the state is not an equilibrium: d%s/dt is %.4g there", m.def.stateNames[i], value)
-		}
-	}
-	return m.stability(env, b.conservedTotals(), marginalWithin), nil
+	return stabilityOf(result), nil
 }
 
-// nearlyZero reports whether a rate changes sign within a small relative change of the states, as sin(x) does at 3.1416.
-func nearlyZero(rate *expr.Node, env *expr.Env) bool {
-	reach := 0.0
-	for slot, slope := range expr.Gradient(rate, byState) {
-		reach += math.Abs(expr.Eval(slope, env) * env[expr.State][slot.Index])
+func stabilityOf(s *stability.Result) *Stability {
+	return &Stability{
+		Verdict:     Verdict(s.Verdict),
+		Reason:      s.Reason,
+		Eigenvalues: s.Eigenvalues,
+		Conserved:   each(s.Conserved, formulaOf),
 	}
-	return math.Abs(expr.Eval(rate, env)) <= 1e-4*reach
-}
-
-// marginalWithin is the real part, relative to the model's fastest rate, that counts as zero.
-const marginalWithin = 1e-11
-
-func (m *Model) stability(env *expr.Env, totals []conservedTotal, within float64) *Stability {
-	s := &Stability{Verdict: Undetermined}
-	for _, total := range totals {
-		s.Conserved = append(s.Conserved, m.totalFormula(total))
-	}
-	jacobian, err := m.jacobianAt(env)
-	if err != nil {
-		s.Reason = err.Error()
-		return s
-	}
-	values, ok := eigenvalues(holdTotals(jacobian, totals))
-	if !ok {
-		s.Reason = "the eigenvalues could not be computed"
-		return s
-	}
-	fastest := 0.0
-	for i, row := range m.def.gradients() {
-		if _, gross := expr.Measure(row.By(expr.State, i), env); gross > fastest && !math.IsInf(gross, 1) {
-			fastest = gross
-		}
-	}
-	for _, v := range values {
-		fastest = max(fastest, cmplx.Abs(v))
-	}
-	s.Eigenvalues = snapToAxis(values, within*fastest, 1e-7*fastest)
-	switch {
-	case len(values) == 0:
-		s.Verdict, s.Reason = Marginal, "every state is conserved"
-	case real(values[0]) > 0:
-		s.Verdict, s.Reason = Unstable, fmt.Sprintf("an eigenvalue has the positive real part %.6g", real(values[0]))
-	case real(values[0]) < 0:
-		s.Verdict, s.Reason = Stable, fmt.Sprintf("every eigenvalue has a negative real part, at most %.6g", real(values[0]))
-	default:
-		s.Verdict, s.Reason = Marginal, "the leading eigenvalue has a real part of zero, to within rounding, so the linearisation does not decide"
-	}
-	return s
-}
-
-// snapToAxis zeroes real parts that are only rounding. A double zero splits much further, into two of opposite sign.
-func snapToAxis(values []complex128, within, splitWithin float64) []complex128 {
-	original := slices.Clone(values)
-	for i, v := range original {
-		opposite := func(w complex128) bool { return w != v && cmplx.Abs(v+w) <= within }
-		if math.Abs(real(v)) <= within {
-			values[i] = complex(0, imag(v))
-		}
-		if cmplx.Abs(v) <= splitWithin && slices.ContainsFunc(original, opposite) {
-			values[i] = 0
-		}
-	}
-	return values
-}
-
-// holdTotals eliminates one state for each conserved total from a Jacobian.
-func holdTotals(jacobian [][]float64, totals []conservedTotal) [][]float64 {
-	var free []int
-	for i := range jacobian {
-		if !slices.ContainsFunc(totals, func(t conservedTotal) bool { return t.pivot == i }) {
-			free = append(free, i)
-		}
-	}
-	reduced := make([][]float64, len(free))
-	for r, i := range free {
-		for _, j := range free {
-			entry := jacobian[i][j]
-			for _, total := range totals {
-				entry -= jacobian[i][total.pivot] * total.weights[j]
-			}
-			reduced[r] = append(reduced[r], entry)
-		}
-	}
-	return reduced
-}
-
-// eigenvalues returns those of a square matrix, the largest real part first.
-func eigenvalues(rows [][]float64) ([]complex128, bool) {
-	if len(rows) == 0 {
-		return nil, true
-	}
-	var eigen mat.Eigen
-	if !eigen.Factorize(mat.NewDense(len(rows), len(rows), slices.Concat(rows...)), mat.EigenNone) {
-		return nil, false
-	}
-	values := eigen.Values(nil)
-	slices.SortFunc(values, func(a, b complex128) int {
-		return cmp.Or(cmp.Compare(real(b), real(a)), cmp.Compare(imag(b), imag(a)))
-	})
-	return values, !slices.ContainsFunc(values, func(v complex128) bool { return cmplx.IsNaN(v) || cmplx.IsInf(v) })
 }

@@ -14,7 +14,8 @@ var quoting = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 // Text writes the model, with its present values, in the model language. Comments are not kept.
 func (m *Model) Text() string {
-	d := m.def
+	d := m.system.Def
+	changes := m.system.Changes()
 	var b strings.Builder
 	line := func(description, format string, args ...any) {
 		if fmt.Fprintf(&b, format, args...); description != "" {
@@ -23,7 +24,11 @@ func (m *Model) Text() string {
 		b.WriteByte('\n')
 	}
 	current := func(variable, written *expr.Node) *expr.Node {
-		if v, ok := m.set[variable]; ok {
+		name := "horizon"
+		if variable != nil {
+			name = variable.Name
+		}
+		if v, ok := changes[name]; ok {
 			return expr.Number(v)
 		}
 		return written
@@ -38,18 +43,18 @@ func (m *Model) Text() string {
 		case v.Node.Op == expr.Let:
 			line(v.Description, "let %v = %v", v.Node, v.Value)
 		case v.Node.Slot.Class == expr.Param:
-			line(v.Description, "param %v = %v", v.Node, expr.Number(m.params[v.Node.Slot.Index]))
+			line(v.Description, "param %v = %v", v.Node, expr.Number(m.system.Params[v.Node.Slot.Index]))
 		case v.Node.Slot.Class == expr.State:
 			line(v.Description, "state %v = %v", v.Node, current(v.Node, v.Value))
 		default:
 			line(v.Description, "control %v = %v in [%v, %v]", v.Node, current(v.Node, v.Value), v.Lower, v.Upper)
 		}
 	}
-	if m.horizon != 0 {
+	if m.system.NeedHorizon() == nil {
 		line(d.TimeUnit, "horizon %v", current(nil, d.Horizon))
 	}
 	if len(d.Infected) > 0 {
-		line("", "infected %s", strings.Join(m.Infected(), ", "))
+		line("", "infected %s", strings.Join(flat.Pick(d.StateNames, d.Infected), ", "))
 	}
 	byArrow := map[int]bool{}
 	for _, flow := range d.Flows {
@@ -57,9 +62,9 @@ func (m *Model) Text() string {
 		if flow.Infection {
 			arrow, byArrow[flow.To] = "=>", true
 		}
-		line(flow.Description, "%s : %v", strings.TrimSpace(d.endName(flow.From)+" "+arrow+" "+d.endName(flow.To)), flow.Rate)
+		line(flow.Description, "%s : %v", strings.TrimSpace(d.EndName(flow.From)+" "+arrow+" "+d.EndName(flow.To)), flow.Rate)
 	}
-	for i, name := range d.stateNames {
+	for i, name := range d.StateNames {
 		if d.Equations[i] != nil {
 			line("", "d%s/dt = %v", name, d.Equations[i])
 		}

@@ -1,0 +1,119 @@
+package calibration
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/internal/analysis/formula"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/system"
+	"github.com/tblab-go/tblab/solvers/control"
+	"github.com/tblab-go/tblab/solvers/fit"
+)
+
+// Observation ties a series of data to the formula that should reproduce it.
+type Observation struct {
+	Formula    string // in the model's names, such as "1e5*k*L/N"
+	Data       data.Series
+	Likelihood fit.Likelihood
+	// Period, if not 0, makes each value the formula's integral from its time for this long, in the data's
+	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula.
+	Period float64
+	// UseBounds weighs least squares by the data's Low and High, read as 95% intervals.
+	UseBounds bool
+}
+
+// observer computes an observation's formula at times on the data's clock.
+type observer struct {
+	Observation
+	probe *system.Probe
+	// The model starts at origin on its own clock, which is start on the data's.
+	origin, start float64
+	scale         float64 // model time units in one of the data's
+}
+
+const maxObservations = 100_000
+
+var daysIn = map[string]float64{"year": 365.25, "quarter": 365.25 / 4, "month": 365.25 / 12, "week": 7, "day": 1}
+
+func unitLength(unit string) float64 { return daysIn[strings.TrimSuffix(strings.ToLower(unit), "s")] }
+
+func newObserver(m *system.System, o Observation, start float64) (*observer, error) {
+	node, err := formula.Read(m.Def, o.Formula)
+	if err != nil {
+		return nil, err
+	}
+	times := o.Data.Times
+	switch {
+	case len(times) == 0 || len(times) > maxObservations || len(times) != len(o.Data.Values):
+		return nil, fmt.Errorf("it has %d times and %d values, and needs the same number of each, from 1 to %d", len(times), len(o.Data.Values), maxObservations)
+	case !linear.Finite(times...) || !slices.IsSorted(times):
+		return nil, errors.New("its times must be finite and ascend")
+	case times[0] < start:
+		return nil, fmt.Errorf("it begins at %v, before the model does at %v; set the start", times[0], start)
+	case o.Period < 0 || !linear.Finite(o.Period):
+		return nil, fmt.Errorf("the period cannot be %v", o.Period)
+	}
+	scale := timeScale(m, o.Data.TimeUnit)
+	return &observer{Observation: o, probe: m.Def.NewProbe(node), origin: m.Start, start: start, scale: scale}, nil
+}
+
+// timeScale returns the number of the model's time units in one of the data's. It is 1 unless both are known.
+func timeScale(m *system.System, unit string) float64 {
+	if ours, theirs := unitLength(m.Def.TimeUnit), unitLength(unit); ours > 0 && theirs > 0 {
+		return theirs / ours
+	}
+	return 1
+}
+
+func (o Observation) label() string { return cmp.Or(o.Data.Name, o.Formula) }
+
+func (o *observer) modelTime(t float64) float64 { return o.origin + (t-o.start)*o.scale }
+
+func (o *observer) end() float64 { return o.modelTime(o.Data.Times[len(o.Data.Times)-1] + o.Period) }
+
+func (o *observer) series() (fit.Series, error) {
+	series := fit.Series{Values: o.Data.Values, Likelihood: o.Likelihood}
+	if !o.UseBounds {
+		return series, series.Check()
+	}
+	if len(o.Data.Low) != len(series.Values) || len(o.Data.High) != len(series.Values) {
+		return series, errors.New("it has no bounds to weigh by")
+	}
+	for i, t := range o.Data.Times {
+		width := o.Data.High[i] - o.Data.Low[i]
+		if !(width > 0) {
+			return series, fmt.Errorf("its bounds at %v are %v and %v, which give no weight; fit without the bounds", t, o.Data.Low[i], o.Data.High[i])
+		}
+		series.StdDev = append(series.StdDev, width/(2*1.959964))
+	}
+	return series, series.Check()
+}
+
+// solveUntil integrates closely enough for derivatives by differences.
+func solveUntil(ctx context.Context, m *system.System, end float64) (system.Path, error) {
+	return m.IntegrateUntil(ctx, end, system.Settings{RelTol: 1e-10})
+}
+
+// predict writes what the model expects at each of the times. The notes say what an integral may have missed.
+func (o *observer) predict(m *system.System, path system.Path, times, out []float64) (notes []string, err error) {
+	reading := o.probe.Along(m, path.Solution, control.Schedule{})
+	for k, t := range times {
+		if o.Period > 0 {
+			err = reading.Integrate(o.modelTime(t), o.modelTime(t+o.Period), out[k:k+1])
+		} else {
+			var values []float64
+			values, err = reading.At(o.modelTime(t))
+			out[k] = values[0]
+		}
+		if err != nil {
+			return nil, fmt.Errorf("for the value at time %v, %w", t, err)
+		}
+	}
+	return reading.Notes(), nil
+}

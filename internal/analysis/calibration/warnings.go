@@ -1,0 +1,139 @@
+package calibration
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tblab-go/tblab/solvers/fit"
+)
+
+func (f *Result) warn(format string, args ...any) {
+	f.Warnings = append(f.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (f *Result) note(format string, args ...any) {
+	f.Notes = append(f.Notes, fmt.Sprintf(format, args...))
+}
+
+// judge fills in the estimates, and says what limits their worth.
+func (c *calibration) judge(f *Result, found *fit.Result) {
+	// What closes an interval on level data is only the model's failure to stay level.
+	informative := slices.ContainsFunc(f.Series, func(s Series) bool { return !s.level() })
+	for j, r := range c.unknowns {
+		estimate := Estimate{Name: r.Name, Value: found.X[j], Bounds: r}
+		if found.Profiles != nil {
+			estimate.Profile = &found.Profiles[j]
+			estimate.Identified = f.judgeProfile(estimate) && informative
+		}
+		f.Estimates = append(f.Estimates, estimate)
+	}
+	c.warnOfLeaning(f)
+	if found.Profiles == nil {
+		f.warn("Intervals were skipped, so nothing shows whether the data identify these values.")
+	}
+	if f.R0Low < 1 && f.R0High > 1 {
+		f.warn("The data do not tell on which side of 1 R0 lies: values from %.3g to %.3g fit.", f.R0Low, f.R0High)
+	}
+	if !found.Converged {
+		f.warn("The best search was still improving when it stopped, so a better fit may exist.")
+	} else if found.Agreeing < 2 && found.Starts > 1 {
+		f.warn("Only %d of %d searches reached this fit, so a better one may exist: try more starts.", found.Agreeing, found.Starts)
+	}
+	if found.Failed > 0 {
+		f.note("%d of %d searches began where the model has no solution.", found.Failed, found.Starts)
+	}
+	if f.Start*f.Scale != c.model.Start {
+		f.note("The model's t = %v is %v in the data.", c.model.Start, f.Start)
+	}
+	for i, series := range f.Series {
+		c.judgeResiduals(f, series)
+		c.noteData(f, c.observers[i])
+	}
+}
+
+func (f *Result) judgeProfile(e Estimate) (identified bool) {
+	p := e.Profile
+	switch {
+	case p.OpenBelow && p.OpenAbove:
+		f.warn("The data cannot identify %s: values from %.4g to %.4g all fit. Do not report its estimate; fix it from other evidence, or add data.", e.Name, p.Low, p.High)
+	case p.OpenBelow:
+		f.warn("The data cannot identify %s: they give it no lower limit, and it fits down to %.4g, where the search ends.", e.Name, p.Low)
+	case p.OpenAbove:
+		f.warn("The data cannot identify %s: they give it no upper limit, and it fits up to %.4g, where the search ends.", e.Name, p.High)
+	case p.LeansOn != nil:
+		// warnOfLeaning names these together.
+	default:
+		if p.Low > 0 && p.High > 10*p.Low {
+			f.warn("The data say little about %s: its interval spans a factor of %.0f.", e.Name, p.High/p.Low)
+		}
+		return true
+	}
+	return false
+}
+
+func (c *calibration) warnOfLeaning(f *Result) {
+	var leaning, supports []string
+	for _, e := range f.Estimates {
+		if p := e.Profile; p != nil && !p.OpenBelow && !p.OpenAbove && p.LeansOn != nil {
+			leaning = append(leaning, e.Name)
+			for _, j := range p.LeansOn {
+				supports = append(supports, c.unknowns[j].Name)
+			}
+		}
+	}
+	if slices.Sort(supports); leaning != nil {
+		f.warn("The data alone cannot identify %s: what ends the interval is the range given for %s, and a wider range would widen it.",
+			strings.Join(leaning, " or "), strings.Join(slices.Compact(supports), " or "))
+	}
+}
+
+func (o Observation) level() bool {
+	return len(o.Data.Values) > 2 && slices.Min(o.Data.Values) == slices.Max(o.Data.Values)
+}
+
+func (c *calibration) judgeResiduals(f *Result, s Series) {
+	values, n := s.Data.Values, len(s.Residuals)
+	if s.level() {
+		f.warn("%s is the same at every time. That fixes one level and says almost nothing about rates, so the intervals mean little; it may be an assumption of the source, not a measurement.", s.label())
+		return
+	}
+	squares := floats.Dot(s.Residuals, s.Residuals)
+	if n > 4 && floats.Distance(values, s.Expected, 2) > 1.5*stat.PopStdDev(values, nil)*math.Sqrt(float64(n)) {
+		f.warn("The model is further from %s than a level line is: check the formula, its units and the ranges.", s.label())
+	}
+	if freedom := float64(n - len(c.unknowns)); s.Noise == 0 && freedom > 0 && (distuv.ChiSquared{K: freedom}).Survival(squares) < 0.001 {
+		advice := "try the negative binomial"
+		if s.UseBounds {
+			advice = "fit without its bounds"
+		}
+		f.warn("%s varies about the fit %.1f times as much as the likelihood allows, so the intervals are too narrow: %s.", s.label(), squares/freedom, advice)
+	}
+	// Independent errors pass this level about once in a hundred fits.
+	if neighbours := floats.Dot(s.Residuals[1:], s.Residuals[:n-1]) / squares; neighbours > max(2.3/math.Sqrt(float64(n)), 0.2) {
+		f.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, or the data are smoothed estimates. The intervals assume independent errors and may be much too narrow.",
+			s.label(), neighbours)
+	}
+}
+
+func (c *calibration) noteData(f *Result, o *observer) {
+	if missing := len(o.Data.Missing); missing > 0 {
+		f.note("%s has no value at %d of its times, which are left out.", o.label(), missing)
+	}
+	for _, note := range o.Data.Notes {
+		f.note("%s: %s.", o.Data.Source, note)
+	}
+	switch ours, theirs := c.model.Def.TimeUnit, o.Data.TimeUnit; {
+	case o.scale != 1 && o.Period == 0:
+		f.warn("The times of %s were converted from %s to %s, but not its values: if they are rates per %s, the formula needs a factor of %.6g.", o.label(), theirs, ours, theirs, o.scale)
+	case o.scale != 1:
+		f.note("The times of %s were converted from %s to %s.", o.label(), theirs, ours)
+	case theirs != "" && unitLength(ours) == 0:
+		f.note("The model's unit of time is taken to be the data's, the %s.", theirs)
+	}
+}

@@ -1,0 +1,113 @@
+// Package positivity asks whether a model's solutions stay non-negative and bounded.
+//
+// They stay non-negative if no empty compartment can lose people (Nagumo's condition). Each such face is proved by
+// interval arithmetic at the model's values, or refuted by a point found by search. The total N is bounded by
+// comparison, if dN/dt <= a - bN.
+package positivity
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/system"
+)
+
+// Proof says how a property of a model stands.
+type Proof string
+
+// A property is proved for the model's parameter values and all allowed controls, refuted by an example, or neither.
+const (
+	Proved    Proof = "proved"
+	Refuted   Proof = "refuted"
+	Undecided Proof = "undecided"
+)
+
+// Face is the part of the boundary on which one compartment is empty.
+type Face struct {
+	// Rate is the compartment's rate of change there.
+	Rate  *expr.Node
+	Proof Proof
+	// If the face is refuted, Counterexample is a point on it where the rate is the negative RateThere.
+	Counterexample system.Values
+	RateThere      float64
+}
+
+// Examine returns each state's face, and the weakest of their proofs.
+func Examine(m *system.System) (Proof, []Face) {
+	whole := Proved
+	faces := make([]Face, len(m.Initial))
+	for i := range faces {
+		faces[i] = examineFace(m, i)
+		if faces[i].Proof != Proved && whole != Refuted {
+			whole = faces[i].Proof
+		}
+	}
+	return whole, faces
+}
+
+func examineFace(m *system.System, state int) Face {
+	empty := map[expr.Slot]*expr.Node{m.Def.States[state].Node.Slot: expr.Zero}
+	rate := expr.Substitute(m.Def.Field[state], empty)
+	face := Face{Rate: expr.Simplify(rate), Proof: Proved}
+
+	// An enclosure depends on how a formula is written, so three forms are tried.
+	lo, hi := m.Region()
+	nonNegative := func(form *expr.Node) bool { return expr.Range(form, lo, hi).Lo >= 0 }
+	if nonNegative(rate) || nonNegative(face.Rate) || nonNegative(expr.SumTerms(expr.Expand(rate, system.ByState))) {
+		return face
+	}
+
+	face.Proof = Refuted
+	face.Counterexample, face.RateThere = findNegative(m, rate, state)
+	if face.Counterexample == nil {
+		face.Proof = Undecided
+	}
+	return face
+}
+
+// findNegative looks for a point with one state empty where the rate is negative, trying the simplest points first.
+func findNegative(m *system.System, rate *expr.Node, empty int) (system.Values, float64) {
+	const randomTries = 3000
+	n, random := len(m.Initial), rand.New(rand.NewPCG(1, 1))
+	env := m.Env(make([]float64, n))
+	x, u := env[expr.State], slices.Clone(m.Resting)
+	env[expr.Control] = u
+	machine, value := expr.Compile([]*expr.Node{rate}, system.WithMoving).Bind(env), []float64{0}
+	for try := range n + 1 + randomTries {
+		clear(x)
+		switch {
+		case try < n:
+			x[try] = 1
+		case try == n:
+			copy(x, m.Initial)
+		default:
+			for i := range x {
+				if random.IntN(4) > 0 {
+					x[i] = math.Pow(10, math.Round(math.Log10(m.TypicalSize()))+float64(random.IntN(13)-8)) * float64(1+random.IntN(9))
+				}
+			}
+			for j := range u {
+				u[j] = m.Lower[j] + (m.Upper[j]-m.Lower[j])*float64(random.IntN(5))/4
+			}
+			env[expr.Time][0] = m.Start + max(m.End-m.Start, 1)*random.Float64()
+		}
+		x[empty] = 0
+		machine.Set(expr.Control, u)
+		if machine.At(env[expr.Time][0], x, value); !(value[0] < 0) || slices.Min(x) < 0 {
+			continue
+		}
+		if _, gross := expr.Measure(rate, env); value[0] < -1e-12*gross {
+			point := m.Named(x)
+			for j, d := range m.Def.Controls {
+				point[d.Node.Name] = u[j]
+			}
+			if rate.Uses(system.ByTime) {
+				point["t"] = env[expr.Time][0]
+			}
+			return point, value[0]
+		}
+	}
+	return nil, 0
+}
