@@ -109,16 +109,7 @@ func (c *compiler) fixed(e syntax.Expr, what string) builder {
 func (c *compiler) within(at syntax.Expr, t term, outer indexSet) builder {
 	build := t.build
 	if t.number != nil && t.free != 0 {
-		const costOfArithmetic = 0.05 // beside that of a node
-		c.charge(at, 1+costOfArithmetic*float64(t.work), t.free)
-		over := c.among(t.free)
-		build = func() *expr.Node {
-			value := t.number()
-			if !linear.Finite(value) {
-				fail(at, "leave these levels out with if(...)", "this comes to %v%s", value, where(over))
-			}
-			return expr.Number(value)
-		}
+		build = c.workedOut(at, t)
 	} else if t.isLeaf {
 		return build
 	}
@@ -135,6 +126,28 @@ func (c *compiler) within(at syntax.Expr, t term, outer indexSet) builder {
 			built[k] = build()
 		}
 		return built[k]
+	}
+}
+
+// workedOut returns the builder of a term that is a number for each combination of its indices.
+func (c *compiler) workedOut(at syntax.Expr, t term) builder {
+	const costOfArithmetic = 0.05 // beside that of a node
+	c.charge(at, 1+costOfArithmetic*float64(t.work), t.free)
+
+	// A function of a - b takes each value many times.
+	over, numbers := c.among(t.free), map[float64]*expr.Node{}
+	return func() *expr.Node {
+		value := t.number()
+		if !linear.Finite(value) {
+			fail(at, "leave these levels out with if(...)", "this comes to %v%s", value, where(over))
+		}
+		n := numbers[value]
+		if n == nil {
+			if n = expr.Number(value + 0); len(numbers) < maxLevels {
+				numbers[value] = n
+			}
+		}
+		return n
 	}
 }
 
