@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"github.com/tblab-go/tblab/internal/analysis/formula"
 	"github.com/tblab-go/tblab/internal/lang/lower"
@@ -12,8 +13,11 @@ import (
 )
 
 // Parse reads a model from text in the model language. The name stands for the file in errors, which are [*ParseError].
-func Parse(name, text string) (*Model, error) {
-	file, err := lower.Parse(text)
+// Tables that the text names are read from the working folder, or below it.
+func Parse(name, text string) (*Model, error) { return parseIn(".", name, text) }
+
+func parseIn(folder, name, text string) (*Model, error) {
+	file, err := lower.ParseWith(text, tablesIn(folder))
 	if err != nil {
 		return nil, public(formula.Located(name, err))
 	}
@@ -21,6 +25,7 @@ func Parse(name, text string) (*Model, error) {
 }
 
 // Load reads a model file in UTF-8, UTF-16 or a Windows code page.
+// Tables that it names are read from its folder, or below it.
 func Load(path string) (*Model, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -38,5 +43,5 @@ func Load(path string) (*Model, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return Parse(path, text)
+	return parseIn(filepath.Dir(path), path, text)
 }

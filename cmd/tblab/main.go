@@ -24,6 +24,7 @@ var commands = []command{
 	{"grade", "mark a folder of submissions, and write feedback pages", runGrade},
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
 	{"simulate", "integrate a model file to its horizon", runSimulate},
+	{"expand", "print a model file with its strata and tables written out", runExpand},
 	{"control", "solve a model file's optimal control problem", runControl},
 	{"fit", "calibrate a model to a table of observations", runFit},
 	{"report", "write a model file's whole analysis as an offline page, LaTeX or CSV", runReport},

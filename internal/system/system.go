@@ -144,6 +144,12 @@ func (s *System) derive() *Mistake {
 		}
 	}
 
+	for _, knots := range def.Knots {
+		if wrong := knots.Check(env); wrong != nil {
+			return def.mistake(wrong.Position, wrong.Suggestion, "%s", wrong.Cause)
+		}
+	}
+
 	n, m := len(def.States), len(def.Controls)
 	memory := make([]float64, n+3*m)
 	s.Initial = memory[:n:n]

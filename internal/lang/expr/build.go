@@ -149,9 +149,10 @@ func (s *Substitution) In(n *Node) *Node {
 	case n.Op == Var && s.with[n.Slot] != nil:
 		result = s.with[n.Slot]
 	case a == n.A && b == n.B:
+	case n.form != nil && s.keepNames:
+		result = n.form.with(s.In).on(a)
 	case n.Op == Let && s.keepNames:
 		result = Named(n.Name, a)
-		result.form = n.form
 	case n.Op == Let:
 		result = a
 	default:

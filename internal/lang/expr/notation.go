@@ -42,6 +42,18 @@ func (f *notation) on(body *Node) *Node {
 	return n
 }
 
+// with returns the notation of other operands.
+func (f *notation) with(replace func(*Node) *Node) *notation {
+	c := &notation{binding: f.binding, isOpen: f.isOpen}
+	for _, part := range f.text {
+		c.text.add(part.before, replace(part.operand), part.context)
+	}
+	for _, part := range f.latex {
+		c.latex.add(part.before, replace(part.operand), part.context)
+	}
+	return c
+}
+
 // IsNotation reports whether a Let is no let of the model, but a call or a condition that prints as it was written.
 func (n *Node) IsNotation() bool { return n.form != nil }
 

@@ -48,7 +48,7 @@ func Normalize(name string) string { return syntax.Normalize(name) }
 func Closest(name string, known []string) string { return syntax.Closest(name, known) }
 
 // Parse reads a model that uses no table. Its error is an *Error.
-func Parse(text string) (*flat.Model, error) { return runnable(ParseWith(text, nil)) }
+func Parse(text string) (*flat.Model, error) { return ParseWith(text, nil) }
 
 // ParseWith reads a model, and the tables that it names. Its error is an *Error.
 func ParseWith(text string, tables Tables) (model *flat.Model, err error) {
