@@ -313,5 +313,8 @@ func (d *Definition) NeedCost(question string) error {
 	if d.Running == nil && d.Terminal == nil {
 		return NoAnswer(question, "the model has no minimize or terminal line")
 	}
+	if d.Maximize || len(d.Constraints) > 0 {
+		return NoAnswer(question, "the optimiser does not take maximize or subject to")
+	}
 	return nil
 }
