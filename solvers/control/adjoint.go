@@ -34,6 +34,8 @@ func (s *shooter) undo(c *cell, stages, gradient []float64) bool {
 		return s.implicitAdjoint(c, stages, gradient)
 	case jumpCell:
 		s.jumper.JumpGradient(c.index, stages[:s.n], s.lambda)
+	case checkCell:
+		s.checkAdjoint(c, stages[:s.n], gradient)
 	case terminalCell:
 		copy(s.lambda, stages[:s.n])
 	}

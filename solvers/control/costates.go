@@ -2,8 +2,10 @@ package control
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/ode"
 )
 
@@ -12,15 +14,65 @@ func (d *descent) certify(tolerance float64) error {
 	if err := d.addCostates(); err != nil {
 		return err
 	}
-	if !(d.result.Residual < max(0.02, 10*tolerance)) {
+	miss := d.result.Residual
+	if d.secondOrder && !(miss < 1e-3) {
+		miss = min(miss, d.examineSteep(tolerance))
+	}
+	if !(miss < max(0.02, 10*tolerance)) {
 		return d.unsettled("the best control found (objective %.6g) misses Pontryagin's principle by %.2g of the "+
 			"objective; the true optimum may chatter", d.result.Objective, d.result.Residual)
 	}
 	return nil
 }
 
+// examineSteep looks again at a result of Newton's method whose residual is large, and returns the part of it that
+// shows a fault.
+//
+// A steep penalty turns the last digits of the states into large swings of the costates, and so of the slope of H,
+// although no change of the controls can gain from them. Newton's model has already shown that. What it cannot see
+// is a Hamiltonian that is not convex, so only the gap that this leaves counts.
+func (d *descent) examineSteep(tolerance float64) (miss float64) {
+	// Go on towards rounding. If that gains anything that matters, the result was no minimum.
+	before := d.forward(d.controls, d.mesh)
+	if _, err := d.newton(1e-14, 10); err != nil || d.objective < before-10*tolerance*d.scale {
+		return math.Inf(1)
+	}
+	if !d.backward(d.gradient) {
+		return math.Inf(1)
+	}
+
+	residual := 0.0
+	h := newHamiltonian(d.Problem, d.system)
+	for k := range d.knots {
+		d.moveToKnot(h, k)
+		u := slices.Clone(d.controlsOf(k))
+		slopes := slices.Clone(h.gradient(u)[d.n:])
+		gap := h.minimise(u)
+		residual += gap * d.span(k) / d.scale
+
+		// A convex function lies above its tangent.
+		for j, slope := range slopes {
+			gap += slope * (u[j] - d.controlsOf(k)[j])
+		}
+		if !h.priced() {
+			miss += max(gap, 0) * d.span(k) / d.scale
+		}
+	}
+
+	// The costates of the optimiser's own steps belong to its own states, and so are usually the better ones.
+	if residual < d.result.Residual {
+		d.result.Residual = residual
+		d.result.atKnots = Schedule{T: d.result.Controls.T, U: linear.Rows(d.n, len(d.knots))}
+		for i, v := range d.knotCostates {
+			d.result.atKnots.U[i%d.n][i/d.n] = v
+		}
+	}
+	return miss
+}
+
 // addCostates gives the result its costates and its residual.
 func (d *descent) addCostates() error {
+	copy(d.prices, d.multipliers) // later passes have left the next estimate, which is noisier
 	path := d.newPath(d.result)
 	if err := path.integrateCostates(d.scale); err != nil {
 		return err
@@ -35,21 +87,35 @@ type path struct {
 	result *Result
 	h      *hamiltonian
 	x, u   []float64
+	prices Schedule // of the limits that hold at all times, per unit of time
 }
 
 func (d *descent) newPath(result *Result) *path {
-	return &path{
+	p := &path{
 		d:      d,
 		result: result,
 		h:      newHamiltonian(d.Problem, d.system),
 		x:      make([]float64, d.n+1),
 		u:      make([]float64, d.m),
 	}
+	if d.pathLimits {
+		p.prices = Schedule{T: result.Controls.T, U: linear.Rows(len(d.Limits), len(d.knots))}
+		for k := range d.knots {
+			d.priceDensity(k, p.h.prices)
+			for i, price := range p.h.prices {
+				p.prices.U[i][k] = price
+			}
+		}
+	}
+	return p
 }
 
 func (p *path) moveTo(t float64, lambda []float64) {
 	p.h.moveTo(t, p.result.States.At(t, p.x)[:p.d.n], lambda)
 	p.result.Controls.At(t, p.u)
+	if p.d.pathLimits {
+		p.prices.At(t, p.h.prices)
+	}
 }
 
 // integrateCostates solves dλ/dt = -∂H/∂x back from the horizon. The integrator's clock is -t, which unlike the
@@ -59,6 +125,12 @@ func (p *path) integrateCostates(scale float64) error {
 
 	r.finalCostates = make([]float64, n)
 	d.system.Terminal(r.States.At(d.Horizon, p.x)[:n], r.finalCostates)
+	if len(d.sides) > 0 {
+		copy(d.lambda, r.finalCostates)
+		d.z = d.controls
+		d.checkAdjoint(&cell{index: 2*len(d.knots) - 1}, p.x[:n], make([]float64, len(d.controls)))
+		copy(r.finalCostates, d.lambda)
+	}
 
 	problem := ode.Problem{
 		Initial:  r.finalCostates,

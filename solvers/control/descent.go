@@ -16,12 +16,22 @@ type descent struct {
 	*shooter
 
 	// The present point.
-	controls  []float64 // knot by knot
-	objective float64
-	scale     float64 // the size against which changes of the objective are judged
-	gradient  []float64
-	metric    []float64 // the diagonal of the Hessian that the cost of control alone would give
-	mesh      []cell    // the cells on which the objective was computed
+	controls   []float64 // knot by knot
+	objective  float64
+	scale      float64 // the size against which changes of the objective are judged
+	gradient   []float64
+	metric     []float64 // the diagonal of the Hessian that the cost of control alone would give
+	mesh       []cell    // the cells on which the objective was computed
+	freshCells int       // how many there were when they were last chosen afresh
+	excess     float64   // the worst over the limits, when last measured
+
+	// Newton's method, for limits and steep penalties.
+	secondOrder bool
+	survey      *survey
+	model       *quadratic
+	lastFall    float64 // as a share of the objective
+	rounding    float64 // of kinks
+	damping     float64
 
 	memory    []correction // of L-BFGS, oldest first
 	contender bool         // close enough to the best to be searched for thin layers and leaps
@@ -35,7 +45,13 @@ type descent struct {
 
 // load puts a schedule on a new grid.
 func (d *descent) load(start Schedule, knots []float64) {
+	old := d.knots
 	d.knots = knots
+	d.mesh = nil
+	if len(d.sides) > 0 {
+		d.regrid(old)
+	}
+
 	d.controls = make([]float64, len(knots)*d.m)
 	for k, t := range knots {
 		u := start.At(t, d.controlsOf(k))
@@ -72,13 +88,23 @@ func (d *descent) evaluate() error {
 		return errNotFinite
 	}
 	d.keepMesh()
-
-	d.scale = max(d.gross, 1e-300)
-	if len(d.history) > 0 {
-		d.scale = max(d.scale, 1e-6*math.Abs(d.history[0])) // an objective may go to zero
-	}
+	d.freshCells = len(d.mesh)
+	d.measureScale()
 	d.measureMetric()
 	return nil
+}
+
+// measureScale takes the size of the last pass's objective, with floors, since an objective may go to zero.
+func (d *descent) measureScale() {
+	d.scale = max(d.gross, 1e-300)
+	switch {
+	case len(d.sides) > 0:
+		d.scale = max(d.scale, math.Abs(d.objective), 1e-6*d.survey.cost)
+	case d.survey != nil && d.survey.leastCost > 0:
+		d.scale = max(d.scale, 1e-6*d.survey.leastCost) // under a steep penalty the first objective is no guide
+	case len(d.history) > 0:
+		d.scale = max(d.scale, 1e-6*math.Abs(d.history[0]))
+	}
 }
 
 // measureMetric takes the curvature of the Hamiltonian in each control, which makes the iterations independent of
@@ -102,6 +128,9 @@ func (d *descent) measureMetric() {
 // moveToKnot gives a Hamiltonian the state and costates that the last passes left at a knot.
 func (d *descent) moveToKnot(h *hamiltonian, k int) {
 	h.moveTo(d.knots[k], d.knotStates[k*d.n:][:d.n], d.knotCostates[k*d.n:][:d.n])
+	if d.pathLimits {
+		d.priceDensity(k, h.prices)
+	}
 }
 
 // gain estimates how far the objective would fall if variable i alone were set to its best value.
@@ -127,6 +156,13 @@ func (d *descent) pointwiseGaps() (law, gaps []float64) {
 // scout takes the first iterations on the coarse grid.
 func (d *descent) scout() error {
 	const tolerance, iterations = 1e-3, 30
+	d.round(firstRounding)
+	if len(d.sides) > 0 {
+		d.nudge() // a limit may be stationary at a bound, as that on the integral of u² is
+		d.setTolerance(stepTolerance)
+		return d.reach(tolerance/10, iterations)
+	}
+
 	_, err := d.minimise(tolerance, iterations)
 	if err != nil || len(d.history) > 1 {
 		return err
@@ -156,6 +192,11 @@ func (d *descent) nudge() {
 // explore finishes the optimisation on the coarse grid.
 func (d *descent) explore() error {
 	const tolerance, iterations = 1e-6, 300
+	if len(d.sides) > 0 {
+		d.setTolerance(limitStepTolerance)
+		return d.reach(tolerance, iterations)
+	}
+
 	d.setTolerance(10 * stepTolerance)
 	if _, err := d.minimise(tolerance, iterations); err != nil {
 		return err

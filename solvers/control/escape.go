@@ -115,7 +115,7 @@ func (l *timeline) stretch(knots []float64, from, to float64) []float64 {
 // endOnLaw gives the controls their exact values at the horizon, where the costates are known. A layer there that is
 // too thin to matter to the objective would otherwise leave the last value visibly wrong.
 func (d *descent) endOnLaw() {
-	if math.IsInf(d.forward(d.controls, d.mesh), 1) || !d.backward(d.gradient) {
+	if d.pathLimits || d.smoother != nil || math.IsInf(d.forward(d.controls, d.mesh), 1) || !d.backward(d.gradient) {
 		return
 	}
 	last := len(d.knots) - 1

@@ -2,11 +2,12 @@ package control
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// hamiltonian is H = L + λ·f at one time, as a function of the controls.
+// hamiltonian is H = L + λ·f + prices·g at one time, as a function of the controls.
 type hamiltonian struct {
 	*Problem
 	system  System
@@ -14,16 +15,27 @@ type hamiltonian struct {
 	x       []float64
 	weights []float64 // λ and then 1
 	out     []float64
+
+	// Only for limits that hold at all times.
+	limiter                      Limiter
+	prices, limited, limitSlopes []float64
 }
 
 func newHamiltonian(p *Problem, system System) *hamiltonian {
 	n := len(p.Initial)
-	return &hamiltonian{
+	h := &hamiltonian{
 		Problem: p,
 		system:  system,
 		weights: make([]float64, n+1),
 		out:     make([]float64, n+len(p.Lower)),
 	}
+	if p.hasPathLimits() {
+		h.limiter, _ = system.(Limiter)
+		h.prices = make([]float64, len(p.Limits))
+		h.limited = make([]float64, len(p.Limits))
+		h.limitSlopes = make([]float64, len(h.out))
+	}
+	return h
 }
 
 func (h *hamiltonian) moveTo(t float64, x, lambda []float64) {
@@ -36,12 +48,25 @@ func (h *hamiltonian) moveTo(t float64, x, lambda []float64) {
 func (h *hamiltonian) value(u []float64) float64 {
 	rates := h.out[:len(h.weights)]
 	h.system.Rates(h.t, h.x, u, rates)
-	return floats.Dot(rates, h.weights)
+	value := floats.Dot(rates, h.weights)
+	if h.priced() {
+		h.limiter.Limited(h.t, h.x, u, h.limited)
+		value += floats.Dot(h.limited, h.prices)
+	}
+	return value
+}
+
+func (h *hamiltonian) priced() bool {
+	return slices.ContainsFunc(h.prices, func(price float64) bool { return price != 0 })
 }
 
 // gradient returns the derivatives by the states and then the controls. The next call overwrites them.
 func (h *hamiltonian) gradient(u []float64) []float64 {
 	h.system.Gradient(h.t, h.x, u, h.weights, h.out)
+	if h.priced() {
+		h.limiter.LimitGradient(h.t, h.x, u, h.prices, h.limitSlopes)
+		floats.Add(h.out, h.limitSlopes)
+	}
 	return h.out
 }
 

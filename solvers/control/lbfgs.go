@@ -24,7 +24,7 @@ func (d *descent) minimise(tolerance float64, iterations int) (settled bool, err
 	direction := make([]float64, len(d.controls))
 	free := make([]float64, len(d.controls))
 	var falls []float64
-	var nextMesh, freshCells int
+	nextMesh := 0
 
 	for iteration := range iterations {
 		if err := d.ctx.Err(); err != nil {
@@ -32,12 +32,11 @@ func (d *descent) minimise(tolerance float64, iterations int) (settled bool, err
 		}
 
 		// Steps are only ever split, so from time to time they are chosen afresh.
-		if iteration == nextMesh || len(d.mesh) > 3*freshCells {
+		if iteration == nextMesh || len(d.mesh) > 3*d.freshCells {
 			if err := d.evaluate(); err != nil {
 				return false, err
 			}
 			nextMesh = 2*iteration + 8
-			freshCells = len(d.mesh)
 		}
 		d.history = append(d.history, d.objective)
 

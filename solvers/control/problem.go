@@ -51,6 +51,8 @@ type Problem struct {
 	// Jumps, strictly ascending from Start to Horizon, are the times at which the state jumps; see [Jumper].
 	// They are breaks too. The solution at such a time is the one after the jump.
 	Jumps []float64
+	// Limits constrain the solution; see [Limiter]. Sweep takes none.
+	Limits []Limit
 }
 
 // maxBreaks leaves most of maxKnots for refinement.
@@ -72,6 +74,9 @@ func (p *Problem) check() error {
 		if !linear.Finite(p.width(j)) || p.width(j) < 0 {
 			return fmt.Errorf("the bounds [%v, %v] of control %d are not a finite interval", lower, p.Upper[j], j)
 		}
+	}
+	if err := p.checkLimits(); err != nil {
+		return err
 	}
 	return p.checkTimes()
 }

@@ -11,17 +11,29 @@ import (
 // refine optimises on finer and finer grids until that no longer lowers the objective.
 func (d *descent) refine(tolerance float64) error {
 	const maxRounds, iterations = 80, 1000
+	if d.smoother != nil {
+		d.turnToNewton()
+	}
+	if d.secondOrder || d.pathLimits || d.smoother != nil {
+		return d.refineByShape(tolerance)
+	}
 
+	patience := 120 * (1 + min(len(d.sides), 3))
 	change := math.Inf(1)
 	quiet := 0 // rounds in a row that changed little
 	for round := 0; round < maxRounds && len(d.knots) <= maxKnots; round++ {
+		// So many iterations mean a steep penalty or a singular arc, on which L-BFGS stalls short of the minimum.
+		if len(d.history) > patience && d.turnToNewton() {
+			return d.refineByShape(tolerance)
+		}
+
 		// Add knots, and optimise again.
 		promise, layer, err := d.splitIntervals(tolerance)
 		if err != nil {
 			return err
 		}
 		first := len(d.history)
-		settled, err := d.minimise(tolerance/20, iterations)
+		settled, err := d.settle(tolerance/20, iterations)
 		if err != nil {
 			return err
 		}
@@ -50,7 +62,10 @@ func (d *descent) refine(tolerance float64) error {
 			return err
 		}
 	}
+	return d.stillChanging(change)
+}
 
+func (d *descent) stillChanging(change float64) error {
 	return d.unsettled("with %d grid points the objective (%.6g) still changed by %.1e of its size; "+
 		"the best control may chatter", len(d.knots), d.objective, change)
 }

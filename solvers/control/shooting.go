@@ -13,7 +13,12 @@ type cell struct {
 	t, h     float64
 	interval int
 	kind     cellKind
-	index    int // of a jump
+	index    int // of a jump, or of the point of a check
+}
+
+func (c cell) halves() (first, second cell) {
+	h := c.h / 2
+	return cell{t: c.t, h: h, interval: c.interval}, cell{t: c.t + h, h: h, interval: c.interval}
 }
 
 type cellKind int
@@ -22,6 +27,7 @@ const (
 	explicitCell cellKind = iota
 	implicitCell
 	jumpCell
+	checkCell
 	terminalCell
 )
 
@@ -34,15 +40,21 @@ const maxStages = 5
 // so the objective is a smooth function of the controls, as the optimiser needs.
 type shooter struct {
 	*Problem
-	ctx    context.Context
-	line   *timeline
-	system System
-	jumper Jumper
-	n, m   int // the numbers of states and of controls
+	ctx      context.Context
+	line     *timeline
+	system   System
+	jumper   Jumper
+	smoother Smoother
+	limiter  Limiter
+	n, m     int // the numbers of states and of controls
 
 	tolerance float64   // the error allowed in a step
 	floor     []float64 // by state, the size below which errors count as absolute
 	stepShare float64   // the longest step, as a share of the whole time
+
+	ledger
+	pathLimits bool
+	replaying  bool // whether passes leave the prices as they are
 
 	knots []float64
 	z     []float64 // the controls being evaluated, knot by knot
@@ -52,8 +64,9 @@ type shooter struct {
 	stages       []float64 // maxStages states for each cell
 	knotStates   []float64
 	knotCostates []float64
+	knotCosts    []float64 // the gross cost up to each knot
 	cost         float64
-	gross        float64 // the cost with every part counted as positive
+	gross        float64 // the cost without penalties, with every part counted as positive
 	remeshed     bool    // whether any step was chosen afresh
 
 	// Where a pass stands.
@@ -64,34 +77,38 @@ type shooter struct {
 
 	// Scratch.
 	u, weights, out, work []float64
-	jacobian              []float64
+	limited, jacobian     []float64
 	lu                    *linear.LU[float64]
 }
 
 func newShooter(ctx context.Context, p *Problem, line *timeline, tolerance float64) *shooter {
 	n, m := len(p.Initial), len(p.Lower)
 	s := &shooter{
-		Problem:   p,
-		ctx:       ctx,
-		line:      line,
-		system:    p.NewSystem(),
-		n:         n,
-		m:         m,
-		floor:     make([]float64, n),
-		stepShare: 1,
-		x:         make([]float64, n),
-		next:      make([]float64, n),
-		k:         linear.Rows(maxStages, n+1),
-		lambda:    make([]float64, n),
-		bar:       linear.Rows(maxStages, n+m),
-		u:         make([]float64, m),
-		weights:   make([]float64, n+1),
-		out:       make([]float64, n+m+1),
-		work:      make([]float64, 2*n),
-		jacobian:  make([]float64, n*n),
-		lu:        linear.Real(n),
+		Problem:    p,
+		ctx:        ctx,
+		line:       line,
+		system:     p.NewSystem(),
+		n:          n,
+		m:          m,
+		floor:      make([]float64, n),
+		stepShare:  1,
+		x:          make([]float64, n),
+		next:       make([]float64, n),
+		k:          linear.Rows(maxStages, n+1),
+		lambda:     make([]float64, n),
+		bar:        linear.Rows(maxStages, n+m),
+		u:          make([]float64, m),
+		weights:    make([]float64, n+1),
+		out:        make([]float64, n+m+1),
+		work:       make([]float64, 2*n),
+		jacobian:   make([]float64, n*n),
+		limited:    make([]float64, len(p.Limits)),
+		pathLimits: p.hasPathLimits(),
+		lu:         linear.Real(n),
 	}
 	s.jumper, _ = s.system.(Jumper)
+	s.limiter, _ = s.system.(Limiter)
+	s.smoother, _ = s.system.(Smoother)
 	s.setTolerance(tolerance)
 	return s
 }
@@ -135,6 +152,7 @@ func (s *shooter) forward(z []float64, mesh []cell) float64 {
 	s.cells = s.cells[:0]
 	s.stages = s.stages[:0]
 	s.knotStates = s.knotStates[:0]
+	s.knotCosts = s.knotCosts[:0]
 	s.cost = 0
 	s.gross = 0
 	s.remeshed = false
@@ -150,6 +168,7 @@ func (s *shooter) forward(z []float64, mesh []cell) float64 {
 	newPiece := true
 	for interval, t := range s.knots {
 		s.knotStates = append(s.knotStates, s.x...)
+		s.knotCosts = append(s.knotCosts, s.gross)
 		if newPiece {
 			s.system.Rates(t, s.x, z[interval*s.m:][:s.m], s.k[0])
 		}
@@ -175,14 +194,23 @@ func (s *shooter) forward(z []float64, mesh []cell) float64 {
 // lay chooses and takes the cells that follow a knot, where a seam may begin.
 func (s *shooter) lay(interval int, seam *seam) bool {
 	t := s.knots[interval]
-	switch {
-	case interval == len(s.knots)-1:
-		return s.cross(interval, &s.line.closing) && s.take(cell{t: t, interval: interval, kind: terminalCell})
-	case seam != nil:
-		return s.cross(interval, seam)
-	default:
-		return s.cover(cell{t: t, h: s.knots[interval+1] - t, interval: interval}, false)
+	if !s.checkAt(2 * interval) {
+		return false
 	}
+	if interval == len(s.knots)-1 {
+		terminal := cell{t: t, interval: interval, kind: terminalCell}
+		return s.cross(interval, &s.line.closing) && s.checkAt(2*interval+1) && s.take(terminal)
+	}
+	if seam != nil {
+		return s.cross(interval, seam)
+	}
+
+	whole := cell{t: t, h: s.knots[interval+1] - t, interval: interval}
+	if !s.pathLimits {
+		return s.cover(whole, false)
+	}
+	first, second := whole.halves()
+	return s.cover(first, false) && s.checkAt(2*interval+1) && s.cover(second, false)
 }
 
 // cross makes the jumps of a seam.
@@ -223,9 +251,7 @@ func (s *shooter) cover(c cell, failed bool) bool {
 		}
 	}
 
-	first := cell{t: c.t, h: c.h / 2, interval: c.interval}
-	second := first
-	second.t += first.h
+	first, second := c.halves()
 	return s.cover(first, false) && s.cover(second, false)
 }
 
@@ -261,7 +287,9 @@ func (s *shooter) take(c cell) bool {
 	s.stages = stages
 	s.cells = append(s.cells, c)
 	s.cost += cost
-	s.gross += math.Abs(cost)
+	if c.kind != checkCell {
+		s.gross += math.Abs(cost)
+	}
 	return true
 }
 
@@ -276,6 +304,9 @@ func (s *shooter) apply(c *cell, stages []float64) (cost float64, ok bool) {
 	case jumpCell:
 		copy(stages, s.x)
 		return 0, s.jumper.Jump(c.index, s.x) == nil
+	case checkCell:
+		copy(stages, s.x)
+		return s.check(c), true
 	case terminalCell:
 		return s.system.Terminal(s.x, stages[:s.n]), true
 	}

@@ -55,6 +55,12 @@ func checkGradient(t *testing.T, problem *Problem) *shooter {
 	t.Helper()
 	s := newShooter(t.Context(), problem, newTimeline(problem), 1e-4)
 	s.knots = s.line.grid(4)
+	s.sides = newSurvey(t.Context(), problem, s.line).sides
+	for i := range s.sides {
+		s.sides[i].stiffness = 1
+	}
+	s.regrid(nil)
+
 	random := rand.New(rand.NewPCG(1, 2))
 	z := make([]float64, len(s.knots))
 	for k := range z {

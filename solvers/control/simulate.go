@@ -12,20 +12,55 @@ import (
 // confirm simulates the solution with an independent integrator, and optimises again on smaller steps for as long as
 // the two disagree.
 func (d *descent) confirm(tolerance float64) error {
-	for {
+	const maxRepairs = 12
+
+	// The multipliers that L-BFGS leaves are good to about a percent, and a step or two of Newton's method mends that.
+	if len(d.sides) > 0 && d.contender && d.turnToNewton() {
+		if _, err := d.settle(tolerance/20, 1000); err != nil {
+			return err
+		}
+	}
+
+	for repairs := 0; ; {
 		d.endOnLaw()
 		result, err := d.simulate()
 		if err != nil {
 			return err
 		}
 
-		// An error of e in the integration moves the minimum's value by only about e squared.
-		if math.Abs(result.Objective-d.objective) <= math.Sqrt(tolerance)/10*d.scale {
+		// An error of e in the integration moves the minimum's value by only about e squared, except on a kink.
+		margin := math.Sqrt(tolerance) / 10
+		if d.smoother != nil {
+			margin = min(margin, 10*tolerance)
+		}
+		agreed := math.Abs(result.Objective-d.objective) <= margin*d.scale
+		allowed := max(5*tolerance, 1e-7)
+		var breaches []float64
+		if len(d.sides) > 0 {
+			d.excess, breaches = d.inspect(result, allowed)
+		}
+		if agreed && d.excess <= allowed {
 			d.objective = result.Objective
 			d.result = result
 			return nil
 		}
-		if d.tolerance < 1e-10 {
+
+		// A limit that is broken between its checks gets a knot there.
+		if agreed && len(breaches) > 0 && repairs < maxRepairs {
+			repairs++
+			d.load(d.schedule(), slices.Sorted(slices.Values(slices.Concat(d.knots, breaches))))
+			d.setTolerance(max(d.tolerance/3, 1e-10))
+			if _, err := d.settle(tolerance/20, 1000); err != nil {
+				return err
+			}
+			continue
+		}
+
+		switch {
+		case d.tolerance >= 1e-10:
+		case agreed:
+			return d.unsettled("a fresh simulation still breaks a limit by %.1e of its size", d.excess)
+		default:
 			return d.unsettled("the optimiser's objective %.8g and a fresh simulation's %.8g disagree",
 				d.objective, result.Objective)
 		}
@@ -41,6 +76,9 @@ func (d *descent) confirm(tolerance float64) error {
 
 // simulate integrates the states and the cost under the present controls, independently of the optimiser's steps.
 func (d *descent) simulate() (*Result, error) {
+	defer d.round(d.rounding)
+	d.round(0)
+
 	n := d.n
 	result := &Result{Controls: d.schedule()}
 	result.Controls.T = d.line.closeSeams(d.knots)

@@ -28,6 +28,8 @@ const (
 	// The errors allowed in an integration step, on the coarse grid and after it.
 	coarseTolerance = 1e-3
 	stepTolerance   = 1e-5
+	// An error in the states moves a limited minimum in proportion, and a free one only by its square.
+	limitStepTolerance = 1e-6
 )
 
 // Solve finds the best of the local minima that its starts lead to.
@@ -35,6 +37,9 @@ const (
 // Controls are piecewise linear. Each start is optimised on a coarse grid by projected L-BFGS with exact gradients;
 // the grid of each distinct minimum is then refined, where that pays, until the objective settles.
 // Stiff stretches are integrated implicitly.
+//
+// Limits are met to five times the tolerance, relative to their bounds. If no start can meet them, the error is a
+// [*LimitError].
 func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, error) {
 	var s Settings
 	if settings != nil {
@@ -49,6 +54,15 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	for i, start := range s.Starts {
 		all[i] = &descent{shooter: newShooter(ctx, &problem, line, coarseTolerance), starts: []int{i}}
 		all[i].load(start, line.grid(coarseIntervals))
+	}
+	if len(problem.Limits) > 0 {
+		survey := newSurvey(ctx, &problem, line)
+		for _, d := range all {
+			d.adopt(survey)
+		}
+		if err := all[0].brokenAtStart(s.Tolerance); err != nil {
+			return nil, err
+		}
 	}
 
 	distinct := search(all, s.Tolerance)
@@ -141,6 +155,7 @@ func (d *descent) run(stage func(*descent) error) {
 	// Only the workers' passes need be held at once.
 	d.stages = nil
 	d.cells = nil
+	d.model = nil
 }
 
 func (d *descent) failed() bool { return d.err != nil }
@@ -152,6 +167,9 @@ func agreeWithin(tolerance float64) func(better, worse *descent) bool {
 // meets reports whether two descents on the coarse grid have come close, in their objective and in every control
 // at every knot.
 func (d *descent) meets(worse *descent) bool {
+	if len(d.controls) != len(worse.controls) {
+		return false
+	}
 	for i, v := range d.controls {
 		if math.Abs(v-worse.controls[i]) > 0.15*d.width(i%d.m) {
 			return false
@@ -163,16 +181,30 @@ func (d *descent) meets(worse *descent) bool {
 // unusable returns an error if no start succeeded, or if one that failed had already beaten those that did.
 func unusable(all, distinct []*descent) error {
 	if len(distinct) == 0 {
-		return all[slices.IndexFunc(all, (*descent).failed)].err
+		return mostTelling(all)
 	}
 
 	clearlyBetter := distinct[0].objective - 1e-3*distinct[0].scale
 	for _, d := range all {
-		if d.failed() && len(d.history) > 0 && d.history[len(d.history)-1] < clearlyBetter {
+		withinLimits := d.excess < 1e-3 && asLimitError(d.err) == nil
+		if d.failed() && withinLimits && len(d.history) > 0 && d.history[len(d.history)-1] < clearlyBetter {
 			return d.err
 		}
 	}
 	return nil
+}
+
+// mostTelling chooses among the errors of starts that all failed. Limits are blamed only if no start came near
+// meeting them, and then by the start that came nearest.
+func mostTelling(all []*descent) error {
+	failed := slices.DeleteFunc(slices.Clone(all), func(d *descent) bool { return !d.failed() })
+	distance := func(d *descent) float64 {
+		if len(d.sides) > 0 && len(d.history) == 0 {
+			return math.Inf(1)
+		}
+		return max(d.excess, 0)
+	}
+	return slices.MinFunc(failed, func(a, b *descent) int { return cmp.Compare(distance(a), distance(b)) }).err
 }
 
 // collect adds to the best result what became of every start.

@@ -39,6 +39,7 @@ func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Resu
 
 	line := newTimeline(&problem)
 	d := &descent{shooter: newShooter(ctx, &problem, line, stepTolerance), starts: []int{0}}
+	d.smoother = nil
 	d.load(s.Start, line.grid(s.Intervals))
 	d.gradient = make([]float64, len(d.controls))
 
@@ -90,6 +91,9 @@ func (d *descent) sweepResult() (*Result, error) {
 func (s *SweepSettings) complete(p *Problem) error {
 	if err := p.check(); err != nil {
 		return err
+	}
+	if len(p.Limits) > 0 {
+		return fmt.Errorf("the sweep cannot keep to the limit %s; use the default optimiser", p.limitName(0))
 	}
 	if s.Start.T == nil {
 		s.Start = Constant(p.Lower...)

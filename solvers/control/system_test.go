@@ -14,6 +14,7 @@ type formulas struct {
 	rates    func(t float64, x, u vector) vector // f and then L
 	terminal func(x vector) complex128
 	jump     func(k int, x vector) vector
+	limited  func(t float64, x, u vector) vector
 }
 
 // problem returns the problem of one control from time 0.
@@ -88,6 +89,14 @@ func (f formulas) Jump(k int, x []float64) error {
 
 func (f formulas) JumpGradient(k int, x, weights []float64) {
 	writeGradient(func(z vector) vector { return f.jump(k, z) }, lift(x), slices.Clone(weights), weights)
+}
+
+func (f formulas) Limited(t float64, x, u, out []float64) {
+	writeValues(f.limited(t, lift(x), lift(u)), out)
+}
+
+func (f formulas) LimitGradient(t float64, x, u, weights, out []float64) {
+	writeGradient(func(z vector) vector { return f.limited(t, z[:len(x)], z[len(x):]) }, lift(x, u), weights, out)
 }
 
 // steering is dx/dt = u with the given running cost.
