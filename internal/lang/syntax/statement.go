@@ -106,7 +106,8 @@ func (p *parser) keywordStatement() Statement {
 func (p *parser) horizon() *Horizon {
 	// The unit would otherwise be taken for a factor that lacks its *.
 	last := len(p.tokens) - 2
-	if unit := p.tokens[last]; unit.kind == nameToken && p.tokens[last-1].kind == numberToken && !unit.isFollower() {
+	unit := p.tokens[last]
+	if last > 0 && unit.kind == nameToken && p.tokens[last-1].kind == numberToken && !unit.isFollower() {
 		p.next = last
 		Fail(unit.at, fmt.Sprintf("write %s %v", p.source(0), unit), "the unit must be in double quotes")
 	}
