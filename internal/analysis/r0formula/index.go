@@ -1,0 +1,70 @@
+package r0formula
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/lang/algebra"
+	"github.com/tblab-go/tblab/internal/lang/expr"
+)
+
+// Leading returns the strain that has the largest number at the model's values, or nil if R0 is 0.
+func (r *R0) Leading() *Strain {
+	if len(r.Strains) == 0 {
+		return nil
+	}
+
+	env := r.sheet.Ring.Env
+	return slices.MaxFunc(r.Strains, func(a, b *Strain) int {
+		return cmp.Compare(expr.Eval(a.Formula, env), expr.Eval(b.Formula, env))
+	})
+}
+
+// Index returns the normalised sensitivity (p/R) ∂R/∂p of a strain's number to an input.
+func (r *R0) Index(strain *Strain, input expr.Slot) *expr.Node {
+	s, m := r.sheet, strain.Matrix
+	if len(m) == 1 {
+		return r.elasticity(m[0][0], input)
+	}
+
+	// Differentiate (R - a)(R - d) = b c, in which each entry changes by itself times its own index.
+	a, across, d := strain.named[0][0], strain.named[0][1].Mul(strain.named[1][0]), strain.named[1][1]
+	radius := strain.symbol
+	change := expr.Sum(
+		expr.Times(s.Node(a.Mul(s.Sub(radius, d))), r.elasticity(m[0][0], input)),
+		expr.Times(s.Node(d.Mul(s.Sub(radius, a))), r.elasticity(m[1][1], input)),
+		expr.Times(s.Node(across), r.elasticity(m[0][1].Mul(m[1][0]), input)),
+	)
+	if a.IsZero() && d.IsZero() {
+		return expr.Over(r.elasticity(m[0][1].Mul(m[1][0]), input), expr.Number(2))
+	}
+	return expr.Over(change, s.Node(radius.Mul(s.Add(radius, radius, a.Neg(), d.Neg()))))
+}
+
+// elasticity has a term for each factor of f. They are added up if that is no longer.
+func (r *R0) elasticity(f algebra.Fraction, input expr.Slot) *expr.Node {
+	const workLimit = 3_000
+	s := r.sheet
+	var terms []algebra.Fraction
+	_, factors := f.Factors()
+	for _, factor := range factors {
+		if slope := s.Slope(factor.Base, input); !slope.IsZero() {
+			terms = append(terms, s.Var(s.Inputs[input]).Mul(algebra.Int(factor.Exponent)).Mul(s.Shorten(slope)).Div(factor.Base))
+		}
+	}
+
+	index := expr.Zero
+	for _, term := range terms {
+		index = expr.Plus(index, s.Write(term)[0])
+	}
+	if len(terms) > 1 {
+		// If adding them is too much work, they stay apart.
+		_ = s.Try(workLimit, func() error {
+			if whole := s.Write(s.Add(terms...))[0]; algebra.Names(whole) <= algebra.Names(index) {
+				index = whole
+			}
+			return nil
+		})
+	}
+	return index
+}

@@ -1,0 +1,179 @@
+package algebra
+
+import (
+	"cmp"
+	"math/big"
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/lang/expr"
+)
+
+// Node writes f as a formula: factored, with each sum grouped so as to need few names.
+func (r *Ring) Node(f Fraction) *expr.Node {
+	if f.IsZero() {
+		return expr.Zero
+	}
+
+	if parts := r.overSymbols(f); parts != nil {
+		return r.partsNode(parts, One)
+	}
+
+	powers, number := slices.Clone(f.powers), new(big.Rat).Set(f.number)
+	slices.SortStableFunc(powers, func(a, b power) int { return cmp.Compare(r.rank(a.factor), r.rank(b.factor)) })
+	scales := make([]*big.Rat, len(powers))
+	for k, p := range powers {
+		scales[k] = ratOne
+		if !p.factor.isSymbol() {
+			scales[k] = r.layOut(p.factor).scale
+			number.Quo(number, Number(scales[k]).Pow(p.exponent).number)
+		}
+	}
+
+	// A lone sum takes the number in, and a difference of abbreviations takes a minus sign.
+	if len(powers) == 1 && powers[0].exponent == 1 && !powers[0].factor.isSymbol() && isDecimal(number) {
+		return r.sumNode(powers[0].factor, f.number)
+	}
+	if k := r.turnable(powers); k >= 0 && number.Sign() < 0 {
+		scales[k] = new(big.Rat).Neg(scales[k])
+		number.Neg(number)
+	}
+
+	above, below := numberNodes(new(big.Rat).Abs(number))
+	for k, p := range powers {
+		var base *expr.Node
+		if s, ok := p.factor.alone().Symbol(); ok {
+			base = r.symbols[s].node
+		} else {
+			base = r.sumNode(p.factor, scales[k])
+		}
+		if p.exponent > 0 {
+			above = expr.Times(above, expr.Power(base, expr.Number(float64(p.exponent))))
+		} else {
+			below = expr.Times(below, expr.Power(base, expr.Number(float64(-p.exponent))))
+		}
+	}
+	if number.Sign() < 0 {
+		return expr.Negate(expr.Over(above, below))
+	}
+	return expr.Over(above, below)
+}
+
+// overSymbols returns the summands of a sum over a product of symbols, such as 1/D + mu for (1 + mu*D)/D, if they
+// are the shorter.
+func (r *Ring) overSymbols(f Fraction) []Fraction {
+	below := f.Denominator()
+	if len(below.powers) == 0 || slices.ContainsFunc(below.powers, func(p power) bool { return !p.factor.isSymbol() }) {
+		return nil
+	}
+
+	parts, _ := r.partsOf(f.Numerator())
+	cost := 0
+	for k := range parts {
+		parts[k] = parts[k].Div(below)
+		cost += r.cost(parts[k])
+	}
+	if len(parts) < 2 || cost >= r.cost(f)-bracketCost-differenceCost {
+		return nil
+	}
+	return parts
+}
+
+// Readable returns the multiple of a factor's base that Node writes between brackets.
+func (r *Ring) Readable(f Factor) Fraction {
+	if sum := f.Base.powers[0].factor; !sum.isSymbol() {
+		return f.Base.Mul(Number(r.layOut(sum).scale))
+	}
+	return f.Base
+}
+
+// rank orders the factors of a product: by the class of their variables, names before brackets.
+func (r *Ring) rank(f *factor) int {
+	rank := 0
+	for _, s := range f.symbols.List() {
+		node, own := r.symbols[s].node, 0
+		switch {
+		case !f.isSymbol():
+			own = 3
+		case node.Op == expr.Let:
+			own = 1
+		case node.Name == "":
+			own = 2
+		}
+		for _, class := range []expr.Class{expr.State, expr.Costate} {
+			if node.Uses(expr.Of(class)) {
+				own += 4 * int(class)
+			}
+		}
+		rank = max(rank, own*maxSymbols+int(s))
+	}
+	return rank
+}
+
+// turnable returns the place of the difference that has the latest abbreviation, or -1.
+func (r *Ring) turnable(powers []power) int {
+	place, latest := -1, Symbol(0)
+	for k, p := range powers {
+		if p.exponent != 1 || p.factor.polynomial.sign() != 0 {
+			continue
+		}
+		for _, s := range p.factor.symbols.List() {
+			if r.Env != nil && r.symbols[s].node.Op == expr.Let && s >= latest {
+				place, latest = k, s
+			}
+		}
+	}
+	return place
+}
+
+func (r *Ring) sumNode(f *factor, multiple *big.Rat) *expr.Node {
+	l := r.layOut(f)
+	return r.partsNode(l.parts, Number(new(big.Rat).Quo(multiple, l.scale)))
+}
+
+// partsNode writes a multiple of a sum, with what is added before what is taken away.
+func (r *Ring) partsNode(parts []Fraction, multiple Fraction) *expr.Node {
+	var added, taken []*expr.Node
+	for _, part := range parts {
+		node := r.Node(part.Mul(multiple))
+		if node.Op == expr.Neg || node.Op == expr.Num && node.Value < 0 {
+			taken = append(taken, node)
+		} else {
+			added = append(added, node)
+		}
+	}
+	return expr.Sum(append(added, taken...)...)
+}
+
+// isDecimal reports whether a number is a decimal of few digits.
+func isDecimal(v *big.Rat) bool {
+	const digits = 10
+	rounded, ok := new(big.Rat).SetString(new(big.Float).SetRat(v).Text('e', digits-1))
+	return ok && rounded.Cmp(v) == 0
+}
+
+// numberNodes writes a positive number as a decimal or as a quotient. One of very long terms is rounded.
+func numberNodes(v *big.Rat) (above, below *expr.Node) {
+	const exactBits = 53
+	switch {
+	case isOne(v):
+		return expr.One, expr.One
+	case isDecimal(v) || max(v.Num().BitLen(), v.Denom().BitLen()) > exactBits:
+		value, _ := v.Float64()
+		return expr.Number(value), expr.One
+	}
+
+	numerator, _ := v.Num().Float64()
+	denominator, _ := v.Denom().Float64()
+	return expr.Number(numerator), expr.Number(denominator)
+}
+
+// Names counts the names that a formula shows. A let is one name.
+func Names(n *expr.Node) int {
+	switch {
+	case n == nil:
+		return 0
+	case n.Name != "":
+		return 1
+	}
+	return Names(n.A) + Names(n.B)
+}
