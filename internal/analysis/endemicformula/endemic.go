@@ -107,15 +107,9 @@ func infectious(s *rational.Sheet) []int {
 
 func byCompartment(s *rational.Sheet, state int) (*Reduction, error) {
 	r := &Reduction{Variable: s.Symbol(expr.Variable(s.Fresh("x", "z", "y"), Slot)), Meaning: s.Var(s.States[state])}
-	known := map[algebra.Symbol]algebra.Fraction{s.States[state]: s.Var(r.Variable)}
-
-	var equations []algebra.Fraction
-	for _, sum := range s.Balance(s.Rates()) {
-		equations = append(equations, s.At(sum, known))
-	}
-	own := equations[state]
-	equations = append(slices.Delete(equations, state, state+1), own)
-	return r, r.solve(s, equations, slices.Delete(slices.Clone(s.States), state, state+1))
+	known := emptyStates(s)
+	known[s.States[state]] = s.Var(r.Variable)
+	return r, r.solve(s, s.Rates(), known, nil, nil)
 }
 
 func byForce(s *rational.Sheet, forces []rational.Sum) (*Reduction, error) {
@@ -123,7 +117,8 @@ func byForce(s *rational.Sheet, forces []rational.Sum) (*Reduction, error) {
 	r.Meaning = s.Whole(s.Abbreviate(forces[0]))
 
 	// The first force is the variable, and the others are unknowns like the states.
-	rates, unknowns := s.Rates(), slices.Clone(s.States)
+	rates := s.Rates()
+	var unknowns []algebra.Symbol
 	var definitions []algebra.Fraction
 	for k, force := range forces {
 		symbol := r.Variable
@@ -137,14 +132,36 @@ func byForce(s *rational.Sheet, forces []rational.Sum) (*Reduction, error) {
 		definitions = append(definitions, s.Sub(s.Var(symbol), s.Whole(s.Abbreviate(force))))
 	}
 
-	var equations []algebra.Fraction
-	for _, sum := range s.Balance(rates) {
-		equations = append(equations, s.Whole(sum))
-	}
-	return r, r.solve(s, slices.Concat(equations, definitions[1:], definitions[:1]), unknowns)
+	return r, r.solve(s, rates, emptyStates(s), unknowns, slices.Concat(definitions[1:], definitions[:1]))
 }
 
-func (r *Reduction) solve(s *rational.Sheet, equations []algebra.Fraction, unknowns []algebra.Symbol) error {
+// emptyStates returns the compartments that only lose people, or gain them only from each other.
+func emptyStates(s *rational.Sheet) map[algebra.Symbol]algebra.Fraction {
+	empty := map[algebra.Symbol]algebra.Fraction{}
+	for _, i := range s.Fading() {
+		empty[s.States[i]] = algebra.Fraction{}
+	}
+	return empty
+}
+
+// solve eliminates the states that are not known, and any further unknowns, which come with their equations.
+func (r *Reduction) solve(s *rational.Sheet, rates []rational.Sum, known map[algebra.Symbol]algebra.Fraction,
+	further []algebra.Symbol, definitions []algebra.Fraction,
+) error {
+	var equations, spare []algebra.Fraction
+	var unknowns []algebra.Symbol
+	for i, sum := range s.Balance(rates) {
+		if _, isKnown := known[s.States[i]]; isKnown {
+			spare = append(spare, s.At(sum, known))
+		} else {
+			equations, unknowns = append(equations, s.At(sum, known)), append(unknowns, s.States[i])
+		}
+	}
+	for _, definition := range definitions {
+		equations = append(equations, s.Substitute(definition, known))
+	}
+	equations, unknowns = append(equations, spare...), append(unknowns, further...)
+
 	variable := algebra.SetOf(r.Variable)
 	solution, left, err := s.Eliminate(equations, unknowns, variable)
 	switch {
@@ -160,7 +177,7 @@ func (r *Reduction) solve(s *rational.Sheet, equations []algebra.Fraction, unkno
 	for _, symbol := range s.States {
 		state, solved := solution[symbol]
 		if !solved {
-			state = s.Var(r.Variable)
+			state = known[symbol]
 		}
 		r.States = append(r.States, state)
 		_, factors := state.Denominator().Factors()

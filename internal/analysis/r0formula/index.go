@@ -68,3 +68,13 @@ func (r *R0) elasticity(f algebra.Fraction, input expr.Slot) *expr.Node {
 	}
 	return index
 }
+
+// Offspring returns the new infections expected of someone who is now in each infected compartment: 1ᵀ F V⁻¹.
+func (r *R0) Offspring() []*expr.Node {
+	s := r.sheet
+	rates := make([]algebra.Fraction, len(r.f))
+	for j, column := range transpose(r.f) {
+		rates[j] = s.Add(column...)
+	}
+	return s.Write(s.Solve(transpose(r.v), rates)...)
+}

@@ -132,7 +132,7 @@ func (s *System) leaf(n *expr.Node) algebra.Fraction {
 		}
 	}
 	value := expr.Eval(n, s.Source.Env)
-	if n.Op != expr.Var && len(s.Inputs) > 0 && !n.Uses(expr.Of(expr.Time)) && value != math.Trunc(value) {
+	if n.Op != expr.Var && len(s.Inputs) > 0 && !n.HasKinks() && value != math.Trunc(value) {
 		return s.Var(s.Symbol(s.withValues(n))) // exp(0.15) reads better than its digits
 	}
 	return s.Read(expr.Number(value))
