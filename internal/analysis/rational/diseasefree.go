@@ -63,3 +63,38 @@ func (s *System) Linearize(sums []Sum, state map[algebra.Symbol]algebra.Fraction
 	}
 	return matrix
 }
+
+// StableShares is DiseaseFree for a population that grows or shrinks for ever. It solves f(x) = g x at the initial
+// total, where the rate of growth g must be the same for every compartment that is not empty. Fixed inflows, which
+// such a population outgrows, are left out.
+func (s *Sheet) StableShares(guide []float64) (map[algebra.Symbol]algebra.Fraction, error) {
+	errUneven := errors.New("the population grows or shrinks, at a rate that depends on its make-up")
+	if len(s.Groups) != 1 {
+		return nil, errUneven
+	}
+	whole := s.Groups[0]
+	head := s.Head(whole)
+	growth := whole.Balance.Of(s.Var(s.States[head]))
+
+	balance := make([]Sum, len(s.States))
+	for i, equation := range s.Field {
+		dilution := Term{Coefficient: growth.Neg(), Shape: s.Var(s.States[i]), States: []int{i}}
+		if !s.IsInfected(i) {
+			equation = s.Merge(equation, Sum{dilution})
+		}
+		balance[i] = s.Abbreviate(slices.DeleteFunc(slices.Clone(equation), Term.IsConstant))
+	}
+	whole.Conserved = true
+	whole.Total = s.total(whole)
+	balance[head] = s.Abbreviate(s.Shortfall(whole))
+
+	state, err := s.DiseaseFree(balance, guide)
+	if err != nil {
+		return nil, err
+	}
+	change := s.At(slices.DeleteFunc(slices.Clone(whole.Balance), Term.IsConstant), state)
+	if !s.Expand(s.Sub(change, growth.Mul(whole.Total)), algebra.Set{}).IsZero() {
+		return nil, errUneven
+	}
+	return state, nil
+}

@@ -1,6 +1,7 @@
 package rational
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/lang/algebra"
@@ -201,4 +202,19 @@ func (p *splitter) gather(summands []algebra.Fraction) []algebra.Fraction {
 		gathered[k] = p.Add(alike[key]...)
 	}
 	return gathered
+}
+
+// Vanishing returns the inputs of those factors of the coefficients that are zero at the model's values.
+func (s *System) Vanishing() map[expr.Slot]bool {
+	var zeros []*expr.Node
+	for _, t := range slices.Concat(s.Field...) {
+		_, factors := t.Coefficient.Factors()
+		for _, factor := range factors {
+			node := s.Node(factor.Base)
+			if value, gross := expr.Measure(node, s.Ring.Env); math.Abs(value) <= 1e-15*gross {
+				zeros = append(zeros, node)
+			}
+		}
+	}
+	return expr.Slots(zeros...)
 }
