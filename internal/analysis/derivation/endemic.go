@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -149,4 +151,34 @@ func (t *sheet) checkSolutions(e *Endemic) {
 	if e.Roots == nil || e.Solved != nil && !isNear(t.stateAt(e.Solved, 0), t.stateAt(e.States, t.value(e.Roots[0]))) {
 		e.Solved = nil
 	}
+}
+
+// Descartes says what the rule of signs gives, for all values where the signs are known, and at the model's.
+func (e *Endemic) Descartes() string {
+	leading := e.Signs[:len(e.Signs)-1]
+	allPositive := !slices.ContainsFunc(leading, func(sign int) bool { return sign <= 0 })
+	last := e.Signs[len(e.Signs)-1]
+
+	general := ""
+	switch {
+	case allPositive && e.Threshold:
+		general = "For all values the last coefficient has the sign of 1 - R0 and the others are positive, " +
+			"so there is one positive root if R0 > 1, and none otherwise. "
+	case leading[0] > 0 && e.Threshold && len(e.Signs) == 3:
+		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0. So there is " +
+			"one positive root if R0 > 1. If R0 < 1 there are two where the middle coefficient is negative and the " +
+			"discriminant positive, and none where either has the other sign. "
+	case leading[0] > 0 && last < 0 && (allPositive || len(e.Signs) == 3):
+		general = "For all values the coefficients change sign once, so there is exactly one positive root. "
+	case leading[0] > 0 && e.Threshold:
+		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0, " +
+			"so the number of positive roots is odd if R0 > 1, and even if R0 < 1. "
+	}
+
+	var counts []string
+	for count := e.SignChanges; count >= 0; count -= 2 {
+		counts = append(counts, strconv.Itoa(count))
+	}
+	return fmt.Sprintf("%sAt these values, by Descartes' rule of signs, the number of positive roots is %s; "+
+		"the number of endemic states is %d.", general, strings.Join(counts, " or "), len(e.Points))
 }

@@ -70,9 +70,9 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	}
 
 	steps := []string{
-		"With Φ(z) = z - 1 - ln z, which is positive except at z = 1, L adds up weight × x* × Φ(x/x*) over the " +
+		"With Φ(z) = z - 1 - ln z, which is positive except at z = 1, W adds up weight × x* × Φ(x/x*) over the " +
 			"compartments x. It is least at the endemic state x*, and infinite where one of them is empty.",
-		"Gains and losses balance at x*, so dL/dt is a sum of multiples of Φ of ratios of flows. The weights make " +
+		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. The weights make " +
 			"each compartment's gains cancel against the losses of those that feed it, and only negative multiples remain.",
 	}
 	if len(saturated) > 0 {
@@ -80,7 +80,7 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 			"state is, so the state's Φ bounds the flow's.", t.list(saturated)))
 	}
 	proof.IsExact = len(saturated) == 0
-	steps = append(steps, fmt.Sprintf("On a solution along which L is constant, each of these ratios is 1. "+
+	steps = append(steps, fmt.Sprintf("On a solution along which W is constant, each of these ratios is 1. "+
 		"With the equations, that holds %s at the equilibrium.", t.list(pinned)))
 	proof.Steps = slices.Concat(t.steps, steps, t.restStep(rest), []string{conclusion})
 	return proof, nil
@@ -162,7 +162,7 @@ func (t *Setting) writeVolterra(p *point, core []int, weights []exact.Polynomial
 		stars[state.Node.Slot] = expr.Named(state.Node.Name+"_star", expr.Number(p.Float(p.values[t.States[i]])))
 	}
 
-	proof = &Proof{Name: "L", Function: expr.Zero, Derivative: expr.Zero}
+	proof = &Proof{Name: "W", Function: expr.Zero, Derivative: expr.Zero}
 	unit := p.Float(weights[0])
 	for k, i := range core {
 		if p.Sign(weights[k]) <= 0 {

@@ -13,9 +13,9 @@ type Route struct {
 	// between two states, and is Merged.
 	Path   []int
 	Merged bool
-	// Contribution is Chance, that of arriving by this path, times Time, the time then spent in its last state with all
+	// It adds Chance, that of arriving by this path, times Time, the time then spent in its last state with all
 	// returns, times Rate, the new infections caused there in a unit of time.
-	Chance, Time, Rate, Contribution *expr.Node
+	Chance, Time, Rate *expr.Node
 }
 
 // writeWithRoutes writes a strain whose number is the trace of its block, the sum of F[i][j] V⁻¹[j][i].
@@ -29,14 +29,9 @@ func (r *R0) writeWithRoutes(strain *Strain) {
 				return algebra.ErrTooLong
 			}
 
-			// One route repeats all of R0, which is no reason to name its factors.
-			if len(routes) == 1 {
-				parts = parts[:3]
-			}
 			nodes := s.Write(append(parts, strain.Matrix[0][0])...)
 			for k := range routes {
-				routes[k].Chance, routes[k].Time, routes[k].Rate = nodes[4*k], nodes[4*k+1], nodes[4*k+2]
-				routes[k].Contribution = nodes[4*k+3]
+				routes[k].Chance, routes[k].Time, routes[k].Rate = nodes[3*k], nodes[3*k+1], nodes[3*k+2]
 			}
 			strain.Routes, strain.Formula = routes, nodes[len(nodes)-1]
 			return nil
@@ -48,7 +43,7 @@ func (r *R0) writeWithRoutes(strain *Strain) {
 	strain.Formula = s.Write(strain.Matrix[0][0])[0]
 }
 
-// routes returns the routes, and the chance, time, rate and contribution of one after the other.
+// routes returns the routes, and the chance, time and rate of one after the other.
 func (r *R0) routes(strain *Strain, merged bool) (routes []Route, parts []algebra.Fraction) {
 	s := r.sheet
 	for j := range r.v {
@@ -70,7 +65,7 @@ func (r *R0) routes(strain *Strain, merged bool) (routes []Route, parts []algebr
 					route.Path = append(route.Path, s.Model.Infected[k])
 				}
 				chance := r.f[i][j].Div(rate).Mul(arrival)
-				routes, parts = append(routes, route), append(parts, chance, time, rate, chance.Mul(time).Mul(rate))
+				routes, parts = append(routes, route), append(parts, chance, time, rate)
 			}
 			if merged {
 				add(slices.Compact([]int{i, j}), r.timeFrom(i)[j].Div(time))
