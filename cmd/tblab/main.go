@@ -23,6 +23,7 @@ var commands = []command{
 	{"release", "make the student versions of the course assignments", runRelease},
 	{"grade", "mark a folder of submissions, and write feedback pages", runGrade},
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
+	{"derive", "R0, the endemic state and the threshold as formulas, and proofs of stability", runDerive},
 	{"simulate", "integrate a model file to its horizon", runSimulate},
 	{"expand", "print a model file with its strata and tables written out", runExpand},
 	{"control", "solve a model file's optimal control problem", runControl},

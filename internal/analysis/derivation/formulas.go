@@ -72,7 +72,9 @@ func (w *work) formulas(s *rational.System, inFull bool) Formulas {
 
 func (w *work) value(formula *expr.Node) float64 { return expr.Eval(formula, w.source.Env) }
 
-func agrees(got, want, floor float64) bool { return math.Abs(got-want) <= agreement*math.Abs(want)+floor }
+func agrees(got, want, floor float64) bool {
+	return math.Abs(got-want) <= agreement*math.Abs(want)+floor
+}
 
 func mismatch(what string, got, want float64) error {
 	return fmt.Errorf("the formula for general values gives %.6g for %s, but the numerical answer is %.6g, "+

@@ -1,0 +1,261 @@
+package charts
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tblab-go/tblab/charts/internal/tex"
+	"github.com/tblab-go/tblab/tbmodels"
+)
+
+// Derivation shows all of a model's formulas and proofs, each under a heading.
+func Derivation(d *tbmodels.Derivation) View {
+	if d == nil || d.Model == nil {
+		return explain(errNoResult)
+	}
+
+	// Each part repeats the notes, which here stand once.
+	parts := *d
+	parts.Notes = nil
+	return Group(
+		heading{text: d.Model.Title(), level: 1}, warnings(d.Notes),
+		Heading("Positivity and boundedness"), Invariance(&parts),
+		Heading("The basic reproduction number"), R0Formula(&parts),
+		Heading("Sensitivity indices"), IndexFormulas(&parts),
+		Heading("Endemic states"), EndemicFormula(&parts),
+		Heading("The threshold"), Threshold(&parts),
+		Heading("Global stability"), GlobalStability(&parts),
+	)
+}
+
+func noFormula(what, reason string) View {
+	return Warning("There is no formula for %s: %s.", what, reason)
+}
+
+// inline lists formulas in running text, between two phrases.
+func inline[T any](before string, formulas []T, after string) View {
+	if len(formulas) == 0 {
+		return nil
+	}
+
+	args := []any{before}
+	for _, formula := range formulas {
+		args = append(args, formula)
+	}
+	return Note("%s"+strings.Repeat("%s, ", len(formulas)-1)+"%s%s", append(args, after)...)
+}
+
+// where defines abbreviations: sums in running text, and the others, which have fractions, on lines of their own.
+// R0 has been defined by its own view.
+func where(d *tbmodels.Derivation, abbreviations []tbmodels.Equation) View {
+	const inlineWidth = 40
+	var short, long []tbmodels.Equation
+	for _, e := range abbreviations {
+		switch {
+		case d.R0 != nil && e.Left == d.R0.Left:
+		case len(e.Right.Text) > inlineWidth || strings.Contains(e.Right.Text, "/"):
+			long = append(long, e)
+		default:
+			short = append(short, e)
+		}
+	}
+
+	switch {
+	case long == nil:
+		return inline("Here ", short, ".")
+	case short == nil:
+		return Group(Note("Here"), alignEquations(long))
+	}
+	return Group(inline("Here ", short, ", and"), alignEquations(long))
+}
+
+// marked puts a superscript on the left of each equation.
+func marked(equations []tbmodels.Equation, mark string) []tbmodels.Equation {
+	equations = slices.Clone(equations)
+	for i, e := range equations {
+		equations[i].Left.LaTeX = "{" + e.Left.LaTeX + "}^{" + mark + "}"
+	}
+	return equations
+}
+
+// allValues says what a statement about all values assumes.
+func allValues(shares []tbmodels.Formula) View {
+	const start = "“All values” are all positive parameters and controls"
+	var limits []tbmodels.Formula
+	for _, share := range shares {
+		limits = append(limits, tbmodels.Formula{Text: share.Text + " < 1", LaTeX: share.LaTeX + " < 1"})
+	}
+	if limits == nil {
+		return Note("%s.", start)
+	}
+	return inline(start+" with ", limits, ".")
+}
+
+// R0Formula shows the disease-free state and R0 in closed form, with the routes of infection that add up to it.
+func R0Formula(d *tbmodels.Derivation) View {
+	if d == nil || d.Model == nil {
+		return explain(errNoResult)
+	}
+	if d.R0 == nil {
+		return Group(noFormula("R₀", d.R0Reason), warnings(d.Notes))
+	}
+
+	occupied := slices.DeleteFunc(marked(d.DiseaseFree, "0"), func(e tbmodels.Equation) bool { return e.Right.Text == "0" })
+	views := []View{
+		Note("At the disease-free state these compartments are occupied, and the rest are empty:"), alignEquations(occupied),
+		cellMath(d.R0.Equation) + " = " + cellMath(d.R0.Value),
+		where(d, d.R0.Where),
+	}
+	for _, strain := range d.R0.Strains {
+		title := "Routes of infection"
+		if len(d.R0.Strains) > 1 {
+			title = fmt.Sprintf("Routes of the strain that enters %s, whose number is %s",
+				strings.Join(strain.Entries, ", "), formatNumber(strain.Value))
+		}
+		views = append(views, routeTable(d.Model, title, strain.Routes))
+	}
+	return Group(append(views, warnings(d.Notes))...)
+}
+
+func routeTable(m *tbmodels.Model, title string, routes []tbmodels.Route) View {
+	if len(routes) == 0 {
+		return nil
+	}
+
+	table := Table{
+		Title:   title,
+		Columns: []string{"route", "chance of getting there", "time spent there", "rate of infecting", "product"},
+		Caption: "The products add up to the reproduction number. A route leaves out detours, and the time counts every return.",
+	}
+	states := m.States()
+	for _, route := range routes {
+		var stages []string
+		for _, name := range route.Path {
+			if description := states[stateIndex(states, name)].Description; description != "" {
+				name = description + " (" + name + ")"
+			}
+			stages = append(stages, name)
+		}
+		arrow := " → "
+		if route.Merged {
+			arrow = " → … → "
+		}
+		table.Add(strings.Join(stages, arrow), route.Chance, route.Time, route.Rate, route.Value)
+	}
+	return table
+}
+
+// IndexFormulas shows each normalised sensitivity index of R0 as a formula.
+func IndexFormulas(d *tbmodels.Derivation) View {
+	if d == nil || d.Model == nil {
+		return explain(errNoResult)
+	}
+	if d.R0 == nil {
+		return noFormula("the indices", d.R0Reason)
+	}
+
+	table := Table{Title: "Sensitivity indices as formulas", Columns: []string{"parameter", "index", "value", "meaning"}}
+	parameters := d.Model.Parameters()
+	for _, index := range d.R0.Indices {
+		parameter := parameters[stateIndex(parameters, index.Parameter)]
+		table.Add(symbol(parameter), index.Formula, index.Value, parameter.Description)
+	}
+	if len(table.Rows) == 0 && len(d.R0.Notes) == 0 {
+		return Note("%s depends on no parameter.", d.R0.Left)
+	}
+	return Group(compacted(table), where(d, d.R0.WhereIndices), warnings(slices.Concat(d.R0.Notes, d.Notes)))
+}
+
+// EndemicFormula shows the polynomial whose roots give the endemic states, and each compartment in terms of its root.
+func EndemicFormula(d *tbmodels.Derivation) View {
+	if d == nil || d.Model == nil {
+		return explain(errNoResult)
+	}
+	e := d.Endemic
+	if e == nil {
+		return Group(noFormula("the endemic state", d.EndemicReason), warnings(d.Notes))
+	}
+
+	variable, kind := e.Variable.Left, "one compartment,"
+	if e.IsForce {
+		kind = "the force of infection"
+	}
+	views := []View{
+		Note("In terms of %s %s, an equilibrium has", kind, e.Variable), alignEquations(marked(e.State, "*")),
+		Note("With infection, %s is a positive root of", variable), polynomial(e),
+	}
+
+	var solved []tbmodels.Equation
+	for _, root := range e.Roots {
+		solved = append(solved, tbmodels.Equation{Left: variable, Right: root})
+	}
+	if len(solved) > 0 {
+		views = append(views, Note("That gives"), alignEquations(marked(append(solved, e.Solved...), "*")))
+	}
+
+	views = append(views, where(d, e.Where), Note("%s", strings.ReplaceAll(e.Descartes, "R0", "R₀")))
+	if strings.Contains(e.Descartes, "all values") {
+		views = append(views, allValues(d.Shares))
+	}
+	return Group(append(views, warnings(d.Notes))...)
+}
+
+func polynomial(e *tbmodels.EndemicFormula) Math {
+	var terms []string
+	for k, c := range e.Polynomial {
+		if c.Formula.Text == "0" {
+			continue
+		}
+
+		term, power := c.Formula.LaTeX, len(e.Polynomial)-1-k
+		if strings.HasPrefix(term, "-") || power > 0 && len(tex.Terms(term)) > 1 {
+			term = `\left(` + term + `\right)`
+		}
+		if power > 0 {
+			term = strings.TrimPrefix(term+`\, `, `1\, `) + e.Variable.Left.LaTeX
+		}
+		if power > 1 {
+			term += fmt.Sprintf("^{%d}", power)
+		}
+		terms = append(terms, term)
+	}
+	return Math(strings.Join(terms, " + ") + " = 0")
+}
+
+// Threshold shows where R0 = 1, and the direction of the bifurcation there.
+func Threshold(d *tbmodels.Derivation) View {
+	if d == nil || d.Model == nil {
+		return explain(errNoResult)
+	}
+	t := d.Threshold
+	if t == nil {
+		return Group(noFormula("the threshold", d.ThresholdReason), warnings(d.Notes))
+	}
+
+	parameter := symbol(t.Parameter)
+	critical := marked([]tbmodels.Equation{{Left: parameter, Right: t.Formula}}, "*")[0]
+	views := []View{
+		Note("%s is 1 where %s, now %s, takes the value", d.R0.Left, parameter, formatNumber(t.Parameter.Value)),
+		cellMath(critical) + " = " + cellMath(t.Value),
+	}
+
+	const coefficients = "There the coefficients of Castillo-Chavez and Song are %s and %s, so the bifurcation is %s"
+	a, b := "a = "+cellMath(t.A), "b = "+cellMath(t.B)
+	switch t.Direction {
+	case tbmodels.Forward:
+		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b, t.Direction, d.R0.Left))
+	case tbmodels.Backward:
+		views = append(views, Warning(coefficients+": endemic states exist with %s below 1.", a, b, t.Direction, d.R0.Left))
+	default:
+		views = append(views, Warning("The bifurcation has no direction: %s.", t.DirectionReason))
+	}
+
+	switch {
+	case t.Always:
+		views = append(views, Good("It is %s for all values.", t.Direction), allValues(d.Shares))
+	case t.BackwardIf.Text != "":
+		views = append(views, Note("It is backward exactly where"), Math(t.BackwardIf.LaTeX+" > 0"))
+	}
+	return Group(append(views, where(d, t.Where), warnings(d.Notes))...)
+}
