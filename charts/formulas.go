@@ -79,6 +79,14 @@ func marked(equations []tbmodels.Equation, mark string) []tbmodels.Equation {
 	return equations
 }
 
+// withValue adds the value of an equation's right side, unless that is the number itself.
+func withValue(e tbmodels.Equation, value float64) Math {
+	if e.Right.Text == formatNumber(value) {
+		return cellMath(e)
+	}
+	return cellMath(e) + " = " + cellMath(value)
+}
+
 // allValues says what a statement about all values assumes.
 func allValues(shares []tbmodels.Formula) View {
 	const start = "“All values” are all positive parameters and controls"
@@ -104,7 +112,7 @@ func R0Formula(d *tbmodels.Derivation) View {
 	occupied := slices.DeleteFunc(marked(d.DiseaseFree, "0"), func(e tbmodels.Equation) bool { return e.Right.Text == "0" })
 	views := []View{
 		Note("At the disease-free state these compartments are occupied, and the rest are empty:"), alignEquations(occupied),
-		cellMath(d.R0.Equation) + " = " + cellMath(d.R0.Value),
+		withValue(d.R0.Equation, d.R0.Value),
 		where(d, d.R0.Where),
 	}
 	for _, strain := range d.R0.Strains {
@@ -183,7 +191,7 @@ func EndemicFormula(d *tbmodels.Derivation) View {
 	}
 	views := []View{
 		Note("In terms of %s %s, an equilibrium has", kind, e.Variable), alignEquations(marked(e.State, "*")),
-		Note("With infection, %s is a positive root of", variable), polynomial(e),
+		Note("With infection, %s is a positive root of", variable), endemicEquation(e),
 	}
 
 	var solved []tbmodels.Equation
@@ -201,7 +209,7 @@ func EndemicFormula(d *tbmodels.Derivation) View {
 	return Group(append(views, warnings(d.Notes))...)
 }
 
-func polynomial(e *tbmodels.EndemicFormula) Math {
+func endemicEquation(e *tbmodels.EndemicFormula) Math {
 	var terms []string
 	for k, c := range e.Polynomial {
 		if c.Formula.Text == "0" {
@@ -237,7 +245,7 @@ func Threshold(d *tbmodels.Derivation) View {
 	critical := marked([]tbmodels.Equation{{Left: parameter, Right: t.Formula}}, "*")[0]
 	views := []View{
 		Note("%s is 1 where %s, now %s, takes the value", d.R0.Left, parameter, formatNumber(t.Parameter.Value)),
-		cellMath(critical) + " = " + cellMath(t.Value),
+		withValue(critical, t.Value),
 	}
 
 	const coefficients = "There the coefficients of Castillo-Chavez and Song are %s and %s, so the bifurcation is %s"

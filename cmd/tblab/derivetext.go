@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"strings"
 
@@ -27,6 +28,14 @@ func printDerivation(w io.Writer, d *tbmodels.Derivation) error {
 	p.theorem(d.Model, "disease-free", d.Global.DiseaseFree)
 	p.theorem(d.Model, "endemic", d.Global.Endemic)
 	return p.Flush()
+}
+
+// withValue writes a formula and, unless it is just that, its value.
+func withValue(f tbmodels.Formula, value float64) string {
+	if number := fmt.Sprintf("%.6g", value); number != f.Text {
+		return f.Text + " = " + number
+	}
+	return f.Text
 }
 
 func (p printer) equations(equations []tbmodels.Equation) {
@@ -64,7 +73,7 @@ func (p printer) r0Formula(d *tbmodels.Derivation) {
 		return
 	}
 
-	p.heading("%v = %.6g", d.R0.Equation, d.R0.Value)
+	p.heading("%v = %s", d.R0.Left, withValue(d.R0.Right, d.R0.Value))
 	for _, strain := range d.R0.Strains {
 		if len(strain.Routes) > 0 {
 			p.line("  route\tchance\ttime\trate of infecting\tproduct")
@@ -115,7 +124,7 @@ func (p printer) threshold(d *tbmodels.Derivation) {
 		return
 	}
 
-	p.heading("R0 = 1 at %s = %v = %.6g", t.Parameter.Name, t.Formula, t.Value)
+	p.heading("R0 = 1 at %s = %s", t.Parameter.Name, withValue(t.Formula, t.Value))
 	if t.Direction == "" {
 		p.line("  The bifurcation has no direction: %s.", t.DirectionReason)
 		return

@@ -1,6 +1,7 @@
 package derivation
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -21,19 +22,16 @@ type Threshold struct {
 
 func (t *sheet) threshold() error {
 	s := t.exact
-	usual := threshold.Transmission(s, t.number)
-	input := t.vary
-	if input == nil {
-		input = usual
+	usual, err := threshold.Usual(s, t.number)
+	crossing := usual
+	if t.vary != nil {
+		crossing, err = threshold.Find(s, t.number, t.vary)
 	}
-	if input == nil {
-		return errors.New("R0 depends on no parameter; declare one, as in: param beta = 8")
-	}
-	crossing, err := threshold.Find(s, t.number, input)
 	if err != nil {
 		return err
 	}
 
+	input := crossing.Input
 	result := &Threshold{Crossing: crossing}
 	there, err := t.model.With(system.Values{input.Name: crossing.Value})
 	var numerical *reproduction.Result
@@ -67,12 +65,8 @@ func (t *sheet) threshold() error {
 }
 
 // backward returns the condition for a backward bifurcation, if it agrees with the sign of a.
-func (t *sheet) backward(result *Threshold, usual *expr.Node) *threshold.Condition {
-	at := result.Crossing
-	if other, err := threshold.Find(t.exact, t.number, usual); err == nil {
-		at = other
-	}
-	condition := threshold.Backward(t.exact, t.number, t.reduction, at)
+func (t *sheet) backward(result *Threshold, usual *threshold.Crossing) *threshold.Condition {
+	condition := threshold.Backward(t.exact, t.number, t.reduction, cmp.Or(usual, result.Crossing))
 	if condition == nil {
 		return nil
 	}

@@ -50,13 +50,19 @@ func (r *Reduction) Write(s *rational.Sheet, r0 *r0formula.R0) *Written {
 			w.Signs = append(w.Signs, s.SignForAll(c.Mul(scale), s.Shares))
 		}
 	}
-	nodes := s.Write(slices.Concat(coefficients, r.States)...)
-	w.Polynomial, w.States = nodes[:len(coefficients)], nodes[len(coefficients):]
 
-	switch len(coefficients) {
-	case 2:
-		r.solveLinear(s, w, coefficients[1].Neg().Div(coefficients[0]))
-	case 3:
+	// Written together, the formulas share the names of their long factors.
+	solved := r.solveLinear(s, coefficients)
+	nodes := s.Write(slices.Concat(coefficients, r.States, solved)...)
+	w.Polynomial, nodes = nodes[:len(coefficients)], nodes[len(coefficients):]
+	w.States, nodes = nodes[:len(r.States)], nodes[len(r.States):]
+	if len(nodes) > 0 {
+		w.Roots = nodes[:1]
+	}
+	if len(nodes) > 1 {
+		w.Solved = nodes[1:]
+	}
+	if len(coefficients) == 3 {
 		solveQuadratic(s, w)
 	}
 	return w
@@ -88,41 +94,55 @@ func (r *Reduction) overGap(s *rational.Sheet, r0 *r0formula.R0) (algebra.Fracti
 	return multiple, err == nil && !multiple.IsZero()
 }
 
-// readableScale makes guide positive and frees it of its number. It also clears what the coefficients share.
+// readableScale clears the factors that the coefficients share, and makes guide positive.
 func readableScale(s *rational.Sheet, guide algebra.Fraction, coefficients []algebra.Fraction) algebra.Fraction {
-	scale := algebra.One
+	scaled := algebra.One
 	_, factors := guide.Factors()
 	for _, factor := range factors {
-		scale = scale.Mul(s.Readable(factor).Pow(factor.Exponent))
-	}
-	scale = scale.Div(guide)
-	if _, isNumber := guide.Rat(); isNumber {
-		if lead, ok := coefficients[len(coefficients)-1].Rat(); ok && lead.Sign() != 0 {
-			scale = algebra.One.Div(algebra.Number(lead))
+		lacks := func(c algebra.Fraction) bool {
+			return !c.IsZero() && c.Div(factor.Base.Pow(factor.Exponent)).Denominator().Key() != c.Denominator().Key()
+		}
+		if factor.Exponent < 0 || slices.ContainsFunc(coefficients, lacks) {
+			scaled = scaled.Mul(s.Readable(factor).Pow(factor.Exponent))
 		}
 	}
-	if s.Value(guide.Mul(scale)) < 0 {
-		return scale.Neg()
+	if s.Value(scaled) < 0 {
+		scaled = scaled.Neg()
 	}
-	return scale
+
+	// The first coefficient is freed of its number.
+	scale := scaled.Div(guide)
+	lead := coefficients[len(coefficients)-1].Mul(scale)
+	_, factors = lead.Factors()
+	for _, factor := range factors {
+		lead = lead.Div(s.Readable(factor).Pow(factor.Exponent))
+	}
+	return scale.Div(lead).Mul(algebra.Int(s.Sign(lead, nil)))
 }
 
-func (r *Reduction) solveLinear(s *rational.Sheet, w *Written, root algebra.Fraction) {
-	const workLimit, nameLimit = 30_000, 40
-	w.Roots = s.Write(root)
+// solveLinear returns the root of a linear polynomial and then, if they are short, the states there.
+func (r *Reduction) solveLinear(s *rational.Sheet, coefficients []algebra.Fraction) []algebra.Fraction {
+	const workLimit, sizeLimit = 30_000, 80
+	if len(coefficients) != 2 {
+		return nil
+	}
 
-	// The states stay in terms of the root if putting it in is too much work.
-	_ = s.Try(workLimit, func() error {
-		solved := make([]algebra.Fraction, len(r.States))
-		for i, state := range r.States {
-			solved[i] = s.Substitute(state, map[algebra.Symbol]algebra.Fraction{r.Variable: root})
-		}
-		nodes := s.Write(solved...)
-		if !slices.ContainsFunc(nodes, func(n *expr.Node) bool { return algebra.Names(n) > nameLimit }) {
-			w.Solved = nodes
+	root := coefficients[1].Neg().Div(coefficients[0])
+	solved := []algebra.Fraction{root}
+	err := s.Try(workLimit, func() error {
+		for _, state := range r.States {
+			state = s.Substitute(state, map[algebra.Symbol]algebra.Fraction{r.Variable: root})
+			if state.Size() > sizeLimit {
+				return algebra.ErrTooLong
+			}
+			solved = append(solved, state)
 		}
 		return nil
 	})
+	if err != nil {
+		return solved[:1]
+	}
+	return solved
 }
 
 func solveQuadratic(s *rational.Sheet, w *Written) {

@@ -6,6 +6,7 @@
 package invariance
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -41,7 +42,9 @@ func sign(s *rational.System, t rational.Term, shares []algebra.Simplex) int {
 
 func write(s *rational.System, sum rational.Sum) *expr.Node {
 	sum = slices.Clone(sum)
-	slices.SortStableFunc(sum, func(a, b rational.Term) int { return len(a.States) - len(b.States) })
+	slices.SortStableFunc(sum, func(a, b rational.Term) int {
+		return cmp.Or(len(a.States)-len(b.States), slices.Compare(a.States, b.States))
+	})
 	node := expr.Zero
 	for _, t := range sum {
 		node = expr.Plus(node, s.Node(t.Coefficient.Mul(t.Shape)))

@@ -27,17 +27,20 @@ func (r *R0) Index(strain *Strain, input expr.Slot) *expr.Node {
 		return r.elasticity(m[0][0], input)
 	}
 
-	// Differentiate (R - a)(R - d) = b c, in which each entry changes by itself times its own index.
-	a, across, d := strain.named[0][0], strain.named[0][1].Mul(strain.named[1][0]), strain.named[1][1]
-	radius := strain.symbol
-	change := expr.Sum(
-		expr.Times(s.Node(a.Mul(s.Sub(radius, d))), r.elasticity(m[0][0], input)),
-		expr.Times(s.Node(d.Mul(s.Sub(radius, a))), r.elasticity(m[1][1], input)),
-		expr.Times(s.Node(across), r.elasticity(m[0][1].Mul(m[1][0]), input)),
-	)
-	if a.IsZero() && d.IsZero() {
-		return expr.Over(r.elasticity(m[0][1].Mul(m[1][0]), input), expr.Number(2))
+	// An input that scales the whole matrix scales its eigenvalues.
+	across := m[0][1].Mul(m[1][0])
+	half := s.Slope(across, input).Div(across).Div(algebra.Int(2))
+	if s.Equal(s.Slope(m[0][0], input), m[0][0].Mul(half)) && s.Equal(s.Slope(m[1][1], input), m[1][1].Mul(half)) {
+		return s.Write(half.Mul(s.Var(s.Inputs[input])))[0]
 	}
+
+	// Differentiate (R - a)(R - d) = b c, in which each entry changes by itself times its own index.
+	radius, a, d := strain.symbol, strain.named[0][0], strain.named[1][1]
+	change := expr.Sum(
+		expr.Times(r.elasticity(m[0][0], input), s.Node(a.Mul(s.Sub(radius, d)))),
+		expr.Times(r.elasticity(m[1][1], input), s.Node(d.Mul(s.Sub(radius, a)))),
+		expr.Times(r.elasticity(across, input), s.Node(strain.named[0][1].Mul(strain.named[1][0]))),
+	)
 	return expr.Over(change, s.Node(radius.Mul(s.Add(radius, radius, a.Neg(), d.Neg()))))
 }
 

@@ -20,7 +20,8 @@ var (
 func (s *System) Eliminate(equations []algebra.Fraction, unknowns []algebra.Symbol, kept algebra.Set) (
 	solution map[algebra.Symbol]algebra.Fraction, left []algebra.Fraction, err error,
 ) {
-	equations = slices.Clone(equations)
+	given := equations
+	equations = slices.Clone(given)
 	open, all := slices.Clone(unknowns), algebra.SetOf(unknowns...).Union(kept)
 	var solved []algebra.Symbol
 	solution = map[algebra.Symbol]algebra.Fraction{}
@@ -55,7 +56,14 @@ func (s *System) Eliminate(equations []algebra.Fraction, unknowns []algebra.Symb
 	for _, unknown := range slices.Backward(solved) {
 		solution[unknown] = s.Substitute(solution[unknown], solution)
 	}
-	return solution, slices.DeleteFunc(equations, algebra.Fraction.IsZero), nil
+
+	// What is left is taken from the equations as given, since clearing denominators has put pivots into the others.
+	for k, equation := range equations {
+		if !equation.IsZero() {
+			left = append(left, essential(s.Substitute(given[k], solution), kept))
+		}
+	}
+	return solution, left, nil
 }
 
 // essential keeps, once each, the factors of a numerator that vanish at some values of the symbols other than 0.

@@ -22,13 +22,13 @@ type Sheet struct {
 	Shares []algebra.Simplex
 
 	short map[string]algebra.Fraction // what an abbreviated function or factor is replaced by
-	long  map[string]algebra.Fraction // the same for the long factors of results
+	tidy  map[string]algebra.Fraction // the shortest form found for a factor
 }
 
 // NewSheet abbreviates the exit rates of a system as k1, k2, ..., the infected compartments first.
 func NewSheet(s *System) *Sheet {
 	sheet := &Sheet{System: s, Gains: s.OnTotals(s.Infections), Shares: s.Shares()}
-	sheet.short, sheet.long = map[string]algebra.Fraction{}, map[string]algebra.Fraction{}
+	sheet.short, sheet.tidy = map[string]algebra.Fraction{}, map[string]algebra.Fraction{}
 	settled, loose := s.Settled()
 	sheet.Loose = loose
 	for i, equation := range settled {
@@ -160,25 +160,53 @@ func (s *Sheet) Rates() []Sum {
 
 // Tidy writes out the abbreviations in each factor where that makes the whole shorter, as in k1 - gamma.
 func (s *Sheet) Tidy(f algebra.Fraction) algebra.Fraction {
-	const workLimit, sizeLimit = 3_000, 60
+	const sizeLimit = 60
 	_, factors := f.Factors()
 	for _, factor := range factors {
-		if isSymbol(factor.Base) || factor.Base.Size() > sizeLimit || s.Depends(factor.Base) == factor.Base.Symbols() {
+		if isSymbol(factor.Base) || factor.Base.Size() > sizeLimit {
 			continue
 		}
 
-		// A factor that is too much work stays as it is.
-		_ = s.Try(workLimit, func() error {
-			expanded := s.Expand(factor.Base, algebra.Set{})
-			if expanded.Size() > 2*factor.Base.Size()+4 {
-				return nil
-			}
-			other := f.Mul(s.abbreviate(expanded, false).Div(factor.Base).Pow(factor.Exponent))
+		key := factor.Base.Key()
+		if _, known := s.tidy[key]; !known {
+			s.tidy[key] = s.tidyFactor(factor.Base)
+		}
+		if tidy := s.tidy[key]; tidy.Key() != key {
+			other := f.Mul(tidy.Div(factor.Base).Pow(factor.Exponent))
 			if algebra.Names(s.Node(other)) <= algebra.Names(s.Node(f)) {
+				f = other
+			}
+		}
+	}
+	return f
+}
+
+// tidyFactor tries writing out all abbreviations, and each one that shares a symbol with the rest. What is too much
+// work is left as it is.
+func (s *Sheet) tidyFactor(f algebra.Fraction) algebra.Fraction {
+	const workLimit = 2_000
+	try := func(rewrite func() algebra.Fraction) {
+		_ = s.Try(workLimit, func() error {
+			if other := s.Shorten(rewrite()); other.Size() <= f.Size() {
 				f = other
 			}
 			return nil
 		})
+	}
+
+	symbols := f.Symbols()
+	abbreviates := false
+	for _, symbol := range symbols.List() {
+		definition, ok := s.Definition(symbol)
+		abbreviates = abbreviates || ok
+		if ok && definition.Uses(symbols) {
+			try(func() algebra.Fraction {
+				return s.Substitute(f, map[algebra.Symbol]algebra.Fraction{symbol: definition})
+			})
+		}
+	}
+	if abbreviates {
+		try(func() algebra.Fraction { return s.Expand(f, algebra.Set{}) })
 	}
 	return f
 }
@@ -188,6 +216,7 @@ func (s *Sheet) Write(formulas ...algebra.Fraction) []*expr.Node {
 	const longFrom, sizeLimit, nameLimit = 5, 3_000, 300
 	formulas = slices.Clone(formulas)
 	counts := map[string]int{}
+	var repeated []algebra.Factor
 	for k := range formulas {
 		if formulas[k].Size() > sizeLimit {
 			s.GiveUp()
@@ -195,31 +224,31 @@ func (s *Sheet) Write(formulas ...algebra.Fraction) []*expr.Node {
 		formulas[k] = s.Tidy(formulas[k])
 		_, factors := formulas[k].Factors()
 		for _, factor := range factors {
-			counts[factor.Base.Key()]++
+			key := factor.Base.Key()
+			counts[key]++
+			if counts[key] == 2 && !isSymbol(factor.Base) {
+				repeated = append(repeated, factor)
+			}
+		}
+	}
+
+	// The shortest get their names first, so that the others can use them.
+	slices.SortStableFunc(repeated, func(a, b algebra.Factor) int { return a.Base.Size() - b.Base.Size() })
+	for _, factor := range repeated {
+		names := algebra.Names(s.Node(factor.Base))
+		if names > nameLimit {
+			s.GiveUp()
+		}
+		if names >= longFrom {
+			s.Alias(factor, s.Numbered("D", "Q", "G"))
 		}
 	}
 
 	nodes := make([]*expr.Node, len(formulas))
 	for k, f := range formulas {
-		if algebra.Names(s.Node(f)) > nameLimit {
+		if nodes[k] = s.Node(f); algebra.Names(nodes[k]) > nameLimit {
 			s.GiveUp()
 		}
-		written, factors := f.Factors()
-		for _, factor := range factors {
-			key := factor.Base.Key()
-			if _, named := s.long[key]; !named && counts[key] > 1 && !isSymbol(factor.Base) {
-				if bracket := s.Readable(factor); algebra.Names(s.Node(bracket)) >= longFrom {
-					name := s.Named(s.Numbered("D", "Q", "G"), s.Node(bracket))
-					s.long[key] = name.Mul(factor.Base).Div(bracket)
-				}
-			}
-			base, named := s.long[key]
-			if !named {
-				base = factor.Base
-			}
-			written = written.Mul(base.Pow(factor.Exponent))
-		}
-		nodes[k] = s.Node(written)
 	}
 	return nodes
 }

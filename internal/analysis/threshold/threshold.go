@@ -3,6 +3,7 @@
 package threshold
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -25,32 +26,40 @@ type Crossing struct {
 	exact algebra.Fraction // zero if the formula has a square root
 }
 
-// Transmission returns the input that a paper would vary: the first parameter that new infections rise with in
-// proportion, or else the first input on which R0 depends. It is nil if there is none.
-func Transmission(s *rational.Sheet, r0 *r0formula.R0) *expr.Node {
-	used, infections := expr.Slots(r0.Formula), s.Merge(s.Gains...)
-	var best *expr.Node
-	highest := -1
+// Usual returns the crossing that a paper would give: that of the first parameter to which the most new infections
+// are proportional. If R0 = 1 is out of that one's reach, it tries the next few inputs.
+func Usual(s *rational.Sheet, r0 *r0formula.R0) (*Crossing, error) {
+	const tries = 4
+	used, infections := expr.Slots(r0.Formula), s.Merge(s.Infections...)
+	var inputs []*expr.Node
+	scores := map[*expr.Node]int{}
 	for _, d := range slices.Concat(s.Model.Params, s.Model.Controls) {
 		symbol, isInput := s.Inputs[d.Node.Slot]
 		if !isInput || !used[d.Node.Slot] {
 			continue
 		}
 
-		score := 0
+		inputs = append(inputs, d.Node)
 		for _, t := range infections {
-			if t.Coefficient.Degree(symbol) == 1 && !t.Coefficient.Div(s.Var(symbol)).Uses(algebra.SetOf(symbol)) {
-				score += 2
+			if !t.Coefficient.Div(s.Var(symbol)).Uses(algebra.SetOf(symbol)) {
+				scores[d.Node] += 2
 			}
 		}
-		if score > 0 && expr.SpellGreek(d.Node.Name) == "beta" {
-			score++
-		}
-		if score > highest {
-			best, highest = d.Node, score
+		if scores[d.Node] > 0 && expr.SpellGreek(d.Node.Name) == "beta" {
+			scores[d.Node]++
 		}
 	}
-	return best
+	if inputs == nil {
+		return nil, errors.New("R0 depends on no parameter; declare one, as in: param beta = 8")
+	}
+
+	slices.SortStableFunc(inputs, func(a, b *expr.Node) int { return scores[b] - scores[a] })
+	for _, input := range inputs[:min(len(inputs), tries)] {
+		if crossing, err := Find(s, r0, input); err == nil && crossing.Value >= 0 {
+			return crossing, nil
+		}
+	}
+	return Find(s, r0, inputs[0])
 }
 
 // Find solves R0 = 1 for an input. Of several solutions it takes the nearest to the input's value that is not negative.

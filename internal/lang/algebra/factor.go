@@ -3,6 +3,8 @@ package algebra
 import (
 	"math/big"
 	"slices"
+
+	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
 // factor is a symbol, or a polynomial that could not be split. Its coefficients share no divisor, and the first is
@@ -11,7 +13,8 @@ type factor struct {
 	id         int
 	polynomial polynomial
 	symbols    Set
-	layout     *layout // how it is written, once that is known
+	layout     *layout    // how it is written, once that is known
+	alias      *expr.Node // a let that is written in its place, or nil
 }
 
 func (f *factor) isSymbol() bool { return len(f.polynomial) == 1 }

@@ -32,6 +32,7 @@ func (r *Ring) layOut(f *factor) *layout {
 	for _, part := range parts {
 		l.parts = append(l.parts, part.Mul(Number(l.scale)))
 	}
+	slices.SortStableFunc(l.parts, func(a, b Fraction) int { return slices.Compare(a.Symbols().List(), b.Symbols().List()) })
 	f.layout = l
 	return l
 }
@@ -84,7 +85,7 @@ func (r *Ring) partsOf(f Fraction) (parts []Fraction, cost int) {
 	if f.IsZero() {
 		return nil, 0
 	}
-	if len(f.powers) != 1 || f.powers[0].exponent != 1 || f.powers[0].factor.isSymbol() {
+	if len(f.powers) != 1 || f.powers[0].exponent != 1 || !f.powers[0].factor.isBracket() {
 		return []Fraction{f}, r.cost(f)
 	}
 
@@ -102,6 +103,10 @@ func (r *Ring) cost(f Fraction) int {
 			cost += nameCost * max(1, Names(r.symbols[s].node))
 			continue
 		}
+		if p.factor.alias != nil {
+			cost += nameCost
+			continue
+		}
 		cost += r.layOut(p.factor).cost + bracketCost
 		if terms := p.factor.polynomial; terms.sign() == 0 && terms[len(terms)-1].monomial != "" {
 			cost += differenceCost
@@ -113,6 +118,9 @@ func (r *Ring) cost(f Fraction) int {
 // scaleOf returns the multiple of a polynomial that reads best: positive, and with 0.4 + u for 2 + 5*u.
 func (r *Ring) scaleOf(p polynomial) *big.Rat {
 	best, mostOnes := ratOne, 0
+	if !slices.ContainsFunc(p, func(t term) bool { return t.coefficient.BitLen() > 2 }) {
+		mostOnes = len(p) // small whole numbers read well as they are
+	}
 	for _, t := range p[:min(len(p), 8)] {
 		scale, ones := new(big.Rat).SetFrac(bigOne, new(big.Int).Abs(t.coefficient)), 0
 		for _, other := range p {

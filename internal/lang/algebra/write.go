@@ -9,7 +9,10 @@ import (
 )
 
 // Node writes f as a formula: factored, with each sum grouped so as to need few names.
-func (r *Ring) Node(f Fraction) *expr.Node {
+func (r *Ring) Node(f Fraction) *expr.Node { return r.node(f, false) }
+
+// node leaves a minus sign in front of a summand, where it reads as a subtraction.
+func (r *Ring) node(f Fraction, isSummand bool) *expr.Node {
 	if f.IsZero() {
 		return expr.Zero
 	}
@@ -30,10 +33,11 @@ func (r *Ring) Node(f Fraction) *expr.Node {
 	}
 
 	// A lone sum takes the number in, and a difference of abbreviations takes a minus sign.
-	if len(powers) == 1 && powers[0].exponent == 1 && !powers[0].factor.isSymbol() && isDecimal(number) {
+	if len(powers) == 1 && powers[0].exponent == 1 && powers[0].factor.isBracket() && isDecimal(number) &&
+		(r.turnable(powers) < 0 || isOne(new(big.Rat).Abs(number))) {
 		return r.sumNode(powers[0].factor, f.number)
 	}
-	if k := r.turnable(powers); k >= 0 && number.Sign() < 0 {
+	if k := r.turnable(powers); k >= 0 && number.Sign() < 0 && !isSummand {
 		scales[k] = new(big.Rat).Neg(scales[k])
 		number.Neg(number)
 	}
@@ -43,6 +47,8 @@ func (r *Ring) Node(f Fraction) *expr.Node {
 		var base *expr.Node
 		if s, ok := p.factor.alone().Symbol(); ok {
 			base = r.symbols[s].node
+		} else if p.factor.alias != nil {
+			base = p.factor.alias
 		} else {
 			base = r.sumNode(p.factor, scales[k])
 		}
@@ -86,15 +92,23 @@ func (r *Ring) Readable(f Factor) Fraction {
 	return f.Base
 }
 
+// Alias gives a name to a factor that is a sum. From now on Node writes it by that name, wherever it occurs.
+func (r *Ring) Alias(f Factor, name string) {
+	f.Base.powers[0].factor.alias = expr.Named(name, r.Node(r.Readable(f)))
+}
+
+// isBracket reports whether a factor is written as a sum.
+func (f *factor) isBracket() bool { return !f.isSymbol() && f.alias == nil }
+
 // rank orders the factors of a product: by the class of their variables, names before brackets.
 func (r *Ring) rank(f *factor) int {
 	rank := 0
 	for _, s := range f.symbols.List() {
 		node, own := r.symbols[s].node, 0
 		switch {
-		case !f.isSymbol():
+		case f.isBracket():
 			own = 3
-		case node.Op == expr.Let:
+		case node.Op == expr.Let || f.alias != nil:
 			own = 1
 		case node.Name == "":
 			own = 2
@@ -113,7 +127,7 @@ func (r *Ring) rank(f *factor) int {
 func (r *Ring) turnable(powers []power) int {
 	place, latest := -1, Symbol(0)
 	for k, p := range powers {
-		if p.exponent != 1 || p.factor.polynomial.sign() != 0 {
+		if p.exponent != 1 || !p.factor.isBracket() || p.factor.polynomial.sign() != 0 {
 			continue
 		}
 		for _, s := range p.factor.symbols.List() {
@@ -134,11 +148,11 @@ func (r *Ring) sumNode(f *factor, multiple *big.Rat) *expr.Node {
 func (r *Ring) partsNode(parts []Fraction, multiple Fraction) *expr.Node {
 	var added, taken []*expr.Node
 	for _, part := range parts {
-		node := r.Node(part.Mul(multiple))
+		node := r.node(part.Mul(multiple), true)
 		if node.Op == expr.Neg || node.Op == expr.Num && node.Value < 0 {
 			taken = append(taken, node)
 		} else {
-			added = append(added, node)
+			added = append(added, summands(node)...)
 		}
 	}
 	return expr.Sum(append(added, taken...)...)
