@@ -49,7 +49,7 @@ func Reduce(s *rational.Sheet) (*Reduction, error) {
 	}
 
 	var attempts []func() (*Reduction, error)
-	if forces := findForces(s); len(forces) > 0 {
+	if forces := findForces(s); len(forces) > 0 && !saturates(s, forces[0]) {
 		attempts = append(attempts, func() (*Reduction, error) { return byForce(s, forces) })
 	}
 	for _, i := range infectious(s) {

@@ -64,3 +64,11 @@ func withForce(s *rational.Sheet, sum, force rational.Sum, symbol algebra.Fracti
 	}
 	return sum
 }
+
+// saturates reports whether a force has a denominator such as 1 + a*I. It then has an upper limit, and roots
+// beyond that would mean nothing.
+func saturates(s *rational.Sheet, force rational.Sum) bool {
+	return slices.ContainsFunc(force, func(t rational.Term) bool {
+		return !t.IsPolynomial() && !s.Split(t.Shape.Denominator()).Of(algebra.One).IsZero()
+	})
+}
