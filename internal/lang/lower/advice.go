@@ -39,9 +39,11 @@ func (c *compiler) knownNames() []string {
 	return names
 }
 
+// stem returns a name without its number.
+func stem(name string) string { return strings.TrimRight(name, "_0123456789") }
+
 // misspelt is Closest, except that mu2 is a sibling of mu1 and of mu, not a slip for them.
 func misspelt(name string, known []string) string {
-	stem := func(s string) string { return strings.TrimRight(s, "_0123456789") }
 	plain := func(s string) string { return strings.ReplaceAll(s, "_", "") }
 	return Closest(name, slices.DeleteFunc(slices.Clone(known), func(other string) bool {
 		return stem(other) == stem(name) && plain(other) != plain(name)

@@ -3,6 +3,7 @@ package lower
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/syntax"
@@ -39,7 +40,14 @@ func (s *sheet) isLong(axes []*index) bool {
 		return false
 	}
 	hasMoreRows := len(s.rows) > axes[0].count()+1 && len(s.rows) >= int(combinations(axes))
-	return s.rows[1].Cells[0].isText() && s.rows[1].Cells[1].isText() || s.width == 3 && hasMoreRows
+	return len(s.labelColumns()) > 1 || s.width == 3 && hasMoreRows
+}
+
+// labelColumns returns the columns that hold only text below the first row.
+func (s *sheet) labelColumns() []int {
+	return slices.DeleteFunc(ordinal(s.width), func(column int) bool {
+		return len(s.rows) < 2 || slices.ContainsFunc(s.column(column, 1), func(c Cell) bool { return !c.isText() })
+	})
 }
 
 // margins reports whether a grid of this many rows and columns of values has labels above and to the left.
@@ -64,6 +72,12 @@ func (c *compiler) fromGrid(s *sheet, down, across *index) []float64 {
 		return axis.count()
 	}
 	rows, columns := length(down), length(across)
+	if !slices.ContainsFunc(s.rows[len(s.rows)-1].Cells, Cell.isNumber) {
+		s.fail("end it with its last row of values", "%s has no numbers", s.rows[len(s.rows)-1].Place)
+	}
+	if labels := s.labelColumns(); len(labels) == 1 && s.width == columns+1 {
+		s.keep(append(labels, slices.Delete(ordinal(s.width), labels[0], labels[0]+1)...))
+	}
 	top, left := s.margins(rows, columns)
 
 	// Numbers in a margin are labels only if they are levels, or count the rows as R and pandas do.
@@ -115,16 +129,26 @@ func areLabels(cells []Cell, axis *index) bool {
 	if slices.ContainsFunc(cells, Cell.isText) {
 		return true
 	}
-	if axis == nil {
-		return false
-	}
+	return axis != nil && len(cells) > 0 && (areLevels(cells, axis) || onlyCount(cells))
+}
 
-	match, matches, counts := matcher(axis), true, cells[0].Value == 0 || cells[0].Value == 1
-	for k, cell := range cells {
-		matches = matches && match(cell) >= 0
-		counts = counts && cell.Value == cells[0].Value+float64(k)
+func areLevels(labels []Cell, axis *index) bool {
+	match := matcher(axis)
+	return !slices.ContainsFunc(labels, func(label Cell) bool { return match(label) < 0 })
+}
+
+// onlyCount reports whether labels are what programs write for want of any: 0, 1, 2 or 1, 2, 3 or V1, V2, V3.
+func onlyCount(labels []Cell) bool {
+	first := 1
+	if labels[0].Text == "0" {
+		first = 0
 	}
-	return matches || counts
+	for k, label := range labels {
+		if strings.TrimLeft(label.Text, "VX") != strconv.Itoa(first+k) {
+			return false
+		}
+	}
+	return true
 }
 
 func ordinal(count int) []int {
@@ -137,6 +161,12 @@ func ordinal(count int) []int {
 
 // order returns the place along an axis of each of as many labels as it has levels.
 func (c *compiler) order(s *sheet, labels []Cell, axis *index) []int {
+	if len(labels) == axis.count() && onlyCount(labels) && !areLevels(labels, axis) {
+		c.note("The labels %s in %s are not the levels of %s, so they are taken to count them in order: %s.",
+			listed(texts(labels)), s.Path, axis.stratum.Name, listed(axis.levels()))
+		return ordinal(len(labels))
+	}
+
 	match, places := matcher(axis), make([]int, len(labels))
 	ages, areAges := make([]float64, len(labels)), axis.stratum.Values == nil && len(labels) == axis.count()
 	for k, label := range labels {
@@ -222,14 +252,11 @@ func (c *compiler) fromLong(s *sheet) []float64 {
 
 // labelColumn finds the column for an axis among those not taken: by its heading, by its labels, or else the first.
 func (s *sheet) labelColumn(axis *index, first int, taken []int) int {
-	match := matcher(axis)
 	for _, fits := range []func(column int) bool{
 		func(column int) bool {
 			return first == 1 && strings.EqualFold(s.rows[0].Cells[column].Text, axis.stratum.Name)
 		},
-		func(column int) bool {
-			return !slices.ContainsFunc(s.column(column, first), func(label Cell) bool { return match(label) < 0 })
-		},
+		func(column int) bool { return areLevels(s.column(column, first), axis) },
 		func(int) bool { return true },
 	} {
 		for column := range s.width {

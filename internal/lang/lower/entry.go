@@ -212,7 +212,7 @@ func closestLevel(name string, s flat.Stratum) string {
 func (c *compiler) failLevel(e syntax.Expr, stratum int) {
 	text, s := syntax.Format(e), c.model.Strata[stratum]
 	suggestion := "its levels are " + listed(s.Levels)
-	if closest := closestLevel(text, s); closest != "" && s.Values == nil {
+	if closest := closestLevel(text, s); closest != "" && s.Values == nil && stem(closest) != stem(text) {
 		suggestion = fmt.Sprintf("did you mean %q?", closest)
 	}
 	for other, levels := range c.levels {

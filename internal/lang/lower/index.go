@@ -300,7 +300,7 @@ func (c *compiler) bindEnds(ends ...*syntax.Name) {
 
 // isIndexLike reports whether a name is plainly an index: short, or the start of its stratum's name.
 func isIndexLike(name string, s flat.Stratum) bool {
-	return utf8.RuneCountInString(name) <= 2 || strings.HasPrefix(s.Name, strings.TrimRight(name, "0123456789_"))
+	return utf8.RuneCountInString(name) <= 2 || strings.HasPrefix(s.Name, stem(name))
 }
 
 // rejectLevelLike refuses as an index what was more likely meant as a level, since it would run over all of them.
@@ -310,7 +310,14 @@ func (c *compiler) rejectLevelLike(e syntax.Expr, stratum int) {
 		_, found := levels[name]
 		return found
 	})
-	if isMisplaced || !isIndexLike(name, s) && c.stratumNamed(name) < 0 && closestLevel(name, s) != "" {
+
+	// Beside the levels a1 and a2, a3 is no index; nor is M beside m and f.
+	isSibling := slices.ContainsFunc(s.Levels, func(level string) bool {
+		isNumbered := stem(name) != name && stem(level) != level && stem(name) == stem(level)
+		return isNumbered || strings.EqualFold(name, level) && name != strings.ToLower(name)
+	})
+	isClose := !isIndexLike(name, s) && c.stratumNamed(name) < 0 && closestLevel(name, s) != ""
+	if isMisplaced || isSibling || isClose {
 		c.failLevel(e, stratum)
 	}
 }
@@ -322,6 +329,9 @@ func (c *compiler) checkIndices(needed bool) {
 		explicitly := i.name + " in " + i.stratum.Name
 		switch isPlain := isIndexLike(i.name, i.stratum); {
 		case i.isExplicit:
+		case i.stratum.Values != nil && c.model.Names[i.name] != nil && utf8.RuneCountInString(i.name) > 1:
+			fail(i, fmt.Sprintf("write the level itself, or use an index a with if(a == %s, ..., 0)", i.name),
+				"%q is a declared name, and a value cannot choose a level", i.name)
 		case i.uses < 2 && !isPlain:
 			c.failLevel(&syntax.Name{Position: i.Position, Text: i.name}, i.number)
 		case i.uses < 2 && needed:

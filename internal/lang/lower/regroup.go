@@ -130,7 +130,7 @@ func (s *sheet) ageOrder(labels []Cell) (starts []float64, ranks []int) {
 func (s *sheet) count(row, column int) float64 {
 	value := s.number(row, column)
 	if value < 0 {
-		s.fail("correct it", "%s, column %d: %v is negative", s.rows[row].Place, column+1, value)
+		s.fail("correct it", "%s: %v is negative", s.place(row, column), value)
 	}
 	return value
 }

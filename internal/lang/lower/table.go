@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/syntax"
 )
 
@@ -37,8 +38,9 @@ func (c Cell) isText() bool { return c.Problem != "" && !c.IsMissing }
 // sheet is a table whose rows are equally long.
 type sheet struct {
 	*syntax.Table
-	rows  []Row
-	width int
+	rows    []Row
+	width   int
+	columns []int // where each stands in the file
 }
 
 var emptyCell = Cell{Problem: "the cell is empty", IsMissing: true}
@@ -65,6 +67,20 @@ func (c *compiler) open(e *syntax.Table) *sheet {
 		s.fail("fill it in", "the table is empty")
 	}
 	c.charge(e, 0.1*float64(len(s.rows)*s.width), 0)
+	s.tidy()
+	return s
+}
+
+// tidy drops titles and empty columns, and makes the rows equally long.
+func (s *sheet) tidy() {
+	// A lone text above two columns is the heading of the second, unless headings follow it.
+	for len(s.rows) > 2 && len(s.rows[0].Cells) == 1 && s.rows[0].Cells[0].isText() && s.width > 1 {
+		next := s.rows[1].Cells
+		if s.width == 2 && len(next) == 2 && next[0].isText() && next[1].isNumber() {
+			break
+		}
+		s.rows = s.rows[1:]
+	}
 
 	// R leaves out the corner above its row names.
 	if first := s.rows[0].Cells; len(first) == s.width-1 && len(s.rows) > 1 && first[0].isText() &&
@@ -74,18 +90,40 @@ func (c *compiler) open(e *syntax.Table) *sheet {
 	for k, row := range s.rows {
 		s.rows[k].Cells = slices.Concat(row.Cells, slices.Repeat([]Cell{emptyCell}, s.width-len(row.Cells)))
 	}
-	return s
+
+	var filled []int
+	for column := range s.width {
+		if slices.ContainsFunc(s.rows, func(r Row) bool { return r.Cells[column].Text != "" }) {
+			filled = append(filled, column)
+		}
+	}
+	s.keep(filled)
+}
+
+// keep leaves these columns, in this order.
+func (s *sheet) keep(columns []int) {
+	for k, row := range s.rows {
+		s.rows[k].Cells = flat.Pick(row.Cells, columns)
+	}
+	s.width = len(columns)
+	if s.columns != nil {
+		columns = flat.Pick(s.columns, columns)
+	}
+	s.columns = columns
 }
 
 func (s *sheet) fail(suggestion, format string, args ...any) {
 	fail(s, suggestion, "%s: %s", s.Path, fmt.Sprintf(format, args...))
 }
 
+func (s *sheet) place(row, column int) string {
+	return fmt.Sprintf("%s, column %d", s.rows[row].Place, s.columns[column]+1)
+}
+
 func (s *sheet) number(row, column int) float64 {
 	cell := s.rows[row].Cells[column]
 	if !cell.isNumber() {
-		problem := cmp.Or(cell.Problem, "the value is missing")
-		s.fail("give every entry a number", "%s, column %d: %s", s.rows[row].Place, column+1, problem)
+		s.fail("give every entry a number", "%s: %s", s.place(row, column), cell.Problem)
 	}
 	return cell.Value
 }
@@ -114,7 +152,10 @@ func (s *sheet) column(column, firstRow int) []Cell {
 func (s *sheet) valueColumn(labels int) int {
 	headings := texts(s.rows[0].Cells)
 	if s.Column == "" {
-		if s.width != labels+1 {
+		if s.width <= labels {
+			s.fail("give it the times or the labels, and then the values", "it has only %s", counted(s.width, "column", "columns"))
+		}
+		if s.width > labels+1 {
 			s.fail(`name the one with the values, as in table `+syntax.Quote(s.Path)+` column "heading"`,
 				"it has %s, where %d are expected", counted(s.width, "column", "columns"), labels+1)
 		}

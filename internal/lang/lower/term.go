@@ -76,7 +76,8 @@ func (c *compiler) begin(at Position) {
 }
 
 func (c *compiler) note(format string, args ...any) {
-	if text := fmt.Sprintf(format, args...); c.env != nil && !slices.Contains(c.model.Notes, text) {
+	text := syntax.Printable(fmt.Sprintf(format, args...))
+	if c.env != nil && !slices.Contains(c.model.Notes, text) {
 		c.model.Notes = append(c.model.Notes, text)
 	}
 }
@@ -202,6 +203,10 @@ func (c *compiler) checked(at syntax.Expr, n *expr.Node) *expr.Node {
 	if n.Size() > maxFormulaSize && len(c.model.Strata) == 0 {
 		fail(at, "look for a chain of lets that each use the one before several times",
 			"with its lets written out this formula passes the limit of %d operations", maxFormulaSize)
+	}
+	if n.IsNotation() {
+		const bytesInOperation = 20
+		c.charge(at, float64(len(n.Name))/bytesInOperation, 0) // it keeps its text
 	}
 	if n.Depth() > maxFormulaDepth {
 		fail(at, "group its terms in brackets or shorten the chain of lets",

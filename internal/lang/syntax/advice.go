@@ -250,6 +250,8 @@ func (p *parser) failMissingOperator(e Expr) {
 		suggestion = "write * in place of x"
 	case isUnknown && before.kind == numberToken && !p.peek(1).is("(") && t.text != "pi" && t.text != "e":
 		suggestion = "a number has no unit or suffix: convert it to the model's units, and write a product with *"
+	case isUnknown && !p.peek(1).is("(") && t.text != "pi" && t.text != "e":
+		suggestion = "write a name without spaces, a description in double quotes, and a product with *"
 	case endsTightly(e):
 		suggestion = "write the *, with brackets to show what is meant: a/(b*c) or (a/b)*c, a^(b*c) or (a^b)*c"
 	}

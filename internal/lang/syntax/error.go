@@ -1,6 +1,10 @@
 package syntax
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+	"unicode"
+)
 
 // Error is a mistake in a model's text.
 type Error struct {
@@ -14,7 +18,17 @@ func (e *Error) Error() string {
 
 // Fail abandons the reading of a text. Catch turns it back into an error at the package's boundary.
 func Fail(at Position, suggestion, format string, args ...any) {
-	panic(&Error{Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: suggestion})
+	panic(&Error{Position: at, Cause: Printable(fmt.Sprintf(format, args...)), Suggestion: Printable(suggestion)})
+}
+
+// Printable blanks the control characters of a message, which may quote a file and must not drive a terminal.
+func Printable(message string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, message)
 }
 
 // Catch, when deferred, stores the error of a Fail.

@@ -134,6 +134,9 @@ func (p *parser) strata() *Strata {
 			Fail(t.at, "name each group (child, or a0_4), or give the age at which each starts (0, 5, 15)",
 				"a level is one name or one number")
 		}
+		if t.kind == nameToken && next.kind == nameToken {
+			Fail(next.at, "put commas between the levels, and _ between the words of one", "%v follows another name", next)
+		}
 		s.Levels = append(s.Levels, p.span())
 	}
 	return s
