@@ -114,6 +114,9 @@ func (s *selection) isFootnote(r row) bool {
 // isProse tells units and footnotes from data, even data written like "FY2001, <5".
 func (s *selection) isProse(r row) bool {
 	when := r.cell(s.timeColumn)
+	if isNumber(when) {
+		return false
+	}
 	if _, isPart := calendar.ParsePart(when, ""); isPart || slices.ContainsFunc(r.cells, s.table.isZero) {
 		return false
 	}
