@@ -25,7 +25,8 @@ type Observation struct {
 	Data       data.Series
 	Likelihood Likelihood
 	// Period, if not 0, makes each value the formula's integral from its time for this long, in the data's
-	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula.
+	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula. Dates count
+	// in years, so their month is 1.0/12.
 	Period float64
 	// UseBounds weighs least squares by the data's Low and High, read as 95% intervals.
 	UseBounds bool
@@ -66,7 +67,7 @@ type Fit struct {
 	// Warnings say what the data cannot tell, and why intervals may mislead. Notes say how the data were used.
 	Warnings, Notes []string
 
-	scale float64 // model time units in one of the data's
+	clock calibration.Clock
 }
 
 // FittedValue is the estimate of one parameter or initial value.
@@ -114,7 +115,7 @@ func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observ
 		Agreeing:  f.Agreeing,
 		Warnings:  f.Warnings,
 		Notes:     f.Notes,
-		scale:     f.Scale,
+		clock:     f.Clock,
 	}, nil
 }
 
@@ -138,7 +139,7 @@ func fittedSeriesOf(s calibration.Series) FittedSeries {
 // A model on calendar time keeps its clock and its last date. In any other, t = 0 now stands for that time, its
 // formulas in t are shifted to match, and the horizon is again the length of a run.
 func (f *Fit) From(ctx context.Context, when float64) (*Model, error) {
-	return modelOf(calibration.Restart(ctx, f.Model.system, f.Start, f.scale, when))
+	return modelOf(calibration.Restart(ctx, f.Model.system, f.clock, when))
 }
 
 // SyntheticSettings adjusts [Model.Synthetic]. The zero value gives values without noise.

@@ -55,8 +55,8 @@ func newFitFlags() *fitFlags {
 		"year, quarter, month, week, day, or a number or fraction in the data's unit")
 	f.BoolVar(&f.template.UseBounds, "use-bounds", false,
 		"weigh least squares by the lower and upper bounds of each series that has them")
-	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts (default: the first calendar year, "+
-		"or else 0)")
+	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts "+
+		"(default: the first date, unless the model is on the calendar too; or else 0)")
 	f.IntVar(&f.settings.Starts, "starts", 12, "the number of searches")
 	f.Uint64Var(&f.settings.Seed, "seed", 0, "chooses the starts")
 	f.BoolVar(&f.settings.NoIntervals, "no-intervals", false, "skip the profile likelihoods")

@@ -103,6 +103,17 @@ func ByMonths(day time.Time) float64 {
 	return float64(day.Year()) + (float64(day.Month()-1)+float64(day.Day()-1)/float64(length))/12
 }
 
+// DaysBetween counts the days from one time of [ByDays] to another.
+func DaysBetween(from, to float64) float64 {
+	dayNumber := func(t float64) (newYear int64, since float64) {
+		year, fraction := math.Modf(t)
+		return date(int(year), 1, 1).Unix() / (24 * 60 * 60), fraction * float64(date(int(year), 12, 31).YearDay())
+	}
+	fromYear, fromDay := dayNumber(from)
+	toYear, toDay := dayNumber(to)
+	return float64(toYear-fromYear) + toDay - fromDay
+}
+
 // AreYears tells whether there are times and all could be calendar years.
 func AreYears(times ...float64) bool {
 	return len(times) > 0 && slices.Min(times) >= 1500 && slices.Max(times) <= 2500
@@ -142,6 +153,10 @@ func Length(amount float64, unit string) string {
 			amount, name = math.Round(count), other
 			break
 		}
+	}
+	days := amount * Days(name)
+	if !isWhole(amount) && days > 0.5 && days < 100 && math.Abs(days/math.Round(days)-1) < 0.003 {
+		amount, name = math.Round(days), Day // a day of the calendar is 1/365 or 1/366 of a year
 	}
 	if amount != 1 {
 		name += "s"

@@ -38,8 +38,8 @@ type Result struct {
 	R0, R0Low, R0High float64
 	Starts, Agreeing  int
 	Warnings, Notes   []string
-	// Scale is the number of the model's time units in one of the data's.
-	Scale float64
+	// Clock is that of the first series.
+	Clock Clock
 }
 
 // Estimate is the estimate of one parameter or initial value.
@@ -83,8 +83,11 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 	if err != nil {
 		return nil, err
 	}
-	if s.Start == 0 {
-		s.Start = defaultStart(m, observations)
+	if observations, err = withUnits(m, observations, s.Start); err != nil {
+		return nil, err
+	}
+	if s.Start, err = findStart(m, observations, s.Start); err != nil {
+		return nil, err
 	}
 	c := &calibration{model: m, unknowns: unknowns}
 	problem, err := c.pose(ctx, observations, s.Start)
@@ -103,7 +106,7 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 		Starts:    found.Starts,
 		Agreeing:  found.Agreeing,
 		Warnings:  warnings,
-		Scale:     c.observers[0].scale,
+		Clock:     c.observers[0].Clock,
 	}
 	if f.System, err = uncertainty.WithSample(m, unknowns, found.X); err != nil {
 		return nil, err
@@ -116,40 +119,10 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 	return f, nil
 }
 
-// defaultStart returns the time on the data's clock at which the model starts. The two clocks are taken to be the same,
-// unless the data are in calendar years and the model gives no first time: it then starts at the first observation.
-func defaultStart(m *system.System, observations []Observation) float64 {
-	if first := firstCalendarYear(observations); first != 0 && m.Def.Start == nil {
-		return first
-	}
-	if len(observations) == 0 {
-		return 0
-	}
-	return m.Start / timeScale(m, observations[0].Data.TimeUnit)
-}
-
-// firstCalendarYear returns the time of the first observation if all are in calendar years, and otherwise 0.
-func firstCalendarYear(observations []Observation) float64 {
-	first := math.Inf(1)
-	for _, o := range observations {
-		if len(o.Data.Times) == 0 || o.Data.TimeUnit != "" && unitLength(o.Data.TimeUnit) != daysIn["year"] {
-			return 0
-		}
-		first = min(first, o.Data.Times[0])
-	}
-	if first >= 1500 && first <= 2500 {
-		return first
-	}
-	return 0
-}
-
 func (c *calibration) pose(ctx context.Context, observations []Observation, start float64) (fit.Problem, error) {
 	problem := fit.Problem{Predict: func(x, expected []float64) error {
 		return uncertainty.AtSample(c.unknowns, x, c.predict(ctx, x, expected))
 	}}
-	if len(observations) == 0 {
-		return problem, errors.New("there is nothing to fit to: give at least one observation")
-	}
 	if !linear.Finite(start) {
 		return problem, fmt.Errorf("the start cannot be %v", start)
 	}
@@ -242,12 +215,10 @@ func (c *calibration) describeR0(ctx context.Context, f *Result, found *fit.Resu
 	}
 }
 
-// Restart returns a fitted model begun again from its state at a time on the data's clock, on which it starts at
-// start, and one unit of which is scale of its own.
-func Restart(ctx context.Context, m *system.System, start, scale, when float64) (*system.System, error) {
-	elapsed := (when - start) * scale
-	if !(elapsed >= 0) || math.IsInf(elapsed, 0) {
-		return nil, fmt.Errorf("the fitted model starts at %v, so it has no state at %v", start, when)
+// Restart returns a fitted model begun again from its state at a time on the data's clock.
+func Restart(ctx context.Context, m *system.System, clock Clock, when float64) (*system.System, error) {
+	if !(when >= clock.start) || math.IsInf(when, 0) {
+		return nil, fmt.Errorf("the fitted model starts at %v, so it has no state at %v", clock.start, when)
 	}
-	return m.Restart(ctx, m.Start+elapsed)
+	return m.Restart(ctx, clock.modelTime(when))
 }

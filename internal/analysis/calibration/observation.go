@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/formula"
@@ -22,7 +21,8 @@ type Observation struct {
 	Data       data.Series
 	Likelihood fit.Likelihood
 	// Period, if not 0, makes each value the formula's integral from its time for this long, in the data's
-	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula.
+	// time unit: 1 for the cases of each year or week, with the rate of new cases as the formula. Dates count
+	// in years, so their month is 1.0/12.
 	Period float64
 	// UseBounds weighs least squares by the data's Low and High, read as 95% intervals.
 	UseBounds bool
@@ -32,16 +32,10 @@ type Observation struct {
 type observer struct {
 	Observation
 	probe *system.Probe
-	// The model starts at origin on its own clock, which is start on the data's.
-	origin, start float64
-	scale         float64 // model time units in one of the data's
+	Clock
 }
 
 const maxObservations = 100_000
-
-var daysIn = map[string]float64{"year": 365.25, "quarter": 365.25 / 4, "month": 365.25 / 12, "week": 7, "day": 1}
-
-func unitLength(unit string) float64 { return daysIn[strings.TrimSuffix(strings.ToLower(unit), "s")] }
 
 func newObserver(m *system.System, o Observation, start float64) (*observer, error) {
 	node, err := formula.Read(m.Def, o.Formula)
@@ -59,23 +53,20 @@ func newObserver(m *system.System, o Observation, start float64) (*observer, err
 	case o.Period < 0 || !linear.Finite(o.Period):
 		return nil, fmt.Errorf("the period cannot be %v", o.Period)
 	}
-	scale := timeScale(m, o.Data.TimeUnit)
-	return &observer{Observation: o, probe: m.Def.NewProbe(node), origin: m.Start, start: start, scale: scale}, nil
-}
-
-// timeScale returns the number of the model's time units in one of the data's. It is 1 unless both are known.
-func timeScale(m *system.System, unit string) float64 {
-	if ours, theirs := unitLength(m.Def.TimeUnit), unitLength(unit); ours > 0 && theirs > 0 {
-		return theirs / ours
-	}
-	return 1
+	return &observer{Observation: o, probe: m.Def.NewProbe(node), Clock: newClock(m, o.Data, start)}, nil
 }
 
 func (o Observation) label() string { return cmp.Or(o.Data.Name, o.Formula) }
 
-func (o *observer) modelTime(t float64) float64 { return o.origin + (t-o.start)*o.scale }
+// periodEnd gives the model's time at the end of the period that begins at t.
+func (o *observer) periodEnd(t float64) float64 {
+	if o.countsDays {
+		return o.modelTime(t) + o.Period*o.scale
+	}
+	return o.modelTime(t + o.Period)
+}
 
-func (o *observer) end() float64 { return o.modelTime(o.Data.Times[len(o.Data.Times)-1] + o.Period) }
+func (o *observer) end() float64 { return o.periodEnd(o.Data.Times[len(o.Data.Times)-1]) }
 
 func (o *observer) series() (fit.Series, error) {
 	series := fit.Series{Values: o.Data.Values, Likelihood: o.Likelihood}
@@ -105,7 +96,7 @@ func (o *observer) predict(m *system.System, path system.Path, times, out []floa
 	reading := o.probe.Along(m, path.Solution, control.Schedule{})
 	for k, t := range times {
 		if o.Period > 0 {
-			err = reading.Integrate(o.modelTime(t), o.modelTime(t+o.Period), out[k:k+1])
+			err = reading.Integrate(o.modelTime(t), o.periodEnd(t), out[k:k+1])
 		} else {
 			var values []float64
 			values, err = reading.At(o.modelTime(t))

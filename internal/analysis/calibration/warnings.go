@@ -1,6 +1,7 @@
 package calibration
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/solvers/fit"
 )
 
@@ -48,8 +50,8 @@ func (c *calibration) judge(f *Result, found *fit.Result) {
 	if found.Failed > 0 {
 		f.note("%d of %d searches began where the model has no solution.", found.Failed, found.Starts)
 	}
-	if f.Start*f.Scale != c.model.Start {
-		f.note("The model's t = %v is %v in the data.", c.model.Start, f.Start)
+	if f.Start*f.Clock.scale != c.model.Start {
+		f.note("The model's t = %v is %s in the data.", c.model.Start, calendar.Format(f.Start))
 	}
 	for i, series := range f.Series {
 		c.judgeResiduals(f, series)
@@ -126,14 +128,10 @@ func (c *calibration) noteData(f *Result, o *observer) {
 		f.note("%s has no value at %d of its times, which are left out.", o.label(), missing)
 	}
 	for _, note := range o.Data.Notes {
-		f.note("%s: %s.", o.Data.Source, note)
+		// Series from one file share many of their notes.
+		if text := fmt.Sprintf("%s: %s.", cmp.Or(o.Data.Source, o.label()), note); !slices.Contains(f.Notes, text) {
+			f.Notes = append(f.Notes, text)
+		}
 	}
-	switch ours, theirs := c.model.Def.TimeUnit, o.Data.TimeUnit; {
-	case o.scale != 1 && o.Period == 0:
-		f.warn("The times of %s were converted from %s to %s, but not its values: if they are rates per %s, the formula needs a factor of %.6g.", o.label(), theirs, ours, theirs, o.scale)
-	case o.scale != 1:
-		f.note("The times of %s were converted from %s to %s.", o.label(), theirs, ours)
-	case theirs != "" && unitLength(ours) == 0:
-		f.note("The model's unit of time is taken to be the data's, the %s.", theirs)
-	}
+	c.noteTimes(f, o)
 }
