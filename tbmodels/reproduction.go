@@ -46,6 +46,19 @@ func (m *Model) R0Context(ctx context.Context) (*Reproduction, error) {
 	}, nil
 }
 
+// Strain is a part of the infection that sustains itself: a strain, or the infection in a group that mixes with no other.
+type Strain struct {
+	// Compartments are those that its new infections enter.
+	Compartments []string
+	// R0 is its reproduction number in a population that is free of all the strains.
+	R0 float64
+}
+
+// Strains returns each strain's R0, of which Value is the largest, or nil if there is only one strain.
+func (r *Reproduction) Strains() []Strain {
+	return each(r.result.Strains(), func(s reproduction.Strain) Strain { return Strain(s) })
+}
+
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.
 func (r *Reproduction) Formulas() (f, v [][]Formula) {
 	infections, transitions := r.result.Formulas()

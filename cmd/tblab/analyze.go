@@ -21,14 +21,14 @@ type analysis struct {
 }
 
 func runAnalyze(ctx context.Context, args []string, stdout, _ io.Writer) error {
-	flags := newModelFlags("analyze")
+	flags := newModelFlags("analyze").withDate()
 	asJSON := flags.Bool("json", false, "print JSON")
-	model, err := flags.load("tblab analyze FILE [--set NAME=VALUE]... [--json]", args, stdout)
+	model, err := flags.load("tblab analyze FILE [--set NAME=VALUE]... [--scenario NAME] [--at TIME] [--json]", args, stdout)
 	if err != nil {
 		return err
 	}
 	a := analysis{model: model}
-	if a.r0, err = model.R0(); keepReason(&err, &a.whyNoR0) {
+	if a.r0, err = model.R0Context(ctx); keepReason(&err, &a.whyNoR0) {
 		a.sensitivity, err = a.r0.Sensitivity()
 		keepReason(&err, &a.whyNoIndices)
 	}
@@ -65,6 +65,13 @@ func (a *analysis) json() map[string]any {
 	if a.r0 != nil {
 		out["r0"], out["disease_free"], out["infected"], out["F"], out["V"] = a.r0.Value, a.r0.DiseaseFree, a.model.Infected(), a.r0.F, a.r0.V
 		notes = appendNew(notes, a.r0.Notes)
+		var strains []map[string]any
+		for _, strain := range a.r0.Strains() {
+			strains = append(strains, map[string]any{"compartments": strain.Compartments, "r0": strain.R0})
+		}
+		if strains != nil {
+			out["strains"] = strains
+		}
 	}
 	if a.sensitivity != nil {
 		for _, index := range a.sensitivity.Indices {
@@ -135,6 +142,9 @@ func (a *analysis) printR0(p printer) {
 		return
 	}
 	p.heading("R0 = %.6g at %s", a.r0.Value, stateText(a.model, a.r0.DiseaseFree))
+	for _, strain := range a.r0.Strains() {
+		p.line("  the infection that enters %s has R0 = %.6g by itself", strings.Join(strain.Compartments, ", "), strain.R0)
+	}
 	for k, matrix := range [][][]float64{a.r0.F, a.r0.V} {
 		p.line("  %c\t%s", "FV"[k], strings.Join(a.model.Infected(), "\t"))
 		for i, name := range a.model.Infected() {

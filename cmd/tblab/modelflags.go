@@ -19,10 +19,12 @@ import (
 // modelFlags is the command line of a command that works on one model file.
 type modelFlags struct {
 	*flag.FlagSet
-	file    string // the model's, once it is loaded
-	values  tbmodels.Values
-	params  string
-	reading table.Settings
+	file     string // the model's, once it is loaded
+	values   tbmodels.Values
+	params   string
+	scenario string
+	at       *float64 // of --at
+	reading  table.Settings
 }
 
 func newModelFlags(command string) *modelFlags {
@@ -35,9 +37,29 @@ func newModelFlags(command string) *modelFlags {
 		f.params = path
 		return nil
 	})
+	f.Func("scenario", "take values from the model's scenario of this `NAME`; --params and --set win over it", func(name string) error {
+		if f.scenario != "" {
+			return errors.New("give only one scenario")
+		}
+		f.scenario = name
+		return nil
+	})
 	f.StringVar(&f.reading.Sheet, "sheet", "", "the `NAME` of the table's sheet, if several hold data")
 	f.StringVar(&f.reading.Decimal, "decimal", "", "the table's decimal `MARK`, . or , if it is ambiguous")
 	f.StringVar(&f.reading.Encoding, "encoding", "", "the table's code `PAGE`, such as windows-1251, if it is ambiguous")
+	return f
+}
+
+// withDate adds --at, for commands that ask about thresholds and equilibria.
+func (f *modelFlags) withDate() *modelFlags {
+	f.Func("at", "give R0 and equilibria for the rates at this `TIME`, in a model that changes with time", func(text string) error {
+		time, err := readNumber(text)
+		if err != nil {
+			return errors.New("the time must be a number on the model's clock, such as 2015")
+		}
+		f.at = &time
+		return nil
+	})
 	return f
 }
 
@@ -90,8 +112,22 @@ func (f *modelFlags) open(path string, reading *table.Settings) (*tbmodels.Model
 			return nil, fmt.Errorf("--params: %w", err)
 		}
 	}
+	if f.scenario != "" {
+		// A scenario's values may be formulas of what is set here, so that is set both before and after, if it can be.
+		if varied, err := model.With(f.values); err == nil {
+			model = varied
+		}
+		if model, err = model.WithScenario(f.scenario); err != nil {
+			return nil, fmt.Errorf("--scenario: %w", err)
+		}
+	}
 	if model, err = model.With(f.values); err != nil {
 		return nil, fmt.Errorf("%s: %w", source, err)
+	}
+	if f.at != nil {
+		if model, err = model.AsOf(*f.at); err != nil {
+			return nil, fmt.Errorf("--at: %w", err)
+		}
 	}
 	return model, nil
 }

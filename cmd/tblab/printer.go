@@ -3,10 +3,13 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode"
 
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -55,27 +58,30 @@ func columnNames(m *tbmodels.Model) (names []string) {
 	return names
 }
 
-// course prints the states, and the named controls, at eleven even times.
+// course prints the states, the outputs and the named controls, at eleven even times.
 func (p printer) course(tr *tbmodels.Trajectory, controls []string) error {
-	const rows = 10
 	m := tr.Model
-	states := columnNames(m)[:len(m.States())]
-	p.heading("t\t%s", strings.Join(append(states[:len(states):len(states)], controls...), "\t"))
-	for row, k := 0, 0; row <= rows; row++ {
-		t := min(m.Horizon()*float64(row)/rows, m.Horizon())
-		state, err := tr.At(t)
+	columns := slices.Concat(columnNames(m)[:len(m.States())], m.Outputs(), controls)
+	p.heading("t\t%s", strings.Join(columns, "\t"))
+	k := 0
+	for _, t := range linear.Grid(m.Start(), m.Horizon(), 11) {
+		values, err := tr.At(t)
 		if err != nil {
 			return err
 		}
-		for k+1 < len(tr.T) && tr.T[k] < t*(1-1e-12) {
+		// Outputs and controls come from the trajectory's own times, which include these unless its steps are fixed.
+		for k+1 < len(tr.T) && tr.T[k] < t-1e-12*math.Abs(t) || k+1 < len(tr.T) && tr.T[k+1] == t {
 			k++
 		}
-		fmt.Fprintf(p, "%.6g", t)
-		for _, name := range states {
-			fmt.Fprintf(p, "\t%.6g", state[name])
-		}
-		for _, name := range controls {
-			fmt.Fprintf(p, "\t%.4g", tr.Controls[name][k])
+		fmt.Fprintf(p, "%.8g", t)
+		for _, name := range columns {
+			if value, integrated := values[name]; integrated {
+				fmt.Fprintf(p, "\t%.6g", value)
+			} else if series, isOutput := tr.Outputs[name]; isOutput {
+				fmt.Fprintf(p, "\t%.6g", series[k])
+			} else {
+				fmt.Fprintf(p, "\t%.4g", tr.Controls[name][k])
+			}
 		}
 		p.line("")
 	}

@@ -16,7 +16,7 @@ import (
 func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	var settings charts.ReportSettings
 	var outputs []string
-	flags := newModelFlags("report")
+	flags := newModelFlags("report").withDate()
 	flags.Func("out", "`PATH` ending in .html, .tex or .csv (repeatable; default: the model file's name with .html, in this folder)", func(path string) error {
 		if outputs = append(outputs, path); !slices.Contains([]string{".html", ".htm", ".tex", ".csv"}, strings.ToLower(filepath.Ext(path))) {
 			return errors.New("the name must end in .html, .tex or .csv")

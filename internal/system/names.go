@@ -7,29 +7,9 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
-	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
-
-// UnknownName is the error for a name that the model lacks. It suggests the closest, or lists them all.
-func UnknownName(kind, name string, known []string) error {
-	const listed = 30
-	if closest := lower.Closest(name, known); closest != "" {
-		return fmt.Errorf("the model has no %s %q; did you mean %q?", kind, name, closest)
-	}
-	if len(known) == 0 || len(known) > listed {
-		return fmt.Errorf("the model has no %s %q", kind, name)
-	}
-	return fmt.Errorf("the model has no %s %q; it has %s", kind, name, strings.Join(known, ", "))
-}
-
-// Lookup returns what a name, in any of its spellings, means in a formula, or nil.
-func (d *Definition) Lookup(name string) *expr.Node {
-	if n := d.Names[name]; n != nil {
-		return n
-	}
-	return d.Names[lower.Normalize(name)]
-}
 
 // Settable returns the variable that a name stands for, or nil for the horizon.
 func (d *Definition) Settable(name string) (*expr.Node, error) {
@@ -57,7 +37,7 @@ func (d *Definition) unknownValue(name string) error {
 			return fmt.Errorf("%s has a value for each level; name one, such as %s", name, entry)
 		}
 	}
-	return UnknownName("parameter, state or control", name, known)
+	return flat.UnknownName("parameter, state or control", name, known)
 }
 
 // StateIndex returns the number of the state with this name.
@@ -65,7 +45,7 @@ func (d *Definition) StateIndex(name string) (int, error) {
 	if n := d.Lookup(name); isVariable(n, expr.State) && n.Slot.Index < len(d.States) {
 		return n.Slot.Index, nil
 	}
-	return 0, UnknownName("state", name, d.StateNames)
+	return 0, flat.UnknownName("state", name, d.StateNames)
 }
 
 // ControlIndex returns the number of the control with this name.
@@ -73,7 +53,7 @@ func (d *Definition) ControlIndex(name string) (int, error) {
 	if n := d.Lookup(name); isVariable(n, expr.Control) {
 		return n.Slot.Index, nil
 	}
-	return 0, UnknownName("control", name, Names(d.Controls))
+	return 0, flat.UnknownName("control", name, Names(d.Controls))
 }
 
 func isVariable(n *expr.Node, class expr.Class) bool {
@@ -112,7 +92,7 @@ func (s *System) EnvAt(point Values) (*expr.Env, error) {
 	for name, value := range point {
 		n := def.Lookup(name)
 		if n == nil || n.Op != expr.Var || n.Slot.Class == expr.Param {
-			return nil, UnknownName("state or control", name, Names(def.States, def.Controls))
+			return nil, flat.UnknownName("state or control", name, Names(def.States, def.Controls))
 		}
 		if !linear.Finite(value) {
 			return nil, fmt.Errorf("%s cannot be %v", name, value)

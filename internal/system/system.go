@@ -122,7 +122,7 @@ func (s *System) Scenario(name string) (*System, error) {
 		}
 		return changed, nil
 	}
-	return nil, UnknownName("scenario", name, known)
+	return nil, flat.UnknownName("scenario", name, known)
 }
 
 // derive computes and checks all that depends on the parameters.

@@ -13,6 +13,7 @@ import (
 	"github.com/tblab-go/tblab/internal/analysis/reproduction"
 	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/hurwitz"
 	"github.com/tblab-go/tblab/internal/system"
 )
@@ -74,7 +75,7 @@ func (p claimPoint) index(ctx context.Context, arguments []string) (float64, err
 	all := system.Names(p.Def.Params)
 	j := slices.Index(all, arguments[0])
 	if j < 0 {
-		return 0, system.UnknownName("parameter", arguments[0], all)
+		return 0, flat.UnknownName("parameter", arguments[0], all)
 	}
 	if len(arguments) == 2 {
 		f, err := p.plain(arguments[1])
