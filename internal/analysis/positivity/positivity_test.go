@@ -1,0 +1,35 @@
+package positivity
+
+import (
+	"testing"
+
+	"github.com/tblab-go/tblab/internal/analysis/modeltest"
+)
+
+func TestFaces(t *testing.T) {
+	if proof, _ := Examine(modeltest.New(t, modeltest.Relapse)); proof != Proved {
+		t.Errorf("a model of flows per head is %s", proof)
+	}
+	proof, faces := Examine(modeltest.New(t, "state A = 1; state B = 1; dA/dt = -B; dB/dt = A"))
+	if proof != Refuted || faces[0].RateThere != -faces[0].Counterexample["B"] || faces[1].Proof != Proved {
+		t.Errorf("got %s with %+v", proof, faces)
+	}
+}
+
+func TestTotal(t *testing.T) {
+	const split = "state E = 10; state L = 0; state I = 0; L -> E : L; I -> E : I; "
+	for model, want := range map[string]string{
+		modeltest.Relapse: "dN/dt <= 0.02 - 0.02 N",
+		// Sums that cancel but for rounding.
+		split + "E -> L : 2*E; E -> I : 0.05*E": "conserved at 10",
+		"param p = 0.1; param q = 0.2; param r = 0.7; state A = 10; state B = 0; state C = 0; state D = 0; " +
+			"dA/dt = B + C + D - 3*A; dB/dt = 3*p*A - B; dC/dt = 3*q*A - C; dD/dt = 3*r*A - D": "conserved at 10",
+		modeltest.SIS + "; state C = 5; -> C : I":       "conserved at 1000",
+		modeltest.SIS + "; count cases : I":             "conserved at 1000",
+		modeltest.SIS + "; horizon 5; at 1 : -> S : 10": "instant moves bring people in",
+		modeltest.SIS + "; horizon 5; at 1 : S -> : 10": "never grows",
+		modeltest.SIS + "; -> S : 0.01*S":               "may add people without limit",
+	} {
+		modeltest.Says(t, Total(modeltest.New(t, model)).Conclusion, want)
+	}
+}
