@@ -46,8 +46,9 @@ func (m *Model) R0Context(ctx context.Context) (*Reproduction, error) {
 	}, nil
 }
 
-// Strain is a part of the infection that sustains itself: a strain, or the infection in a group that mixes with no other.
-type Strain struct {
+// StrainR0 is the reproduction number of a part of the infection that sustains itself: a strain, or the infection in a
+// group that mixes with no other.
+type StrainR0 struct {
 	// Compartments are those that its new infections enter.
 	Compartments []string
 	// R0 is its reproduction number in a population that is free of all the strains.
@@ -55,8 +56,8 @@ type Strain struct {
 }
 
 // Strains returns each strain's R0, of which Value is the largest, or nil if there is only one strain.
-func (r *Reproduction) Strains() []Strain {
-	return each(r.result.Strains(), func(s reproduction.Strain) Strain { return Strain(s) })
+func (r *Reproduction) Strains() []StrainR0 {
+	return each(r.result.Strains(), func(s reproduction.Strain) StrainR0 { return StrainR0(s) })
 }
 
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.

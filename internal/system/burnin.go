@@ -57,6 +57,13 @@ func (s *System) burn(ctx context.Context) ([]float64, error) {
 		},
 	}
 	state, err := s.Settle(ctx, problem)
+	if ctx.Err() == nil && s.InfectedTotal(s.Initial) > 0 && (err != nil || s.InfectedTotal(state) == 0) {
+		// The trough after a sharp first wave can be deeper than numbers go. A trickle of cases carries the run over it.
+		if near, failure := s.Settle(ctx, s.withTrickle(problem)); failure == nil {
+			problem.Initial = near
+			state, err = s.Settle(ctx, problem)
+		}
+	}
 	if restless, ok := errors.AsType[*Restless](err); ok {
 		return nil, NoAnswer(burnInQuestion, "with t held at %v the burn-in never settles: %s; "+
 			"balance births and deaths at that time, or remove the line and start earlier", s.Start, restless.Cause)
@@ -69,6 +76,20 @@ func (s *System) burn(ctx context.Context) ([]float64, error) {
 			"start disease-free; raise transmission until R0 is above 1 at that time, or remove the line", s.Start)
 	}
 	return state, nil
+}
+
+// withTrickle adds a minute inflow to each compartment that starts with infected people.
+func (s *System) withTrickle(problem ode.Problem) ode.Problem {
+	rates, trickle := problem.Rates, 1e-12*s.TypicalSize()
+	problem.Rates = func(t float64, x, dxdt []float64) {
+		rates(t, x, dxdt)
+		for _, i := range s.Def.Infected {
+			if s.Initial[i] > 0 {
+				dxdt[i] += trickle
+			}
+		}
+	}
+	return problem
 }
 
 // Restless says why a run does not come to rest.

@@ -2,6 +2,7 @@ package system_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -96,6 +97,18 @@ func TestBurnIn(t *testing.T) {
 	} {
 		_, err := modeltest.New(t, start+model).StartState(t.Context())
 		modeltest.Says(t, err, want)
+	}
+}
+
+// The infection dies away at the rate 1 until T = 200, and takes as long to come back.
+func TestReturnFromBelowTheToleranceIsNoted(t *testing.T) {
+	const model = "horizon 400; state T = 0; state I = 1; infected I; dT/dt = 1; dI/dt = tanh(T - 200)*I"
+	tr := modeltest.Must(modeltest.New(t, model).Simulate(t.Context(), system.Settings{}))
+	if final := tr.Y[1][len(tr.T)-1]; math.Abs(final-1) > 1e-4 {
+		modeltest.Says(t, tr.Notes, "not reliable")
+	}
+	if tr = modeltest.Must(modeltest.New(t, strings.Replace(model, "200", "20", 1)).Simulate(t.Context(), system.Settings{})); tr.Notes != nil {
+		t.Errorf("a shallow trough has the notes %q", tr.Notes)
 	}
 }
 

@@ -90,7 +90,34 @@ func (s *System) NewTrajectory(times []float64, path *ode.Solution, schedule con
 			tr.Notes = append(tr.Notes, note)
 		}
 	}
+	tr.noteTrough()
 	return tr
+}
+
+// noteTrough warns if the infection comes back by itself from numbers that are below the solver's tolerance.
+func (tr *Trajectory) noteTrough() {
+	s := tr.System
+	if len(s.Def.Infected) == 0 || s.Def.UsesTime || len(s.Occasions) > 0 {
+		return
+	}
+	unresolved := 1e-12 * TroughDepth * s.TypicalSize()
+	present, lost := false, -1
+	for k, t := range tr.T {
+		total := 0.0
+		for _, i := range s.Def.Infected {
+			total += math.Abs(tr.Y[i][k])
+		}
+		switch {
+		case total > 1e20*unresolved && lost >= 0:
+			tr.Notes = append(tr.Notes, fmt.Sprintf("Near t = %.4g the infected fall below %.0e, which is too few to "+
+				"follow, so the time of their return near t = %.4g is not reliable.", tr.T[lost], unresolved, t))
+			return
+		case total > unresolved:
+			present = true
+		case present && lost < 0:
+			lost = k
+		}
+	}
 }
 
 // Tabulate returns each component of a function of time at the times.

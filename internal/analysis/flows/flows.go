@@ -40,7 +40,7 @@ func Inferred(m *system.System) []flat.Flow {
 		for _, term := range terms {
 			if term.Coefficient > 0 {
 				transfers = append(transfers, transfer{flat.Outside, i, term})
-			} else {
+			} else if term.Coefficient < 0 {
 				transfers = append(transfers, transfer{i, flat.Outside, negated(term)})
 			}
 		}
