@@ -27,17 +27,12 @@ var Accumulators = Derive(func(d *Definition) []int {
 		}
 	}
 	terms := expr.Expand(expr.Sum(balance...), ^expr.Classes(0))
-	unmatched := map[uint64]float64{}
-	for _, term := range terms {
-		unmatched[term.Key()] = term.Coefficient
-	}
-	open := d.hasArrivals(terms)
 
-	var accumulators []int
-	for _, i := range unread {
-		if open || !d.receivesPeople(i, unmatched) {
-			accumulators = append(accumulators, i)
-		}
+	// In a closed population, those that take up its losses hold people: first whole losses, then shares of the rest.
+	accumulators := unread
+	if !d.hasArrivals(terms) {
+		accumulators = slices.DeleteFunc(accumulators, func(i int) bool { return d.takesLosses(i, terms) })
+		accumulators = slices.DeleteFunc(accumulators, func(i int) bool { return d.takesShares(i, terms) })
 	}
 	if len(accumulators) == len(d.States) {
 		return nil
@@ -75,12 +70,9 @@ func (d *Definition) hasArrivals(balance []expr.Term) bool {
 			return true
 		}
 	}
-	withinLoss := func(gain expr.Term) bool {
-		return slices.ContainsFunc(balance, func(loss expr.Term) bool {
-			return loss.Coefficient < 0 && divides(loss, gain)
-		})
-	}
-	return slices.ContainsFunc(balance, func(term expr.Term) bool { return term.Coefficient > 0 && !withinLoss(term) })
+	return slices.ContainsFunc(balance, func(term expr.Term) bool {
+		return term.Coefficient > 0 && !withinLoss(term, balance)
+	})
 }
 
 // divides reports whether a term is another with the same states and some more factors.
@@ -100,22 +92,39 @@ func divides(part, whole expr.Term) bool {
 	return true
 }
 
-// receivesPeople reports whether what a state gains is what the population loses, and takes that off the losses.
-func (d *Definition) receivesPeople(state int, unmatched map[uint64]float64) bool {
-	receives := true
-	terms := expr.Expand(d.Field[state], ^expr.Classes(0))
+// takesLosses reports whether what a state gains is what the population loses, and if so takes it off the balance.
+func (d *Definition) takesLosses(state int, balance []expr.Term) bool {
+	gains := expr.Expand(d.Field[state], ^expr.Classes(0))
+	places := make([]int, len(gains))
+	matches := true
+	for k, gain := range gains {
+		places[k] = slices.IndexFunc(balance, func(term expr.Term) bool { return term.Key() == gain.Key() })
+		matches = matches && places[k] >= 0 && -balance[places[k]].Coefficient/gain.Coefficient > 1-1e-12
+	}
+	if d.Equations[state] == nil { // flows say it themselves
+		matches = slices.ContainsFunc(d.Flows, func(f flat.Flow) bool { return f.To == state && f.From != flat.Outside })
+	}
+	for k, place := range places {
+		if matches && place >= 0 {
+			balance[place].Coefficient = expr.Cancel(balance[place].Coefficient, gains[k].Coefficient)
+		}
+	}
+	return matches
+}
+
+// takesShares reports whether each term of a state's equation is a share of a loss, as p*g*I is of g*I.
+func (d *Definition) takesShares(state int, balance []expr.Term) bool {
 	if d.Equations[state] == nil {
-		receives = slices.ContainsFunc(d.Flows, func(f flat.Flow) bool { return f.To == state && f.From != flat.Outside })
-	} else {
-		for _, term := range terms {
-			lost := -unmatched[term.Key()]
-			receives = receives && lost/term.Coefficient > 1-1e-12
-		}
+		return false
 	}
-	if receives {
-		for _, term := range terms {
-			unmatched[term.Key()] += term.Coefficient
-		}
-	}
-	return receives
+	gains := expr.Expand(d.Field[state], ^expr.Classes(0))
+	return !slices.ContainsFunc(gains, func(gain expr.Term) bool { return !withinLoss(gain, balance) })
+}
+
+// withinLoss reports whether a term is one of the losses of a balance, times some more factors.
+func withinLoss(gain expr.Term, balance []expr.Term) bool {
+	return slices.ContainsFunc(balance, func(loss expr.Term) bool {
+		larger := loss.Key() == gain.Key() && gain.Coefficient > -loss.Coefficient
+		return loss.Coefficient < 0 && divides(loss, gain) && !larger
+	})
 }

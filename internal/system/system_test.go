@@ -120,11 +120,12 @@ func TestAccumulators(t *testing.T) {
 		flows + "I -> : 0.1*I":            "",
 		flows + "state C = 0; -> C : S*I": "C",
 		flows + "-> S : 1; R -> : R":      "",
-		flows + "-> S : 1; R -> : R; state D = 0; I -> D : I":                        "D",
-		sir + "state C = 0; dS/dt = -S*I; dI/dt = S*I - I; dR/dt = I; dC/dt = S*I":   "C",
-		"param p = 0.3; " + sir + "dS/dt = -S*I; dI/dt = S*I - I; dR/dt = p*I":       "",
-		"param p = 0.3; " + sir + "dS/dt = -S*I; dI/dt = S*I - I; dR/dt = (1 - p)*I": "",
-		sir + "dS/dt = I - S*I; dI/dt = S*I - I; dR/dt = I":                          "R",
+		flows + "-> S : 1; R -> : R; state D = 0; I -> D : I":                                          "D",
+		sir + "state C = 0; dS/dt = -S*I; dI/dt = S*I - I; dR/dt = I; dC/dt = S*I":                     "C",
+		"param p = 0.3; " + sir + "dS/dt = -S*I; dI/dt = S*I - I; dR/dt = p*I":                         "",
+		"param p = 0.3; " + sir + "dS/dt = -S*I; dI/dt = S*I - I; dR/dt = (1 - p)*I":                   "",
+		"param p = 0.3; state C = 0; " + sir + "dS/dt = -S*I; dI/dt = S*I - I; dR/dt = I; dC/dt = p*I": "C",
+		sir + "dS/dt = I - S*I; dI/dt = S*I - I; dR/dt = I":                                            "R",
 	} {
 		def := modeltest.New(t, model).Def
 		if got := strings.Join(flat.Pick(def.StateNames, system.Accumulators(def)), " "); got != want {

@@ -32,7 +32,7 @@ var pulses = map[string]float64{
 	"1/(1 + ((t - 317.3)/0.001)^4)":                          0.001 * math.Pi / math.Sqrt2,
 	"if(t > 317, exp(-(t - 317)/0.001), 0)":                  0.001,
 	"if(mod(t, 100) >= 99.99, 1, 0)":                         0.05,
-	"max(0, sin(2*pi*t/100) - 0.999999)":                     5 * 100 / math.Pi * (math.Sqrt(1-0.999999*0.999999) - 0.999999*math.Acos(0.999999)),
+	"max(0, sin(2*pi*t/100) - 0.999999)":                     500 / math.Pi * math.Pow(2e-6, 1.5) / 3,
 	"sin(pi*t/250)^2000000":                                  500 / math.Sqrt(1e6*math.Pi) * (1 - 1/8e6),
 	"exp(-(t - 100)^2) + 1e-3*exp(-((t - 400)/0.01)^2)":      math.SqrtPi * (1 + 1e-5),
 }
