@@ -2,11 +2,9 @@ package charts
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
-	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -71,73 +69,4 @@ func Overview(papers ...*tbmodels.Paper) View {
 			p.Horizon(), p.TimeUnit(), assumed)
 	}
 	return table
-}
-
-// Audit tabulates each claim of a paper: where it stands, the printed and the computed value, and the verdict.
-// If verdicts are given, it lists only the claims that got one of them.
-func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
-	if a == nil || a.Paper == nil {
-		return explain(errNoResult)
-	}
-	table := Table{
-		Title: "Printed against computed", Columns: []string{"place", "claim", "printed", "computed", "verdict", "remarks"},
-		Caption: "For a formula the table gives its value, and for an inequality its bound. A general claim is tried at many sampled points; " +
-			"the row shows the first that fails, or else the first. The claims were read from a transcription, so a slip may be the transcription's.",
-	}
-	for _, f := range a.Findings {
-		if len(only) > 0 && !slices.Contains(only, f.Verdict) {
-			continue
-		}
-		verdict, computed := Warning("%s", f.Verdict), any(nil)
-		switch f.Verdict {
-		case tbmodels.Agrees:
-			verdict = Good("%s", f.Verdict)
-		case tbmodels.Differs:
-			verdict = Bad("%s", f.Verdict)
-		}
-		if linear.Finite(f.Computed) {
-			computed = f.Computed
-		}
-		table.Add(f.Claim.Place, f.Claim.About, printedSigns.Replace(f.Printed), computed, verdict, remarks(a.Paper, f))
-	}
-	return Group(Note("Of %d claims of %s, %d agree, %d differ and %d cannot be checked from what is printed.", len(a.Findings),
-		a.Paper.Authors, a.Count(tbmodels.Agrees), a.Count(tbmodels.Differs), a.Count(tbmodels.Unchecked)), table)
-}
-
-// printedSigns sets a printed value as the table sets numbers, and leaves its digits alone.
-var printedSigns = strings.NewReplacer("<=", "≤", ">=", "≥", "e-0", "e−", "e+0", "e", "-", "−")
-
-func remarks(p *tbmodels.Paper, f tbmodels.Finding) string {
-	var parts []string
-	if f.Reason != "" {
-		parts = append(parts, sentence(f.Reason))
-	}
-	if f.Verdict == tbmodels.Differs && f.Claim.Note != "" {
-		parts = append(parts, f.Claim.Note)
-	}
-	if len(f.Claim.Set) > 0 {
-		parts = append(parts, "With "+listValues(f.Claim.Set)+".")
-	}
-	if f.Verdict == tbmodels.Agrees && f.Comparisons > 1 {
-		parts = append(parts, fmt.Sprintf("%d comparisons.", f.Comparisons))
-	} else if len(f.Sample) > 0 {
-		parts = append(parts, "At a sampled point.")
-	}
-	lead := "Rests on"
-	if f.Verdict == tbmodels.Differs && f.Claim.Over != "" {
-		lead = "The example uses" // a general claim is wrong whatever we assume
-	}
-	for _, origin := range []data.Origin{data.Assumed, data.Inferred} {
-		names := slices.DeleteFunc(slices.Clone(f.RestsOn), func(name string) bool {
-			source, _ := p.Source(name)
-			return source.Origin != origin
-		})
-		const listed = 4
-		if len(names) > listed {
-			parts = append(parts, fmt.Sprintf("%s %d %s values.", lead, len(names), origin))
-		} else if len(names) > 0 {
-			parts = append(parts, fmt.Sprintf("%s %s %s.", lead, origin, strings.Join(names, ", ")))
-		}
-	}
-	return strings.Join(parts, " ")
 }

@@ -26,13 +26,28 @@ func TestAuditTable(t *testing.T) {
 	}
 	audit := tbmodels.Must(p.Audit(t.Context()))
 	wantContains(t, squeezed(Audit(audit)), "1 agree, 1 differ and 1 cannot", "0.0500 0.05 agrees B",
-		"7 5 cannot be checked Rests on assumed M.", "differs There is no R0", "A slip.")
+		"7 5 cannot be checked It does not match with our values. Rests on assumed M.", "differs There is no R0", "A slip.")
 	if got := HTML(Audit(audit)); strings.Contains(got, "<b>rate") {
 		t.Error("a claim's text became markup")
 	}
 	if got := squeezed(Audit(audit, tbmodels.Differs)); strings.Contains(got, "arrivals") || !strings.Contains(got, "threshold") {
 		t.Errorf("only the claim that differs should be listed: %s", got)
 	}
+}
+
+func TestAuditTableSeparatesKinds(t *testing.T) {
+	p := tbmodels.Otoo()
+	p.Claims = []data.Claim{
+		{Place: "A", About: "Large?", Holds: "beta > 1", Kind: data.Observation, Remark: "Never claimed."},
+		{Place: "B", About: "fit", Printed: "5", Compute: "M", Fitted: true, Note: "Unused."},
+		{Place: "C", About: "symbol", Printed: "2", Compute: "kappa", Kind: data.Transcription},
+		{Place: "D", About: "grave", Printed: "3", Compute: "kappa", Kind: data.ChangesResult},
+	}
+	wantContains(t, squeezed(Audit(tbmodels.Must(p.Audit(t.Context())))),
+		"Of 3 claims", "0 agree, 2 differ and 1 cannot", "1 changing a result, 1 perhaps only in the transcription.",
+		"D grave 3 1 differs: changes a result C symbol 2 1 differs: perhaps the transcription B fit",
+		"cannot be checked It matches, but our values were fitted to it. Rests on assumed M. A Large?",
+		"observation No. Never claimed.")
 }
 
 func TestComparisonShowsEachStanding(t *testing.T) {

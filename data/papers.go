@@ -78,8 +78,25 @@ type Claim struct {
 
 	Model string             // empty, "controlled" or "misprinted"
 	Set   map[string]float64 // values that the claim fixes
-	Note  string             // the likely cause, shown if the claim differs
+
+	Kind   Kind   // how much it matters if the claim differs; it may be empty
+	Note   string // the likely cause, shown if the claim differs
+	Remark string // shown whatever the verdict
+	Fitted bool   // a value of ours was chosen to match this claim, so a match shows nothing
 }
+
+// Kind is a judgement of how much a difference matters. It comes from reading the paper, and is not computed.
+type Kind string
+
+// The kinds of difference, gravest first, and the kind of a row that is no claim.
+const (
+	ChangesResult Kind = "result"        // a number, threshold or theorem that the paper reports as a finding changes
+	Repeat        Kind = "repeat"        // it follows from another difference, and is not a further error
+	ProofGap      Kind = "proof"         // a step of an argument fails, which does not refute its conclusion
+	Misprint      Kind = "misprint"      // a slip that changes no finding, as far as the text shows
+	Transcription Kind = "transcription" // one symbol in one place, which the original may have right
+	Observation   Kind = "observation"   // a question of ours, on which the paper makes no claim
+)
 
 // ReadPaper returns the record of a built-in paper, which has the name of its model, such as "kamalia2024".
 func ReadPaper(name string) (*Paper, error) {

@@ -14,14 +14,20 @@ type Agreement string
 const (
 	Agrees  Agreement = "agrees"
 	Differs Agreement = "differs"
-	// Unchecked is for a mismatch that values we had to assume may have caused, and for a condition that no sample met.
+	// Unchecked is for a claim that rests on assumed or fitted values, whether or not it matches,
+	// and for one whose condition no sample met.
 	Unchecked Agreement = "cannot be checked"
+	// Observed is for an observation, which is no claim of the paper and so neither agrees nor differs.
+	Observed Agreement = "observation"
 )
 
-// Finding is the result of checking one claim. Its numbers are those of the first comparison that failed, or else of the first.
+// Finding is the result of checking one claim.
+// Its numbers are those of the first comparison that failed, or else of the first.
 type Finding struct {
 	Claim   data.Claim
 	Verdict Agreement
+	// Holds reports whether every comparison succeeded, whatever the verdict.
+	Holds bool
 	// Printed is the printed number, the value of the printed formula, or the bound of an inequality, such as "< 1".
 	Printed string
 	// Computed is NaN where the thing claimed does not exist or was not reached; Reason then says why.
@@ -53,6 +59,17 @@ func (a *Audit) Count(verdict Agreement) int {
 	return count
 }
 
+// Differences returns the number of claims of a kind that differ.
+func (a *Audit) Differences(kind data.Kind) int {
+	count := 0
+	for _, f := range a.Findings {
+		if f.Verdict == Differs && f.Claim.Kind == kind {
+			count++
+		}
+	}
+	return count
+}
+
 // Audit checks each of the paper's claims against its model. docs/claims.md says how.
 func (p *Paper) Audit(ctx context.Context) (*Audit, error) {
 	findings, err := p.record().Check(ctx)
@@ -63,6 +80,7 @@ func (p *Paper) Audit(ctx context.Context) (*Audit, error) {
 		return Finding{
 			Claim:       f.Claim,
 			Verdict:     Agreement(f.Verdict),
+			Holds:       f.Holds,
 			Printed:     f.Printed,
 			Computed:    f.Computed,
 			Reason:      f.Reason,

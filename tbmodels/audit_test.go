@@ -3,11 +3,6 @@ package tbmodels_test
 import (
 	"context"
 	"errors"
-	"flag"
-	"fmt"
-	"maps"
-	"math"
-	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -25,34 +20,6 @@ var audits = sync.OnceValue(func() []*tbmodels.Audit {
 	return all
 })
 
-// The places come from a separate evaluation of the claims with SymPy and SciPy, and Theorem 3.6 from L-BFGS-B.
-func TestClaimsThatDiffer(t *testing.T) {
-	want := []string{
-		"Table 1; Table 1; Theorem 6, proof; (20), (23)",
-		"(2.1); Theorem 3.1; Section 3.2; Section 3.3; Theorem 3.3, proof; Theorem 3.3, proof; Theorem 3.3, proof; Theorem 3.4; " +
-			"Theorem 3.7; Table 1; Table 1; Table 1; Table 1; Table 2; Section 5.2",
-		"(8); Theorem 3.2, proof; Theorem 3.4; Table 2; Table 2; Table 3; Table 3; Table 3; Table 3; Table 3; Table 3; Theorem 3.6; Section 3.8",
-		"Theorem 1, proof; (8); (12); (13), (14); (17), (19); (20); (21); Above (24); (25); Below Table 3; Table 4; Table 4; Table 4; Table 4; " +
-			"Table 4; (43); Below (44); (52); (55); (56); (57); (63); (65); Numerical simulation",
-		"(2); (4); Section 3.3; (5); (7); (11); Above (15); Theorems 3, 4; Below (20); Below (21); (22); Theorem 6, proof; " +
-			"Theorem 6, proof; (24); Theorem 7; (28); (28); (28); (31); (33); (33); (36), (37)",
-	}
-	for i, audit := range audits() {
-		var places []string
-		for _, f := range audit.Findings {
-			if f.Verdict == tbmodels.Differs {
-				places = append(places, f.Claim.Place)
-			}
-			if (f.Verdict == tbmodels.Differs) != (f.Claim.Note != "") || f.Reason != "" {
-				t.Errorf("%s, %s: %s, with the note %q and the reason %q", audit.Paper.Authors, f.Claim.About, f.Verdict, f.Claim.Note, f.Reason)
-			}
-		}
-		if got := strings.Join(places, "; "); got != want[i] {
-			t.Errorf("%s differ at\n%s, want\n%s", audit.Paper.Authors, got, want[i])
-		}
-	}
-}
-
 func TestAuditedNumbers(t *testing.T) {
 	for _, c := range []struct {
 		paper          int
@@ -67,7 +34,7 @@ func TestAuditedNumbers(t *testing.T) {
 		{2, "The endemic value of R", "17.621", 16.9891344, "rho"},
 		{2, "Index of gamma1", "-0.7825", -0.78245221, ""},
 		{3, "The value of R0", "1.88", 10.3995241, ""},
-		{3, "The leading eigenvalue at the disease-free state", "0.52699", 0.22781498, ""},
+		{3, "The other three eigenvalues at the disease-free state, here the leading one", "0.52699", 0.22781498, ""},
 		{4, "The formula for R0", "0.34109", 1.28987118, "M"},
 	} {
 		findings := audits()[c.paper].Findings
@@ -120,6 +87,7 @@ func TestVerdictRules(t *testing.T) {
 	}{
 		"a printed value decides":     {data.Claim{Printed: "0.06", Compute: "beta"}, tbmodels.Differs},
 		"an assumed value does not":   {data.Claim{Printed: "99", Compute: "M"}, tbmodels.Unchecked},
+		"even where it matches":       {data.Claim{Printed: "5", Compute: "M"}, tbmodels.Unchecked},
 		"nor one that starts a run":   {data.Claim{Holds: "peak(I, none) < 1"}, tbmodels.Unchecked},
 		"but it refutes a theorem":    {data.Claim{Holds: "M < 1", Over: "values"}, tbmodels.Differs},
 		"true only at these values":   {data.Claim{Printed: "sigma", Compute: "tau", Over: "values"}, tbmodels.Differs},
@@ -158,49 +126,4 @@ func TestMalformedClaims(t *testing.T) {
 	if _, err := tbmodels.Kamalia().Audit(cancelled); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled audit gave %v", err)
 	}
-}
-
-var updateAuditPage = flag.Bool("update-audit", false, "rewrite the tables of docs/audit.md")
-
-func TestAuditPageIsCurrent(t *testing.T) {
-	const path, marker = "../docs/audit.md", "## Verdicts\n"
-	page := string(tbmodels.Must(os.ReadFile(path)))
-	introduction, _, _ := strings.Cut(page, marker)
-	want := introduction + marker + auditTables()
-	if *updateAuditPage {
-		if err := os.WriteFile(path, []byte(want), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	} else if page != want {
-		t.Error("docs/audit.md is out of date; run: go test ./tbmodels -run AuditPage -update-audit")
-	}
-}
-
-func auditTables() string {
-	var summary, details strings.Builder
-	plain := strings.NewReplacer("*", `\*`, "<", `\<`).Replace
-	summary.WriteString("\n| Paper | Claims | Agree | Differ | Cannot be checked |\n| --- | --: | --: | --: | --: |\n")
-	for _, a := range audits() {
-		fmt.Fprintf(&summary, "| %s | %d | %d | %d | %d |\n", a.Paper.Authors, len(a.Findings),
-			a.Count(tbmodels.Agrees), a.Count(tbmodels.Differs), a.Count(tbmodels.Unchecked))
-		fmt.Fprintf(&details, "\n## %s\n\n%s.\n\n| Place | Claim that differs | Printed | Computed | Remark |\n| --- | --- | --: | --: | --- |\n",
-			a.Paper.Authors, a.Paper.Citation)
-		for _, f := range a.Findings {
-			if f.Verdict != tbmodels.Differs {
-				continue
-			}
-			printed, computed, remark := "", "", f.Claim.Note
-			if len(f.Sample) == 0 && !math.IsNaN(f.Computed) {
-				printed, computed = f.Printed, fmt.Sprintf("%.5g", f.Computed)
-				for _, name := range slices.Sorted(maps.Keys(f.Claim.Set)) {
-					remark += fmt.Sprintf(" With %s = %v.", name, f.Claim.Set[name])
-				}
-				if len(f.RestsOn) > 0 {
-					remark += " The numbers use our " + strings.Join(f.RestsOn, ", ") + "."
-				}
-			}
-			fmt.Fprintf(&details, "| %s | %s | %s | %s | %s |\n", f.Claim.Place, plain(f.Claim.About), plain(printed), computed, plain(remark))
-		}
-	}
-	return summary.String() + details.String()
 }

@@ -63,6 +63,8 @@ func builtInPaper(name string) *Paper {
 	}
 	if record.Controlled != "" {
 		p.Controlled = builtInModel(record.Controlled)
+		model.system.Def.ControlsElsewhere = "this paper keeps its controls and objective in a separate model; " +
+			"ask the paper's Controlled, as in p.Controlled.Optimize, or call p.Solve with the name of a strategy"
 	}
 	if record.Misprinted != "" {
 		p.Misprinted = builtInModel(record.Misprinted)

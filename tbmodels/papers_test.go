@@ -119,3 +119,16 @@ func ExampleModel_Compare() {
 	// Strategy 2: objective 1023, dominated
 	// Strategy 3: objective 1029, efficient
 }
+
+func TestAPaperWithTwoModelsPointsToControlled(t *testing.T) {
+	p := tbmodels.Otoo()
+	for _, m := range []*tbmodels.Model{p.Model, tbmodels.Must(p.Scenario("no imported cases"))} {
+		_, optimize := m.Optimize(t.Context(), nil)
+		_, conditions := m.OptimalitySystem()
+		_, compare := m.Compare(t.Context(), p.Strategies)
+		_, cost := tbmodels.Must(m.Simulate(t.Context(), nil)).Cost()
+		for _, err := range []error{optimize, conditions, compare, cost} {
+			hasNoAnswer(t, err, "Controlled")
+		}
+	}
+}

@@ -45,16 +45,20 @@ let:
   V10: epsilon/(mu + epsilon)*e + i
   V13: s - s1 - s1*log(s/s1) + e - e1 - e1*log(e/e1) + (mu + epsilon)/epsilon*(i - i1 - i1*log(i/i1))
 
+# Three statements are left out because they could not fail. At low risk Rt is below 1 under any control, and for
+# any weights a lower price or a better treatment lowers the optimal cost.
 claims:
   - place: Table 1
-    about: The death rate is the one used in section 4.3
+    about: Is the table's death rate the one used in section 4.3?
     printed: 0.012
     compute: mu
-    note: Only the value in section 4.3 gives the paper's R0.
+    kind: observation
+    remark: The table cites the literature, and section 4.3 declares its own values. Those give the paper's R0.
   - place: Table 1
     about: The recovery rate with monitoring is the one used in section 4.3
     printed: 0.104
     compute: gamma1
+    kind: misprint
     note: The table swaps gamma0 and gamma1; the text says that monitored patients recover faster.
   - place: Theorem 1
     about: Solutions of (2) stay non-negative (compartments that fail)
@@ -107,6 +111,7 @@ claims:
     compute: endemic(coefficient(1, -mu)*coefficient(2, -mu) - coefficient(3, -mu))
     when: R0p > 1
     over: values
+    kind: misprint
     note: The matrix H2 has 0 where a3 belongs. The theorem stands, since H3 holds the full condition.
   - place: Theorem 6
     about: The endemic state is stable when R0 > 1
@@ -129,7 +134,8 @@ claims:
     printed: gamma1*u*i - gamma0*(1 - u)*i - mu*r
     compute: rate(r)
     over: values and controls
-    note: The unmonitored recoveries have the wrong sign. The adjoint system (24) uses the right one.
+    kind: misprint
+    note: The unmonitored recoveries have the wrong sign. System (2) and the adjoint system (24) have the right one.
   - place: (24)
     about: The adjoint system
     printed: >-
@@ -166,18 +172,9 @@ claims:
   - place: Section 4.3.2
     about: Low risk costs less than high risk
     holds: objective(low risk) < objective(high risk)
-  - place: Section 4.3.2
-    about: At low risk Rt stays below 1
-    holds: peak(Rtp, low risk) < 1
-  - place: Section 4.3.3
-    about: Cheap control costs less than expensive control
-    holds: objective(cheap control) < objective(expensive control)
   - place: Section 4.3.3
     about: Cheap control ends with the higher Rt
     holds: final(Rtp, cheap control) > final(Rtp, expensive control)
-  - place: Section 4.3.4
-    about: Good treatment costs less than medium treatment
-    holds: objective(good treatment) < objective(medium treatment)
   - place: Section 4.3.4
     about: Medium treatment needs more monitoring
     holds: total(u, medium treatment) > total(u, good treatment)

@@ -41,7 +41,26 @@ claims:
     compute: abs(jacobian(S, S))
     set: &system1 {sigma: 1}
     over: values
+    kind: misprint
     note: It keeps a factor S. The derivative is bounded in the region either way.
+  - place: Theorem 1, proof
+    about: The sizes of the other derivatives that are not zero
+    printed: >-
+      beta*S; beta*S; rho; beta*(I1 + I2); gamma + mu; beta*S; beta*S; a*gamma; k1; b*gamma; k2; r; q; delta + mu +
+      eta; gamma*(1 - a - b); eta; rho + mu
+    compute: >-
+      -jacobian(S, I1); -jacobian(S, I2); jacobian(S, R); jacobian(E, S); -jacobian(E, E); jacobian(E, I1);
+      jacobian(E, I2); jacobian(I1, E); -jacobian(I1, I1); jacobian(I2, E); -jacobian(I2, I2); jacobian(T, I1);
+      jacobian(T, I2); -jacobian(T, T); jacobian(R, E); jacobian(R, T); -jacobian(R, R)
+    set: *system1
+    over: values
+  - place: Theorem 1
+    about: The derivatives that vary are bounded in the region, which makes the solution unique
+    holds: >-
+      abs(jacobian(S, S)) <= beta*S0 + mu; abs(jacobian(E, S)) <= beta*S0; max(abs(jacobian(S, I1)), abs(jacobian(S,
+      I2))) <= beta*S0; max(abs(jacobian(E, I1)), abs(jacobian(E, I2))) <= beta*S0
+    set: *system1
+    over: values
   - {place: (3), about: The balance of the population, printed: Lambda - mu*N - delta*(I1 + I2 + T), compute: rate(N), over: values}
   - {place: Theorem 2, about: Solutions stay non-negative (compartments that fail), holds: leaks <= 0}
   - {place: (5), about: The disease-free state, printed: S0, compute: free(S), over: values}
@@ -51,36 +70,26 @@ claims:
     printed: 0
     compute: free(jacobian(S, R))
     over: values
+    kind: misprint
     note: The loss of immunity is missing. The eigenvalues do not depend on it.
   - place: (9)-(11)
     about: The three values are eigenvalues at the disease-free state
     printed: 0; 0; 0
     compute: free(distance(-mu)); free(distance(-rho - mu)); free(distance(-eta - delta - mu))
     over: values
-  - place: (12)
-    about: The value -(gamma + mu) is an eigenvalue at the disease-free state
-    printed: 0
-    compute: free(distance(-gamma - mu))
-    set: *system1
-    over: values
-    note: Computed is the distance to the nearest eigenvalue. Row operations do not preserve eigenvalues.
-  - place: (13), (14)
-    about: The leading eigenvalue at the disease-free state
-    printed: max(k1*(Rsym - 1), k2*(Rasym - 1))
+  - place: (12)-(14)
+    about: The other three eigenvalues at the disease-free state, here the leading one
+    printed: max(-gamma - mu, max(k1*(Rsym - 1), k2*(Rasym - 1)))
     compute: free(growth)
     set: *system1
     over: values
-    note: These are diagonal entries after row operations, which do not preserve eigenvalues.
-  - place: (17), (19)
-    about: The disease-free state is stable when each partial number is below 1
-    holds: free(growth) < 0
-    when: Rsym < 1; Rasym < 1
-    set: {beta: 0.045, sigma: 1}
-    over: values
-    note: It is their sum that must be below 1.
+    kind: proof
+    note: >-
+      They are diagonal entries after row operations, which do not preserve eigenvalues. The paper's threshold, R0 =
+      1, is right.
   - place: Above (20)
-    about: The disease-free state is stable when R0 < 1
-    holds: free(growth) < 0
+    about: The disease-free state is globally stable when R0 < 1 (distance from it in the long run)
+    holds: eventual(abs(S - S0) + N - S) < 0.001
     when: R0 < 1
     set: {beta: 0.03, sigma: 1}
     over: values
@@ -88,21 +97,26 @@ claims:
     about: The function G is never negative
     holds: S - S0 - S0*log(S0/S) + E + I1 + I2 + T + R >= 0
     over: values
+    kind: misprint
     note: The logarithm is upside down. The derivative (21) belongs to log(S/S0).
-  - place: (21)
-    about: With that mended, G never rises when R0 < 1
+  - place: Below (23)
+    about: Does the proof's condition X < Y, that G falls, hold throughout the region when R0 < 1?
     holds: rate(G) <= 0
     when: R0 < 1
     set: {beta: 0.03, sigma: 1}
     over: values
-    note: The proof assumes X < Y. Equal weights on the infected classes do not give it; other weights do.
+    kind: observation
+    remark: >-
+      The proof states this condition and the theorem does not. With other weights on the infected classes none is
+      needed.
   - place: Above (24)
     about: The endemic state has the form (S*, 0, 0, 0, 0, 0)
     printed: 0
     compute: endemic(E + I1 + I2 + T + R)
     set: *system1
     over: values
-    note: That is the form of the disease-free state.
+    kind: misprint
+    note: That is the form of the disease-free state. The equations (24) that follow are right.
   - place: (25)
     about: The endemic value of S
     printed: endemic((Lambda + rho*R)/(beta*S*(I1 + I2) + mu))
@@ -110,6 +124,7 @@ claims:
     when: R0 > 1
     set: *system1
     over: values
+    kind: misprint
     note: The denominator keeps a factor S.
   - place: (26)-(30)
     about: The other endemic values
@@ -125,31 +140,64 @@ claims:
     printed: 1.88
     compute: R0
     set: *system1
-    note: The paper's own formula with Table 3 gives the computed value.
-  - {place: Table 4, about: Index of a, printed: 2.953, compute: index(a), note: The indices of a and b must add up to 1.}
-  - {place: Table 4, about: Index of b, printed: 1.3889, compute: index(b), note: The indices of a and b must add up to 1.}
-  - {place: Table 4, about: Index of gamma, printed: 1, compute: index(gamma), note: The rate is in the denominator of R0 too.}
+    kind: result
+    note: The paper's own formula with Table 3 gives the computed value. Both are above 1.
+  - place: Table 4
+    about: Index of a
+    printed: 2.953
+    compute: index(a)
+    kind: result
+    note: The indices of a and b must add up to 1.
+  - place: Table 4
+    about: Index of b
+    printed: 1.3889
+    compute: index(b)
+    kind: result
+    note: The indices of a and b must add up to 1.
+  - place: Table 4
+    about: Index of gamma
+    printed: 1
+    compute: index(gamma)
+    kind: result
+    note: The rate is in the denominator of R0 too.
   - {place: Table 4, about: Indices of beta and Lambda, printed: 1; 1, compute: index(beta); index(Lambda)}
-  - {place: Table 4, about: Index of q, printed: 8.215, compute: index(q), note: Faster treatment lowers R0.}
+  - place: Table 4
+    about: Index of q
+    printed: 8.215
+    compute: index(q)
+    kind: result
+    note: Faster treatment lowers R0.
   - {place: Table 4, about: Index of delta, printed: -0.2819, compute: index(delta)}
-  - {place: Table 4, about: Index of mu, printed: -0.00000000142, compute: index(mu), note: It is the largest index of all.}
+  - place: Table 4
+    about: Index of mu
+    printed: -0.00000000142
+    compute: index(mu)
+    kind: result
+    note: It is the largest index of all.
   - {place: Table 4, about: Index of r, printed: -0.38703, compute: index(r)}
   - place: (43)
     about: The equation for T under control
     printed: r*I1 + K3*I1 + q*I2 + K3*I1 - (eta + delta + mu + K4)*T
     compute: rate(T)
     over: values and controls
+    kind: transcription
     note: It has K3*I1 twice where (48) and (51) have K3*I1 + K3*I2.
   - place: Below (44)
     about: The initial value of T
     printed: 0
     compute: T
-    note: The section on numerical simulation starts T elsewhere, and the model follows it.
+    kind: transcription
+    note: The conditions before it have > where this has =. The numerical simulation starts T at the computed value.
+  - place: Theorem 2 on control
+    about: An optimal control exists (bounded states, a convex cost, equations linear in the controls)
+    holds: rate(N) <= Lambda - mu*N; convexity > 0; nonlinearity <= 0
+    over: values and controls
   - place: (52)
     about: The adjoint equation of S
     printed: lambda_S*(force*(1 - K1) - mu) - lambda_E*force*(1 - K1)
     compute: adjoint(S)
     over: values and controls
+    kind: misprint
     note: The death rate has the wrong sign.
   - place: (53), (54)
     about: The adjoint equations of E and I1
@@ -163,18 +211,21 @@ claims:
     printed: -M3 + (lambda_S - lambda_E)*beta*sigma*(1 - K1)*S + lambda_I2*(k2*I2 + K3) - lambda_T*(q + K3)
     compute: adjoint(I2)
     over: values and controls
+    kind: misprint
     note: One term keeps a factor I2.
   - place: (56)
     about: The adjoint equation of T
     printed: lambda_T*(eta + delta + mu - K4) - lambda_R*(K4 + eta)
     compute: adjoint(T)
     over: values and controls
-    note: The first K4 has the wrong sign.
+    kind: transcription
+    note: The first K4 has the wrong sign. The line above has the right one.
   - place: (57)
     about: The adjoint equation of R
     printed: -lambda_S*rho*(1 - K1) + lambda_R*(-rho*(1 - K1) - mu)
     compute: adjoint(R)
     over: values and controls
+    kind: transcription
     note: A bracket closes early, so the second term has the wrong sign.
   - place: (59)-(62)
     about: The control laws, before their bounds
@@ -188,22 +239,25 @@ claims:
     printed: b*gamma*E - k1*I2
     compute: rate(I2)
     over: values
-    note: It has r where (1) has q.
+    kind: misprint
+    note: It has r where (2), (43) and (51) have q. So do (64) and (65).
   - place: (65)
     about: Euler's step for R, with h = 0.0001
     printed: T + 0.0001*(gamma*(1 - a - b)*E + eta*T - (rho + mu)*R)
     compute: R + 0.0001*rate(R)
     over: values
-    note: The step starts from T instead of R.
+    kind: transcription
+    note: The step starts from T instead of R. (64) has it right.
   - place: Numerical simulation
-    about: The initial state lies in the region of Theorem 2
+    about: Does the initial state lie in the region of Theorem 2?
     holds: N <= S0
-    note: The simulations start far outside the region that the theorems cover.
+    kind: observation
+    remark: The paper does not claim so. Solutions from outside approach the region.
   - place: Figures 4-7
-    about: The controls lower E, I1, I2 and T at the end
+    about: The controls lower E, I1, I2 and T (compared at the horizon)
     holds: >-
       final(E, all) < final(E, none); final(I1, all) < final(I1, none);
       final(I2, all) < final(I2, none); final(T, all) < final(T, none)
   - place: Figure 8
-    about: The controls raise R at the end
+    about: The controls raise R (compared at the horizon)
     holds: final(R, all) > final(R, none)

@@ -8,7 +8,8 @@ sources:
   - {names: [Lambda, beta, mu, alpha1, alpha2, theta, gamma1, gamma2, gamma3, delta1, delta2], origin: printed, note: Table 1}
   - {names: [S, I1, I2, I3, R], origin: printed, note: section 3.8}
   - {names: [u1, u2], origin: printed, note: range from (18)}
-  - {names: [rho], origin: inferred, note: Table 1 gives a range; this value reproduces Table 3 for delta1 and delta2}
+  - {names: [u1_max], origin: printed, note: (18); section 3.8 reports about 90% effectiveness}
+  - {names: [rho], origin: inferred, note: Table 1 gives a range; Table 3's index of delta2 fixes this value}
   - {names: [horizon, l, m, n, n1, n2], origin: assumed, note: the paper gives no value}
 
 strategies:
@@ -18,6 +19,11 @@ strategies:
 
 scenarios:
   - {name: below threshold, description: transmission low enough for R0 < 1, set: {beta: 0.03}}
+  - name: 90% effective
+    description: prevention as in section 3.8, over a horizon that we fitted to its description
+    set: &effective {u1_max: 0.9, horizon: 5}
+  - {name: below the tie, description: prevention is just cheap enough to use beside treatment, set: {n1: 6.9}}
+  - {name: above the tie, description: prevention is just too dear to use beside treatment, set: {n1: 7}}
 
 let:
   N: S + I1 + I2 + I3 + R
@@ -40,12 +46,14 @@ claims:
     about: Inside the region the population never falls below its starting size
     holds: rate(N) >= 0
     over: values
-    note: Deaths from TB can shrink it. The region is 0 <= N <= Lambda/mu.
+    kind: misprint
+    note: Deaths from TB can shrink it. The lower bound should be 0, as in the solution of (7).
   - {place: Theorem 3.2, about: Solutions stay non-negative (compartments that fail), holds: leaks <= 0}
   - place: Theorem 3.2, proof
     about: The lower bound on dS/dt
     holds: rate(S) >= -(beta*(rho*I2 + I3) - mu)*S
     over: values
+    kind: misprint
     note: The sign of mu changes on taking S out of the bracket. The theorem stands.
   - {place: (9), about: The disease-free state, printed: Lambda/mu, compute: free(S), over: values}
   - {place: (10), about: The formula for R0, printed: R0p, compute: R0, over: values}
@@ -71,6 +79,7 @@ claims:
     compute: endemic(R)
     when: R0p > 1
     over: values
+    kind: misprint
     note: The first term needs gamma1 in place of alpha1, and the last lacks the factor gamma3.
   - place: Theorem 3.5
     about: The function (11) falls at least as fast as the proof says
@@ -91,27 +100,63 @@ claims:
     printed: alpha1*theta*(delta1 + alpha2 + mu - rho*k3)/(D*k2)
     compute: index(theta)
     over: values
-    note: It has alpha2 where gamma2 belongs, which changes the sign.
+    kind: result
+    note: >-
+      It has alpha2 where gamma2 belongs. For rho between 0.18 and 0.46 that changes the sign. The paper does say that
+      theta can act either way.
   - place: Table 2
     about: The formula for the index of alpha1
     printed: alpha1*(theta*(gamma1 + mu) + rho*k3*(alpha2 + gamma1 + mu) - alpha2*(gamma2 + mu))/(D*k1)
     compute: index(alpha1)
     over: values
+    kind: transcription
     note: The last bracket of the numerator lacks delta1. The effect is small.
   - {place: Table 3, about: Indices of beta and Lambda, printed: 1; 1, compute: index(beta); index(Lambda)}
   - {place: Table 3, about: Index of gamma1, printed: -0.7825, compute: index(gamma1)}
-  - {place: Table 3, about: Index of gamma2, printed: -0.9786, compute: index(gamma2), note: The decimal point is one place out.}
-  - {place: Table 3, about: Index of gamma3, printed: -0.1036, compute: index(gamma3), note: The formula in Table 2 is right.}
-  - {place: Table 3, about: Indices of delta1 and delta2, printed: -0.0170; -0.2738, compute: index(delta1); index(delta2)}
-  - {place: Table 3, about: Index of rho, printed: 0.1071, compute: index(rho), note: About 5% too large.}
-  - {place: Table 3, about: Index of theta, printed: -0.0351, compute: index(theta), note: It follows the slip in Table 2.}
-  - {place: Table 3, about: Index of alpha1, printed: 0.8333, compute: index(alpha1), note: About 5% too large.}
-  - {place: Table 3, about: Index of alpha2, printed: 0.0446, compute: index(alpha2), note: About 5% too large.}
+  - place: Table 3
+    about: Index of gamma2
+    printed: -0.9786
+    compute: index(gamma2)
+    kind: transcription
+    note: A zero is missing after the decimal point. No rho in the paper's range gives the printed value.
+  - place: Table 3
+    about: Index of gamma3
+    printed: -0.1036
+    compute: index(gamma3)
+    kind: result
+    note: The formula in Table 2 is right. No rho in the paper's range gives the printed value.
+  - place: Table 3
+    about: Indices of delta1 and delta2
+    printed: -0.0170; -0.2738
+    compute: index(delta1); index(delta2)
+    fitted: true
+    remark: Our rho comes from the index of delta2, and that of delta1 hardly depends on rho.
+  - place: Table 3
+    about: Indices of rho, alpha1 and alpha2
+    printed: 0.1071; 0.8333; 0.0446
+    compute: index(rho); index(alpha1); index(alpha2)
+    kind: misprint
+    note: Each is about 5% too large, which changes no sign. No rho in the paper's range gives all three.
+  - place: Table 3
+    about: Index of theta
+    printed: -0.0351
+    compute: index(theta)
+    kind: repeat
+    note: It is the value of the formula in Table 2.
+  - place: Section 3.7
+    about: An optimal control exists (bounded states, a convex cost, equations linear in the controls)
+    holds: rate(N) <= Lambda - mu*N; convexity > 0; nonlinearity <= 0
+    over: values and controls
   - place: Theorem 3.6
-    about: The optimality conditions have one solution (number found for prevention)
-    holds: optima(prevention) <= 1
-    over: values
-    note: The proof gives necessary conditions only. The problem is not convex, so they need not single out the best schedule.
+    about: >-
+      Does the best pair of controls found change gradually with the weights, as a unique one would? (fall in years of
+      prevention as n1 goes from 6.9 to 7)
+    holds: total(u1, below the tie) - total(u1, above the tie) < 1
+    kind: observation
+    remark: >-
+      In between, two very different schedules tie. That is evidence against a unique optimal pair for every choice of
+      weights, and the proof does not treat uniqueness. But neither schedule is proved optimal, and the paper's own
+      weights are not given.
   - place: Theorem 3.6, proof
     about: The adjoint system
     printed: >-
@@ -128,17 +173,22 @@ claims:
     compute: law(u1); law(u2)
     over: values and controls
   - place: Section 3.8
-    about: The initial state lies in the region of Theorem 3.1
+    about: Does the initial state lie in the region of Theorem 3.1?
     holds: N <= Lambda/mu
-    note: The simulations start outside the region that the stability theorem covers.
+    kind: observation
+    remark: The paper does not claim so. Its theorem is about solutions entering the region.
   - place: Section 3.8
-    about: Prevention lowers the number of infections, in per cent
+    about: Prevention at 90% effectiveness lowers the number of infections, in per cent
     printed: about 20
     compute: 100*(1 - total((1 - u1)*S*(rho*I2 + I3), prevention)/total(S*(rho*I2 + I3), none))
+    set: *effective
+    fitted: true
   - place: Section 3.8
-    about: Prevention lowers the peak of latent TB, in per cent
+    about: Prevention at 90% effectiveness lowers the peak of latent TB, in per cent
     printed: about 50
     compute: 100*(1 - peak(I1, prevention)/peak(I1, none))
+    set: *effective
+    fitted: true
   - place: Section 3.8
     about: Early treatment lowers the peak of latent TB, in per cent
     printed: about 50

@@ -41,6 +41,8 @@ let:
   A: (kI*B9 - w*q*theta)*(alpha + mu - back/B8)
   feed: alpha*epsilon*L/I + w*q*T_I/I
   x: alpha*(1 - epsilon)*L/T_L
+  least: >-
+    min(min(min(S/endemic(S), L/endemic(L)), min(I/endemic(I), T_L/endemic(T_L))), min(T_I/endemic(T_I), R/endemic(R)))
   bbar: >-
     min(min(min(beta*I + alpha + mu - min(-beta*S, -p) + feed - d1 - theta, -alpha + beta*I + mu + feed),
     min(B8 + feed - beta*S*T_L/I - alpha - d1 - theta, feed + mu - p*T_L/I - beta*I - beta*I^2/T_L)),
@@ -52,14 +54,10 @@ claims:
     printed: theta*I - (q + d2 + mu)*T_I - n*T_L
     compute: rate(T_I)
     over: values
-    note: The last term has T_L where (3.1), (3.4) and (4.1) have T_I.
+    kind: transcription
+    note: The last term has T_L where (3.1), (3.4), (3.35) and (4.1) have T_I.
   - place: Theorem 3.1
-    about: Solutions of (2.1) as printed stay non-negative (compartments that fail)
-    holds: leaks <= 0
-    model: misprinted
-    note: With n*T_L the equation takes people out of an empty T_I.
-  - place: Theorem 3.1
-    about: Solutions stay non-negative once that term is mended (compartments that fail)
+    about: Solutions stay non-negative, with T_I in that term (compartments that fail)
     holds: leaks <= 0
   - place: (3.1)
     about: The balance of the population
@@ -77,6 +75,7 @@ claims:
     compute: endemic(I)
     when: R0 > 1
     over: values
+    kind: transcription
     note: The second term has beta where mu belongs. Table 2 gives both the same value, which hides it.
   - place: Section 3.2
     about: The other endemic values, given I*
@@ -96,6 +95,7 @@ claims:
     printed: R0p
     compute: R0
     over: values
+    kind: result
     note: It counts only L and I as infected, and so leaves out those who return from T_L and T_I.
   - place: Theorem 3.2, proof
     about: The coefficients a1 to a4 at the disease-free state
@@ -122,7 +122,8 @@ claims:
     compute: endemic(coefficient(3, -mu))
     when: R0 > 1
     over: values
-    note: The term p*alpha*(1 - epsilon)*B4 needs B2.
+    kind: transcription
+    note: The term p*alpha*(1 - epsilon)*B4 needs B2, as in the proof of Theorem 3.2.
   - place: Theorem 3.3, proof
     about: The coefficient a4 at the endemic state
     printed: >-
@@ -132,6 +133,7 @@ claims:
     compute: endemic(coefficient(4, -mu))
     when: R0 > 1
     over: values
+    kind: transcription
     note: One term has (-epsilon) where (1 - epsilon) belongs.
   - place: Theorem 3.3, proof
     about: The coefficient a5 at the endemic state
@@ -141,56 +143,63 @@ claims:
     compute: endemic(coefficient(5, -mu))
     when: R0 > 1
     over: values
+    kind: misprint
     note: The first term lacks the factor (1 - epsilon).
   - place: Theorem 3.3
-    about: The endemic state is stable when the printed R0 is above 1
+    about: Does the endemic state meet the Routh-Hurwitz criteria, which the theorem requires? (leading eigenvalue)
     holds: endemic(growth) < 0
     when: R0p > 1
     over: values
+    kind: observation
+    remark: The theorem is conditional, and the paper does not evaluate the condition.
   - place: Theorem 3.4
     about: The disease-free state is stable when the printed R0 is below 1
     holds: free(growth) < 0
     when: R0p < 1
     set: {beta: 0.025}
     over: values
-    note: The theorem holds for the R0 of all four infected classes, which its proof uses.
+    kind: repeat
+    note: >-
+      It inherits the R0 of section 3.3. The theorem holds for the R0 of all four infected classes, which its proof
+      uses. Theorem 3.2 is unaffected, since it also requires a4 > 0.
   - place: (3.17)
     about: The first entry of G-hat in condition H2
     printed: beta*I*(Lambda/mu - S)
     compute: free(jacobian(L, L))*L + free(jacobian(L, I))*I + free(jacobian(L, T_L))*T_L + free(jacobian(L, T_I))*T_I - rate(L)
     over: values
+  - place: Lemma 3.6
+    about: TB persists when R0 > 1 (the smallest class in the long run, as a share of its endemic value)
+    holds: eventual(least) > 0.5
+    when: R0p > 1
+    over: values
   - place: Theorem 3.7
-    about: Its condition, b-bar > 0, is met at the endemic state of Table 2
+    about: Is its condition, b-bar > 0, met at the endemic state of Table 2?
     holds: endemic(bbar) > 0
-    note: The theorem is conditional and the paper does not evaluate the condition. It says nothing at these values.
+    kind: observation
+    remark: The condition is sufficient only, and the paper does not claim it for these values.
   - place: Table 1
     about: Indices of Lambda, beta and epsilon, from the printed R0
     printed: 1.0000; 1.0000; 1.0000
     compute: index(Lambda, R0p); index(beta, R0p); index(epsilon, R0p)
   - place: Table 1
-    about: Index of alpha, from the printed R0
-    printed: 0.3000
-    compute: index(alpha, R0p)
-    note: Right to one decimal, but printed with four.
+    about: Indices of alpha, d1 and theta, from the printed R0
+    printed: 0.3000; -0.2000; -0.6000
+    compute: index(alpha, R0p); index(d1, R0p); index(theta, R0p)
+    kind: misprint
+    note: All three are right to one decimal, but are printed with four.
   - place: Table 1
     about: Index of mu, from the printed R0
     printed: -0.2000
     compute: index(mu, R0p)
-    note: The death rate enters the formula three times and has the largest index of all.
-  - place: Table 1
-    about: Index of d1, from the printed R0
-    printed: -0.2000
-    compute: index(d1, R0p)
-    note: Right to one decimal, but printed with four.
-  - place: Table 1
-    about: Index of theta, from the printed R0
-    printed: -0.6000
-    compute: index(theta, R0p)
-    note: Right to one decimal, but printed with four.
+    kind: result
+    note: >-
+      The death rate enters the formula three times and has the largest index of all. The sign is right, and the
+      paper's advice on beta and theta is unaffected.
   - place: Table 2
     about: The share 1 - w
     printed: 0.8
     compute: 1 - w
+    kind: transcription
     note: The table's w and 1 - w do not add up to 1. The model uses its w.
   - place: Theorem 3.8
     about: The adjoint system
@@ -211,21 +220,55 @@ claims:
     compute: law(u1); law(u2); law(u3); law(u4)
     over: values and controls
   - place: Section 5.2
-    about: The reported peak of 159 active cases fits in the region of Theorem 3.1
+    about: Does the reported peak of active cases fit in the region of Theorem 3.1?
     holds: 159 <= Lambda/mu
-    note: The simulations start far outside the region that the stability theorems cover.
-  - {place: Section 5.2, about: Peak of I with no control, printed: about 159, compute: "peak(I, none)"}
-  - {place: Section 5.1, about: Peak of I under A, printed: about 130, compute: "peak(I, A)"}
-  - {place: Section 5.2, about: Peak of I under B, printed: about 90, compute: "peak(I, B)"}
-  - {place: Section 5.3, about: Peak of I under C, printed: about 150, compute: "peak(I, C)"}
-  - {place: Section 5.1, about: Year in which u1 first leaves its bound under A, printed: about 4.8, compute: "leaves(u1, A)"}
-  - {place: Section 5.2, about: Year in which u2 leaves its bound under B, printed: about 14.9, compute: "leaves(u2, B)"}
-  - {place: Section 5.3, about: "Under C, u3 leaves its bound within a year", holds: "leaves(u3, C) < 1"}
-  - {place: Section 5.4, about: Year in which u4 leaves its bound under D, printed: about 2.5, compute: "leaves(u4, D)"}
-  - {place: Section 5.5, about: Year in which u1 leaves its bound under E, printed: about 24.8, compute: "leaves(u1, E)"}
-  - {place: Section 5.5, about: Year in which u2 leaves its bound under E, printed: about 12, compute: "leaves(u2, E)"}
-  - {place: Section 5.5, about: Year in which u3 leaves its bound under E, printed: about 19, compute: "leaves(u3, E)"}
-  - {place: Section 5.5, about: Year in which u4 leaves its bound under E, printed: about 18, compute: "leaves(u4, E)"}
+    kind: observation
+    remark: The paper does not claim so. It shows that solutions from outside approach the region.
+  - {place: Section 5.2, about: Peak of I with no control, holds: "peak(I, none) > 159", fitted: true}
+  - {place: Section 5.1, about: Peak of I under A, printed: about 130, compute: "peak(I, A)", fitted: true}
+  - {place: Section 5.2, about: Peak of I under B, printed: about 90, compute: "peak(I, B)", fitted: true}
+  - place: Section 5.3
+    about: Peak of I under C
+    printed: about 150
+    compute: peak(I, C)
+    fitted: true
+    remark: At this precision the peak with no control would match too.
+  - place: Section 5.1
+    about: Year in which u1 first leaves its bound under A
+    printed: about 4.8
+    compute: "leaves(u1, A)"
+    fitted: true
+  - place: Section 5.2
+    about: Year in which u2 leaves its bound under B
+    printed: about 14.9
+    compute: "leaves(u2, B)"
+    fitted: true
+  - {place: Section 5.3, about: "Under C, u3 leaves its bound within a year", holds: "leaves(u3, C) < 1", fitted: true}
+  - place: Section 5.4
+    about: Year in which u4 leaves its bound under D
+    printed: about 2.5
+    compute: "leaves(u4, D)"
+    fitted: true
+  - place: Section 5.5
+    about: Year in which u1 leaves its bound under E
+    printed: about 24.8
+    compute: "leaves(u1, E)"
+    fitted: true
+  - place: Section 5.5
+    about: Year in which u2 leaves its bound under E
+    printed: about 12
+    compute: "leaves(u2, E)"
+    fitted: true
+  - place: Section 5.5
+    about: Year in which u3 leaves its bound under E
+    printed: about 19
+    compute: "leaves(u3, E)"
+    fitted: true
+  - place: Section 5.5
+    about: Year in which u4 leaves its bound under E
+    printed: about 18
+    compute: "leaves(u4, E)"
+    fitted: true
   - place: Section 5.5
     about: E leaves fewer person-years of active TB than any single control
     holds: total(I, E) < min(min(total(I, A), total(I, B)), min(total(I, C), total(I, D)))

@@ -28,6 +28,8 @@ type Definition struct {
 	IsInfected []bool
 	// UsesTime and HasKinks are about the states' equations.
 	UsesTime, HasKinks bool
+	// ControlsElsewhere, if not empty, tells whoever asks this model about control where to ask instead.
+	ControlsElsewhere string
 	// Rewritten means that the formulas are no longer those of the text.
 	Rewritten bool
 

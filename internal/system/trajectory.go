@@ -1,6 +1,7 @@
 package system
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -338,7 +339,7 @@ func (tr *Trajectory) Cost() (total float64, terms []CostTerm, err error) {
 // NeedCost says that a question has no answer if the model has no objective.
 func (d *Definition) NeedCost(question string) error {
 	if d.Running == nil && d.Terminal == nil {
-		return NoAnswer(question, "the model has no minimize or terminal line")
+		return NoAnswer(question, "%s", cmp.Or(d.ControlsElsewhere, "the model has no minimize or terminal line"))
 	}
 	if d.Maximize || len(d.Constraints) > 0 {
 		return NoAnswer(question, "the optimiser does not take maximize or subject to")

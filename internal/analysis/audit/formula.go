@@ -78,7 +78,10 @@ func (c *auditCase) read(text string) (*claimFormula, error) {
 	if a.formulas[key] != nil {
 		return a.formulas[key], nil
 	}
-	expanded, calls, err := claim.Expand(text, a.paper.Let, func(name string) bool { return quantityNamed(name).compute != nil })
+	expanded, calls, err := claim.Expand(text, a.paper.Let, func(name string) bool {
+		q := quantityNamed(name)
+		return q.compute != nil && (!q.yields || c.Def.Lookup(name) == nil)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -106,9 +109,11 @@ func (c *auditCase) read(text string) (*claimFormula, error) {
 
 // usage records what an evaluation drew on.
 type usage struct {
-	state  bool // the state or the costates
-	solver bool // an optimal control
-	depth  int
+	state   bool // the state or the costates
+	run     bool // a run from the initial values
+	solver  bool // an optimal control
+	longRun bool // a run from the state until it has settled
+	depth   int
 }
 
 // claimPoint is where a formula is evaluated.

@@ -22,39 +22,46 @@ import (
 type claimQuantity struct {
 	fewest, most int  // arguments
 	local        bool // it depends on the state
+	yields       bool // a model's own name takes precedence
 	compute      func(p claimPoint, ctx context.Context, arguments []string) (float64, error)
 }
 
 func quantityNamed(name string) claimQuantity {
 	switch name {
 	case "R0":
-		return claimQuantity{0, 0, false, claimPoint.basicNumber}
+		return claimQuantity{compute: claimPoint.basicNumber}
 	case "Rt":
-		return claimQuantity{0, 0, true, claimPoint.effectiveNumber}
+		return claimQuantity{local: true, compute: claimPoint.effectiveNumber}
 	case "index":
-		return claimQuantity{1, 2, false, claimPoint.index}
+		return claimQuantity{fewest: 1, most: 2, compute: claimPoint.index}
 	case "leaks":
-		return claimQuantity{0, 0, false, claimPoint.leaks}
+		return claimQuantity{compute: claimPoint.leaks}
 	case "free":
-		return claimQuantity{1, 1, false, atEquilibrium(equilibria.DiseaseFree)}
+		return claimQuantity{fewest: 1, most: 1, compute: atEquilibrium(equilibria.DiseaseFree)}
 	case "endemic":
-		return claimQuantity{1, 1, false, atEquilibrium(equilibria.Endemic)}
+		return claimQuantity{fewest: 1, most: 1, compute: atEquilibrium(equilibria.Endemic)}
 	case "given":
-		return claimQuantity{3, 3, true, claimPoint.given}
+		return claimQuantity{fewest: 3, most: 3, local: true, compute: claimPoint.given}
 	case "rate":
-		return claimQuantity{1, 1, true, claimPoint.rate}
+		return claimQuantity{fewest: 1, most: 1, local: true, compute: claimPoint.rate}
 	case "jacobian":
-		return claimQuantity{2, 2, true, claimPoint.jacobianEntry}
+		return claimQuantity{fewest: 2, most: 2, local: true, compute: claimPoint.jacobianEntry}
 	case "growth":
-		return claimQuantity{0, 0, true, ofSpectrum(growth)}
+		return claimQuantity{local: true, compute: ofSpectrum(growth)}
 	case "distance":
-		return claimQuantity{1, 1, true, ofSpectrum(distanceToSpectrum)}
+		return claimQuantity{fewest: 1, most: 1, local: true, compute: ofSpectrum(distanceToSpectrum)}
 	case "coefficient":
-		return claimQuantity{1, math.MaxInt, true, ofSpectrum(deflatedCoefficient)}
+		return claimQuantity{fewest: 1, most: math.MaxInt, local: true, compute: ofSpectrum(deflatedCoefficient)}
+	case "eventual":
+		return claimQuantity{fewest: 1, most: 1, local: true, yields: true, compute: claimPoint.eventual}
+	case "convexity":
+		return claimQuantity{local: true, yields: true, compute: claimPoint.convexity}
+	case "nonlinearity":
+		return claimQuantity{local: true, yields: true, compute: claimPoint.nonlinearity}
 	case "adjoint":
-		return claimQuantity{1, 1, true, claimPoint.adjoint}
+		return claimQuantity{fewest: 1, most: 1, local: true, compute: claimPoint.adjoint}
 	case "law":
-		return claimQuantity{1, 1, true, claimPoint.law}
+		return claimQuantity{fewest: 1, most: 1, local: true, compute: claimPoint.law}
 	}
 	return runQuantityNamed(name)
 }
@@ -115,12 +122,17 @@ func (p claimPoint) leaks(context.Context, []string) (float64, error) {
 	return count, nil
 }
 
+func (c *auditCase) findEquilibria(ctx context.Context) (err error) {
+	if c.equilibria == nil {
+		c.equilibria, err = equilibria.Find(ctx, c.System)
+	}
+	return err
+}
+
 func atEquilibrium(kind equilibria.Kind) func(claimPoint, context.Context, []string) (float64, error) {
-	return func(p claimPoint, ctx context.Context, arguments []string) (value float64, err error) {
-		if p.equilibria == nil {
-			if p.equilibria, err = equilibria.Find(ctx, p.System); err != nil {
-				return 0, err
-			}
+	return func(p claimPoint, ctx context.Context, arguments []string) (float64, error) {
+		if err := p.findEquilibria(ctx); err != nil {
+			return 0, err
 		}
 		equilibrium, err := p.equilibria.Of(kind)
 		if err != nil {

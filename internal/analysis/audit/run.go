@@ -38,7 +38,7 @@ func runQuantityNamed(name string) claimQuantity {
 }
 
 func ofRun(arguments int, f func(s *optimal.Solution, formula *expr.Node) (float64, error)) claimQuantity {
-	return claimQuantity{arguments, arguments, false, func(p claimPoint, ctx context.Context, arguments []string) (float64, error) {
+	compute := func(p claimPoint, ctx context.Context, arguments []string) (float64, error) {
 		s, err := p.run(ctx, arguments[len(arguments)-1])
 		if err != nil {
 			return 0, err
@@ -51,7 +51,8 @@ func ofRun(arguments int, f func(s *optimal.Solution, formula *expr.Node) (float
 			return 0, err
 		}
 		return f(s, formula)
-	}}
+	}
+	return claimQuantity{fewest: arguments, most: arguments, compute: compute}
 }
 
 func ofSeries(f func([]float64) float64) claimQuantity {
@@ -89,6 +90,7 @@ func leavesUpperBound(s *optimal.Solution, control *expr.Node) (float64, error) 
 
 func (p claimPoint) run(ctx context.Context, name string) (*optimal.Solution, error) {
 	const uncontrolled = "none"
+	p.used.run = true
 	p.used.solver = p.used.solver || name != uncontrolled
 	if p.runs[name] != nil {
 		return p.runs[name], nil

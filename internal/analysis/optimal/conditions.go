@@ -52,7 +52,8 @@ type ControlLaw struct {
 func Chosen(m *system.System, question string, only []string) ([]int, error) {
 	all := system.Names(m.Def.Controls)
 	if len(all) == 0 {
-		return nil, system.NoAnswer(question, "the model has no control; add a line such as: control u = 0 in [0, 1]")
+		const advice = "the model has no control; add a line such as: control u = 0 in [0, 1]"
+		return nil, system.NoAnswer(question, "%s", cmp.Or(m.Def.ControlsElsewhere, advice))
 	}
 	if err := m.Def.NeedCost(question); err != nil {
 		return nil, err
