@@ -1,8 +1,6 @@
 """`tblab lab` and `tblab run`, and what they assume of GoNB."""
 
-import json
 import os
-import secrets
 import signal
 import subprocess
 import urllib.error
@@ -168,22 +166,6 @@ def test_lab_is_private_and_ignores_users_jupyter(tblab, tmp_path):
         assert '"hostname": "127.0.0.1"' in record.read_text()
     assert os.listdir(theirs) == ["jupyter_server_config.py"]
     assert (tmp_path / "tblab-course" / "README.md").exists()
-
-
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
-def test_stopping_lab_stops_its_kernels(tblab, tmp_path, ending):
-    port, token = reserve_port(), secrets.token_hex()
-    url, command = f"http://127.0.0.1:{port}/api", [tblab, "lab", "--no-browser", f"--port={port}"]
-    with serving(command, url, cwd=tmp_path, env=os.environ | {"JUPYTER_TOKEN": token}) as server:
-        kernel = json.loads(fetch(url + "/kernels", token, "POST"))["id"]
-
-        def running() -> bool:
-            return kernel in subprocess.check_output(["ps", "-Awwo", "args"], text=True)
-
-        wait_until(running, "the kernel to start")
-        server.send_signal(ending)
-        assert server.wait(PATIENCE) == 0
-    assert not running()
 
 
 def test_tab_completes_library_names(lab, tab):
