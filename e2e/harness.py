@@ -31,17 +31,32 @@ OFFLINE = {"GOPROXY": "off", "PIP_NO_INDEX": "1", "npm_config_offline": "true"}
 GONB_RECONNECTED = "gonb_comm already running: we assume this is after a kernel restart"
 
 NOTEBOOKS = REPOSITORY / "notebooks"
-SHIPPED = sorted(
-    path
-    for path in NOTEBOOKS.rglob("*.ipynb")
-    if not {"assignments", ".ipynb_checkpoints"} & set(path.relative_to(NOTEBOOKS).parts)
-)
 
 IMPORT_CHARTS = 'import "github.com/tblab-go/tblab/charts"'
 DRAW_LINE = """%%
 charts.Show(charts.Chart{Series: []charts.Series{{X: []float64{0, 1}, Y: []float64{2, 3}}}})"""
 
 expect.set_options(timeout=PATIENCE * 1000)
+
+
+def shipped_notebooks(root: Path) -> list[Path]:
+    """The project's notebooks, without the assignments and without a user's own.
+
+    They are those that git tracks or, in a copy without git, that the manual or the tour names.
+    """
+    folder = root / "notebooks"
+    paths = [path for path in folder.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts]
+    paths = sorted(path for path in paths if not path.is_relative_to(folder / "assignments"))
+    if (root / ".git").exists():
+        listing = subprocess.check_output(["git", "ls-files", "-z"], cwd=folder, text=True)
+        tracked = {folder / name for name in listing.split("\0")}
+        return [path for path in paths if path in tracked]
+    pages = [root / "README.md", *root.glob("docs/*.md"), folder / "00-start-here.ipynb"]
+    named = re.findall(r"[\w-]+\.ipynb", "".join(page.read_text() for page in pages))
+    return [path for path in paths if path.name in named]
+
+
+SHIPPED = shipped_notebooks(REPOSITORY)
 
 
 def tblab_home() -> Path:

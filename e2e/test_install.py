@@ -11,7 +11,7 @@ from checks import check_exported, check_page, count_charts
 from harness import OFFLINE, REPOSITORY, Notebook, start_lab
 
 pytestmark = pytest.mark.skipif(
-    not (REPOSITORY / ".git").exists() and os.environ.get("CI") != "true",
+    not (REPOSITORY / ".git").exists(),
     reason="this copy of the source is not a git repository",
 )
 

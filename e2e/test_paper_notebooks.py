@@ -4,9 +4,9 @@ import json
 import re
 
 import pytest
-from harness import NOTEBOOKS
+from harness import NOTEBOOKS, SHIPPED
 
-PAPERS = sorted(NOTEBOOKS.glob("0[1-5]-*.ipynb"))
+PAPERS = [path for path in SHIPPED if path.match("notebooks/0[1-5]-*")]
 
 
 def text_of(path, kind):

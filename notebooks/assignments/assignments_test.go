@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -90,6 +91,9 @@ func program(t *testing.T, cells []cell) (source string, tried []variant) {
 
 func TestChecksPassSolutionsAndExplainSlips(t *testing.T) {
 	paths, _ := filepath.Glob("*/*.ipynb")
+	paths = slices.DeleteFunc(paths, func(path string) bool { // scratch notebooks
+		return filepath.Base(path) != filepath.Dir(path)+".ipynb"
+	})
 	if len(paths) != 5 {
 		t.Fatalf("found %v, want five assignments", paths)
 	}

@@ -33,7 +33,7 @@ func (e *Environment) FillFolder(dir string, progress io.Writer) error {
 			return nil
 		}
 	}
-	if err := fillFolder(os.DirFS(notebooks), dir, progress); err != nil {
+	if err := fillFolder(withoutScratch(e.Library), dir, progress); err != nil {
 		return fmt.Errorf("making the course folder %s: %w", dir, err)
 	}
 	return nil

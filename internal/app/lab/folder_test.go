@@ -4,6 +4,7 @@ import (
 	"io"
 	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -94,6 +95,23 @@ func TestSolutionsStayOutOfCourseFolder(t *testing.T) {
 		"a.ipynb": "1", "assignments/one.ipynb": "solution", ".ipynb_checkpoints/a.ipynb": "old", "a_test.go": "code",
 	})
 	expect(t, got, tree{"a.ipynb": "1"})
+}
+
+func TestScratchNotebooksStayInTheCheckout(t *testing.T) {
+	if _, err := exec.LookPath("git"); err != nil {
+		t.Skip("git is not installed")
+	}
+	env, dir := Environment{Library: t.TempDir()}, t.TempDir()
+	must(t, writeFiles(env.Library, tree{"notebooks/a.ipynb": "1", "notebooks/sub/néw.ipynb": "2"}))
+	must(t, exec.Command("git", "-C", env.Library, "init").Run())
+	must(t, exec.Command("git", "-C", env.Library, "add", ".").Run())
+	must(t, writeFiles(env.Library, tree{"notebooks/Untitled.ipynb": "mine", "notebooks/sub/patients.csv": "mine"}))
+
+	must(t, env.FillFolder(dir, io.Discard))
+	got, err := readFiles(os.DirFS(dir))
+	must(t, err)
+	delete(got, manifestName)
+	expect(t, got, tree{"a.ipynb": "1", "sub/néw.ipynb": "2"})
 }
 
 func TestCheckoutsOwnNotebooksAreLeftAlone(t *testing.T) {

@@ -24,8 +24,7 @@ def release(course: Course, shipped: Path, chosen: list[str]) -> None:
                 "Unpack tblab-VERSION-assignments.tar.gz, and name the folder that it makes"
             )
         partial = course.root / ".tblab/source"
-        private = shutil.ignore_patterns(".*", "*.go")
-        shutil.copytree(shipped, partial, ignore=private, dirs_exist_ok=True)
+        shutil.copytree(shipped, partial, ignore=not_shipped, dirs_exist_ok=True)
         partial.rename(source)
         print(f"Copied the assignments, with their solutions, to {course.shown / 'source'}")
     course.lock()
@@ -38,6 +37,12 @@ def release(course: Course, shipped: Path, chosen: list[str]) -> None:
         except CourseError as error:
             raise CourseError(f"{course.shown / 'source' / name}: {error}") from error
         print(f"Hand out {course.shown / 'release' / name / name}.ipynb", flush=True)
+
+
+def not_shipped(folder: str, names: list[str]) -> list[str]:
+    """Picks out tests, hidden files, and scratch notebooks saved beside an assignment."""
+    own = f"{Path(folder).name}.ipynb"
+    return [n for n in names if n != own and (n[0] == "." or n.endswith((".go", ".ipynb")))]
 
 
 def release_one(course: Course, name: str) -> None:
