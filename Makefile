@@ -1,41 +1,50 @@
-DEV = go run ./internal/app/dev
+DEV = CGO_ENABLED=0 go run ./internal/app/dev
+PYTEST = $(DEV) pytest --numprocesses logical --maxprocesses 6 --dist worksteal --durations 10
+# The compiler is short-lived, so it need not collect much garbage.
+COMPILE = GOGC=400
 # The library's packages, which the race detector covers.
 LIBRARY = $(shell go list ./... | grep -Ev '^[^/]*/[^/]*/[^/]*/(bench|cmd|notebooks)(/|$$)')
 PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST = dist
 PINS = $(DEV) uv pip compile --quiet --universal --python-version 3.10 --no-header --no-annotate
 
-.PHONY: lab setup test test-go test-e2e guard race lint bench bench-cell dist pins
+.PHONY: lab setup test test-all test-go test-quick test-rest guard race lint bench bench-cell dist pins
 
 lab:
 	go run ./cmd/tblab lab
 
 setup:
-	go run ./cmd/tblab lab --setup-only
+	CGO_ENABLED=0 go run ./cmd/tblab lab --setup-only
 
-test: test-go test-e2e
+test: test-go test-quick
 
+test-all: test test-rest
+
+# Without cgo the tests share compiled packages with the kernel. Vet is part of lint.
 test-go: setup
-	go test -timeout 30m ./...
+	CGO_ENABLED=0 go test -vet=off -timeout 30m ./...
 
-test-e2e: setup
-	$(DEV) pytest --numprocesses 2 --dist worksteal --durations 5
+test-quick: setup
+	$(PYTEST) -m quick
+
+test-rest: setup
+	$(PYTEST) -m 'not quick'
 
 # The quick part of the comparison with the release, which needs no JupyterLab.
 guard:
 	$(DEV) pytest --quiet e2e/test_release.py
 
 race:
-	go test -race -short -timeout 30m $(LIBRARY)
+	$(COMPILE) go build -race $(LIBRARY)
+	go test -race -vet=off -short -timeout 30m $(LIBRARY)
 
 lint:
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	go mod tidy -diff
-	go vet ./...
-	$(DEV) golangci-lint run ./...
+	$(COMPILE) $(DEV) golangci-lint run ./...
 	$(DEV) ruff check
 	$(DEV) ruff format --check
-	$(DEV) mypy $$(git ls-files '*.py' | grep -Ev '^e2e/|(^|/)testdata/|(^|/)test_')
+	$(DEV) mypy $$(find bench internal -name '*.py' | grep -Ev '/testdata/|/test_')
 	$(DEV) shellcheck .ci/run .ci/dist internal/app/lab/files/bin/*
 	$(DEV) hadolint Dockerfile
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bs4 import BeautifulSoup
 from harness import Tab
-from playwright.sync_api import Locator, expect
+from playwright.sync_api import Locator, Page, expect
 
 # Counts the finite numbers in a chart's series, and the shapes that ECharts painted for them.
 # The series "frame" is an invisible helper, which does not count as data.
@@ -23,8 +23,11 @@ CONTENT = """element => {
   return {numbers, shapes, size: Math.min(chart.getWidth(), chart.getHeight())};
 }"""
 
-# Gives positions within the chart: the middle of the plot, then a point of each series.
+# Brings a chart into view, and gives positions in the window: the middle of the plot, then a point
+# of each series. A chart that has not been drawn has none.
 TARGETS = """element => {
+  element.scrollIntoView({block: "center"});
+  if (element.dataset.state != "drawn") return [];
   const model = echarts.getInstanceByDom(element).getModel();
   const plot = model.getComponent("grid").coordinateSystem.getRect();
   const targets = [[plot.x + plot.width / 2, plot.y + plot.height / 2]];
@@ -32,13 +35,22 @@ TARGETS = """element => {
     const data = series.option.data;
     if (data.length) targets.push(series.coordinateSystem.dataToPoint(data[data.length >> 1]));
   });
-  return targets.filter(point => point.every(Number.isFinite));
+  const box = element.getBoundingClientRect();
+  return targets.filter(point => point.every(Number.isFinite))
+    .slice(0, 6).map(([x, y]) => [box.x + x, box.y + y]);
 }"""
 
-# Gives the text of the visible tooltip, which ECharts marks only by its z-index.
-TOOLTIP = """element => [...element.querySelectorAll('div[style*="z-index: 9999999"]')]
-  .filter(tip => tip.checkVisibility({opacityProperty: true, visibilityProperty: true}))
-  .map(tip => tip.innerText).join("")"""
+# Waits a moment for a visible tooltip, which ECharts marks only by its z-index, and gives its text.
+TOOLTIP = """async element => {
+  for (let tries = 0; tries < 16; tries++) {
+    const text = [...element.querySelectorAll('div[style*="z-index: 9999999"]')]
+      .filter(tip => tip.checkVisibility({opacityProperty: true, visibilityProperty: true}))
+      .map(tip => tip.innerText).join("");
+    if (text) return text;
+    await new Promise(resume => setTimeout(resume, 20));
+  }
+  return "";
+}"""
 
 
 def count_charts(cells: list[dict]) -> int:
@@ -56,17 +68,19 @@ def show(element: Locator) -> None:
     element.evaluate("element => element.scrollIntoView({block: 'center'})")
 
 
-def hover_for_tooltip(chart: Locator) -> str:
+def ask(page: Page, index: int, script: str):
+    """Runs a script on a chart. A locator would search the whole of a large page each time."""
+    chart = f'document.getElementsByClassName("tblab-chart")[{index}]'
+    return page.evaluate(f"({script})({chart})")
+
+
+def hover_for_tooltip(page: Page, index: int, targets: list) -> str:
     """Moves the mouse over the chart's data until a tooltip shows, and returns its text."""
-    page = chart.page
-    for x, y in chart.evaluate(TARGETS)[:6] * 3:
-        show(chart)  # again each time: outputs that draw late move the page
-        box = chart.bounding_box()
-        page.mouse.move(box["x"] + x, box["y"] + y, steps=2)
-        for _ in range(8):
-            if text := chart.evaluate(TOOLTIP):
-                return text
-            page.wait_for_timeout(40)
+    for attempt in range(3 * len(targets)):
+        page.mouse.move(*targets[attempt % len(targets)], steps=2)
+        if text := ask(page, index, TOOLTIP):
+            return text
+        targets = ask(page, index, TARGETS) or targets  # outputs that draw late move the page
     return ""
 
 
@@ -75,15 +89,17 @@ def check_page(tab: Tab, expected_charts: int) -> None:
     page = tab.page
     charts = page.locator(".tblab-chart")
     expect(charts).to_have_count(expected_charts)
-    for number, chart in enumerate(charts.all(), 1):
-        where = f"chart {number} of {expected_charts} at {page.url}"
-        show(chart)
-        expect(chart, where).to_have_attribute("data-state", re.compile("drawn|failed"))
-        assert chart.get_attribute("data-state") == "drawn", f"{where}: {chart.inner_text()}"
-        content = chart.evaluate(CONTENT)
+    for index, chart in enumerate(charts.all()):
+        where = f"chart {index + 1} of {expected_charts} at {page.url}"
+        if not (targets := ask(page, index, TARGETS)):
+            expect(chart, where).to_have_attribute("data-state", re.compile("drawn|failed"))
+            assert chart.get_attribute("data-state") == "drawn", f"{where}: {chart.inner_text()}"
+            targets = ask(page, index, TARGETS)
+        content = ask(page, index, CONTENT)
         assert content["numbers"] and content["shapes"], f"{where} is empty: {content}"
         assert content["size"] > 80, f"{where} has collapsed: {content}"
-        assert re.search(r"\d", hover_for_tooltip(chart)), f"{where} has no tooltip with a value"
+        tooltip = hover_for_tooltip(page, index, targets)
+        assert re.search(r"\d", tooltip), f"{where} has no tooltip with a value"
     page.mouse.move(0, 0)
     assert page.locator("[data-mjx-error], merror, .tblab-failure").all_text_contents() == []
     assert not tab.problems, "\n".join(tab.problems)

@@ -82,17 +82,18 @@ def test_solutions_get_all_and_untouched_gets_none(course, assignment):
     assert "Seed" not in course.shown("solved")
 
 
-def test_worked_solutions_show_what_the_written_questions_ask_about(tblab, tmp_path):
-    notebooks = [SOURCE / name / f"{name}.ipynb" for name in ASSIGNMENTS]
-    run([tblab, "run", "--html", tmp_path, *notebooks])
+@pytest.mark.quick
+@pytest.mark.parametrize("name", ASSIGNMENTS)
+def test_worked_solutions_show_what_the_written_questions_ask_about(tblab, tmp_path, name):
+    run([tblab, "run", "--html", tmp_path, SOURCE / name / f"{name}.ipynb"])
     # From a separate implementation: the two sides of a threshold, and two local optima.
-    for name, numbers in {
+    numbers = {
         "2-reproduction": [r"0\.909", r"1\.225"],
         "4-strategies": [r"1410\d", r"889\d\d"],
         "5-audit": [r"0\.341", r"1\.2(9|89)"],
-    }.items():
-        page = (tmp_path / f"{name}.html").read_text()
-        assert all(re.search(f"<td[^>]*>{number}", page) for number in numbers), name
+    }
+    page = (tmp_path / f"{name}.html").read_text()
+    assert all(re.search(f"<td[^>]*>{number}", page) for number in numbers.get(name, []))
 
 
 def test_the_documented_assignment_of_ones_own(course):

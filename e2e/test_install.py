@@ -59,10 +59,12 @@ def shortest_notebook(course: Path) -> Path:
     return min(sorted(course.rglob("*.ipynb")), key=code_cells)
 
 
-@pytest.fixture
-def clone(tmp_path) -> Path:
-    call("git", "clone", "--quiet", REPOSITORY.as_uri(), "a clone", cwd=tmp_path)
-    return tmp_path / "a clone"
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory) -> Path:
+    """Shared, since Go compiles the library again for each path. Tests change no Go file in it."""
+    folder = tmp_path_factory.mktemp("clone")
+    call("git", "clone", "--quiet", REPOSITORY.as_uri(), "a clone", cwd=folder)
+    return folder / "a clone"
 
 
 def test_release_archive(tab, tmp_path):

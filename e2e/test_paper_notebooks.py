@@ -6,6 +6,8 @@ import re
 import pytest
 from harness import NOTEBOOKS, SHIPPED
 
+pytestmark = pytest.mark.quick
+
 PAPERS = [path for path in SHIPPED if path.match("notebooks/0[1-5]-*")]
 
 

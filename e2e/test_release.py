@@ -25,6 +25,8 @@ from release import (
     write_api,
 )
 
+pytestmark = pytest.mark.quick
+
 # Analyses and simulations are exact to 1e-8 or so; optima and fits stop at a looser criterion.
 TOLERANCES = {"analyze": 1e-6, "simulate": 1e-5, "control": 1e-3, "fit": 1e-3}
 

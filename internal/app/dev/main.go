@@ -87,6 +87,6 @@ func (t goTool) build(ctx context.Context, dir string) error {
 		return err
 	}
 	cmd := external.Command(ctx, "go", "build", "-ldflags=-s", "-o", dir+"/", "tool")
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOWORK=off")
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOWORK=off", "CGO_ENABLED=0", external.QuickCompiler)
 	return external.Run(cmd)
 }

@@ -42,6 +42,10 @@ func Environ(without ...string) []string {
 	})
 }
 
+// QuickCompiler is an environment entry for a long build: the compiler is short-lived, so it need
+// not collect much garbage.
+const QuickCompiler = "GOGC=400"
+
 // PythonVariables would point a private Python environment, or its pip, at other packages.
 var PythonVariables = []string{"PYTHONPATH", "PYTHONHOME", "PIP_TARGET", "PIP_PREFIX"}
 

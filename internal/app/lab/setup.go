@@ -133,6 +133,7 @@ func (s *setup) runGo(ctx context.Context, dir string, args ...string) error {
 	cmd := external.Command(ctx, filepath.Join(s.goRoot, "bin", "go"), args...)
 	cmd.Dir = dir
 	cmd.Env = append(external.Environ("GOOS", "GOARCH"), "GOWORK=off", "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
+	cmd.Env = append(cmd.Env, external.QuickCompiler)
 	return external.Run(cmd)
 }
 
