@@ -31,6 +31,7 @@ OFFLINE = {"GOPROXY": "off", "PIP_NO_INDEX": "1", "npm_config_offline": "true"}
 GONB_RECONNECTED = "gonb_comm already running: we assume this is after a kernel restart"
 
 NOTEBOOKS = REPOSITORY / "notebooks"
+TOUR = NOTEBOOKS / "00-start-here.ipynb"
 
 IMPORT_CHARTS = 'import "github.com/tblab-go/tblab/charts"'
 DRAW_LINE = """%%
@@ -51,7 +52,7 @@ def shipped_notebooks(root: Path) -> list[Path]:
         listing = subprocess.check_output(["git", "ls-files", "-z"], cwd=folder, text=True)
         tracked = {folder / name for name in listing.split("\0")}
         return [path for path in paths if path in tracked]
-    pages = [root / "README.md", *root.glob("docs/*.md"), folder / "00-start-here.ipynb"]
+    pages = [root / "README.md", *root.glob("docs/*.md"), folder / TOUR.name]
     named = re.findall(r"[\w-]+\.ipynb", "".join(page.read_text() for page in pages))
     return [path for path in paths if path.name in named]
 
