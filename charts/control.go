@@ -21,10 +21,39 @@ func OptimalitySystem(m *tbmodels.Model, only ...string) View {
 	if err != nil {
 		return explain(err)
 	}
-	var costs, ends []string
+
+	var ends []string
+	var endValues []any
+	for _, condition := range system.Transversality {
+		ends = append(ends, "%s")
+		endValues = append(endValues, condition)
+	}
+	views := append(goal(m, system),
+		Note("The Hamiltonian is"), Aligned(Math(`\mathcal{H} = `+system.Hamiltonian.LaTeX)),
+		Note("The costates follow the adjoint system"), alignEquations(system.Adjoint),
+		newText("", "backwards from "+strings.Join(ends, ", ")+".", endValues),
+	)
+	for _, jump := range system.Jumps {
+		views = append(views,
+			Note("They jump %s. In terms of the costates just after the move and the states just before it,", jump.When),
+			alignEquations(jump.Costates))
+	}
+
+	views = append(views, controlLaws(system.Laws)...)
+	for _, limit := range system.Limits {
+		views = append(views,
+			Note("%s, the multiplier of %s, %s.", limit.Multiplier, limit.Text, limit.Role),
+			Aligned(Math(limit.Slackness.LaTeX)))
+	}
+	return Group(views...)
+}
+
+// goal states what the controls minimise, and within which limits.
+func goal(m *tbmodels.Model, system *tbmodels.OptimalitySystem) []View {
+	var costs []string
 	running, terminal := m.Costs()
 	if running.LaTeX != "" {
-		costs = append(costs, `\int_0^T \mathcal{L}\, dt`)
+		costs = append(costs, fmt.Sprintf(`\int_{%g}^T \mathcal{L}\, dt`, m.Start()))
 	}
 	if terminal.LaTeX != "" {
 		costs = append(costs, `\left.\left(`+terminal.LaTeX+`\right)\right|_{t=T}`)
@@ -33,29 +62,39 @@ func OptimalitySystem(m *tbmodels.Model, only ...string) View {
 	if running.LaTeX != "" {
 		objective = append(objective, Math(`\mathcal{L} = `+running.LaTeX))
 	}
-	var endValues []any
-	for _, condition := range system.Transversality {
-		ends, endValues = append(ends, "%s"), append(endValues, condition)
+
+	views := []View{Note("The controls minimise"), objective}
+	if m.Maximizes() {
+		views[0] = Note("The controls maximise the objective, which is to minimise its negative,")
 	}
-	views := []View{
-		Note("The controls minimise"), objective,
-		Note("The Hamiltonian is"), Aligned(Math(`\mathcal{H} = ` + system.Hamiltonian.LaTeX)),
-		Note("The costates follow the adjoint system"), alignEquations(system.Adjoint),
-		newText("", "backwards from "+strings.Join(ends, ", ")+".", endValues),
-		Note("At each time the optimal controls minimise the Hamiltonian between their bounds:"),
+	var limits []string
+	for _, limit := range system.Limits {
+		limits = append(limits, limit.Text)
 	}
-	var laws []tbmodels.Equation
+	if len(limits) > 0 {
+		views = append(views, Note("subject to %s.", strings.Join(limits, ", ")))
+	}
+	return views
+}
+
+func controlLaws(laws []tbmodels.ControlLaw) []View {
+	var equations []tbmodels.Equation
 	var remarks []View
-	for _, law := range system.Laws {
-		laws = append(laws, law.Law)
+	for _, law := range laws {
+		equations = append(equations, law.Law)
 		switch law.Form {
 		case tbmodels.BangBang:
-			remarks = append(remarks, Note("%s is bang-bang, with the switching function %s. Where that stays 0, the control is singular.", law.Control, law.Slope))
+			remarks = append(remarks, Note("%s is bang-bang, with the switching function %s. "+
+				"Where that stays 0, the control is singular.", law.Control, law.Slope))
 		case tbmodels.Implicit:
-			remarks = append(remarks, Note("%s has no closed form. Between its bounds it is a root of %s.", law.Control, law.Slope))
+			remarks = append(remarks, Note("%s has no closed form. Between its bounds it is a root of %s.",
+				law.Control, law.Slope))
 		}
 	}
-	return Group(slices.Concat(views, []View{alignEquations(laws)}, remarks)...)
+	return append([]View{
+		Note("At each time the optimal controls minimise the Hamiltonian between their bounds:"),
+		alignEquations(equations),
+	}, remarks...)
 }
 
 // Controlled compares an optimal solution with no control, in a panel for each formula (see [Trajectory]),
@@ -95,6 +134,9 @@ func Costates(s *tbmodels.Solution) Chart {
 		return Chart{problem: errNoResult}
 	}
 	chart := Chart{Title: "Costates", X: timeAxis(s.Model), Y: Axis{Label: "marginal cost"}}
+	if s.Model.Maximizes() {
+		chart.Y.Label = "marginal loss"
+	}
 	for i, state := range s.Model.States() {
 		color := Color(i + 1)
 		chart.Series = append(chart.Series, Series{Name: state.Name, X: s.T, Y: s.Costates[state.Name], Color: color, Style: lineStyle(color)})
@@ -102,11 +144,24 @@ func Costates(s *tbmodels.Solution) Chart {
 	return chart
 }
 
-// Objective tabulates the objective term by term, under the optimal controls and under none.
+// Objective tabulates the objective term by term, under the optimal controls and under none, and then any limits
+// with their prices.
 func Objective(s *tbmodels.Solution) View {
 	if !solved(s) {
 		return explain(errNoResult)
 	}
+	if len(s.Constraints) == 0 {
+		return objectiveTerms(s)
+	}
+
+	limits := Table{Title: "Limits", Columns: []string{"limit", "reaches", "price"}}
+	for _, c := range s.Constraints {
+		limits.Add(c.Text, c.Value, c.Price)
+	}
+	return Group(objectiveTerms(s), limits)
+}
+
+func objectiveTerms(s *tbmodels.Solution) View {
 	table := Table{
 		Title: "Objective by term", Columns: []string{"term", "kind", "optimal"},
 		Caption: fmt.Sprintf("The optimality residual is %.1e; it is 0 where Pontryagin's principle holds exactly.", s.Residual),
@@ -121,6 +176,10 @@ func Objective(s *tbmodels.Solution) View {
 		table.Add(term.Formula, kind, term.Value)
 	}
 	table.Add("total", nil, s.Objective.Total)
+
+	if len(s.Constraints) > 0 {
+		table.Caption += " The run without control need not keep to the limits."
+	}
 
 	run := Versus("", s)
 	var baseline tbmodels.Objective
@@ -150,11 +209,14 @@ func Optima(s *tbmodels.Solution) View {
 		Title: "Local optima", Columns: []string{"optimum", "objective", "above the best (%)", "reached from"},
 		Caption: "The best of these is not proved to be the global optimum.",
 	}
+	if s.Model.Maximizes() {
+		table.Columns[2] = "below the best (%)"
+	}
 	var runs []Run
 	for i, optimum := range s.Optima {
 		excess := 0.0
 		if i > 0 {
-			excess = 100 * (optimum.Objective - s.Objective.Total) / math.Abs(s.Objective.Total)
+			excess = 100 * math.Abs(optimum.Objective-s.Objective.Total) / math.Abs(s.Objective.Total)
 		}
 		table.Add(i+1, optimum.Objective, excess, strings.Join(optimum.Starts, "; "))
 		runs = append(runs, Run{Name: fmt.Sprintf("optimum %d", i+1), Trajectory: optimum.Trajectory, Style: Style(i % 3)})

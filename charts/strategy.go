@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -29,6 +30,7 @@ func Comparison(c *tbmodels.Comparison) View {
 	}
 	frontier := Series{Name: "efficient frontier", Color: Blue}
 	efficient, beaten := Series{Name: frontier.Name, Style: Points, Color: Blue}, Series{Name: "dominated", Style: OpenPoints, Color: Red}
+	barred := Series{Name: "breaks a limit", Style: OpenPoints, Color: Orange}
 	outcomes := slices.Clone(c.Outcomes)
 	slices.SortStableFunc(outcomes, func(a, b tbmodels.Outcome) int { return cmp.Compare(a.Cost, b.Cost) })
 	labels := planeLabels(outcomes)
@@ -42,6 +44,8 @@ func Comparison(c *tbmodels.Comparison) View {
 			standing, points = Bad("dominated by %s", o.Against), &beaten
 		case tbmodels.ExtendedlyDominated:
 			standing, points = Warning("%s", o.Standing), &beaten
+		case tbmodels.BreaksLimit:
+			standing, points = Bad("not ranked: breaks %s", strings.Join(o.Broken, "; ")), &barred
 		case tbmodels.Tied:
 			standing, points = Note("same as %s", o.Against), &Series{} // its twin stands for it
 		}
@@ -56,7 +60,10 @@ func Comparison(c *tbmodels.Comparison) View {
 	if len(beaten.X) > 0 {
 		plane.Series = append(plane.Series, beaten)
 	}
-	return Group(table, plane)
+	if len(barred.X) > 0 {
+		plane.Series = append(plane.Series, barred)
+	}
+	return Group(table, plane, warnings(c.Notes))
 }
 
 // planeLabels gives points that crowd together one label between them, so that no name covers another.

@@ -24,6 +24,8 @@ const (
 	ExtendedlyDominated Standing = "extendedly dominated"
 	// Tied means that an earlier strategy has the same cost and effect.
 	Tied Standing = "tied"
+	// BreaksLimit means that the strategy does not keep to the model's limits, and so is not ranked.
+	BreaksLimit Standing = "breaks a limit"
 )
 
 var standings = map[icer.Status]Standing{
@@ -49,6 +51,8 @@ type Outcome struct {
 	Against string
 	// ICER is the extra cost per extra infection averted, against that strategy. It is NaN unless this one is Efficient.
 	ICER float64
+	// Broken lists the limits that the strategy breaks, each with the value reached.
+	Broken []string
 }
 
 // Comparison is the result of [Model.Compare].
@@ -56,16 +60,22 @@ type Comparison struct {
 	Model *Model
 	// Outcomes has no control first, then the strategies in the order given.
 	Outcomes []Outcome
+	// Notes are warnings for the reader.
+	Notes []string
 }
 
 // Compare runs each strategy and ranks them, with no control, by incremental cost-effectiveness.
 // Differences below a millionth of the largest objective or count of infections are taken for solver error.
 func (m *Model) Compare(ctx context.Context, strategies []Strategy) (*Comparison, error) {
-	outcomes, err := optimal.Compare(ctx, m.system, strategies)
+	found, err := optimal.Compare(ctx, m.system, strategies)
 	if err != nil {
 		return nil, public(err)
 	}
-	return &Comparison{Model: m, Outcomes: each(outcomes, func(o optimal.Outcome) Outcome {
+	return &Comparison{Model: m, Notes: found.Notes, Outcomes: each(found.Outcomes, func(o optimal.Outcome) Outcome {
+		standing := standings[o.Standing]
+		if len(o.Broken) > 0 {
+			standing = BreaksLimit
+		}
 		return Outcome{
 			Strategy:   o.Strategy,
 			Trajectory: m.trajectory(o.Trajectory),
@@ -73,9 +83,10 @@ func (m *Model) Compare(ctx context.Context, strategies []Strategy) (*Comparison
 			Cost:       o.Cost,
 			Infections: o.Infections,
 			Averted:    o.Averted,
-			Standing:   standings[o.Standing],
+			Standing:   standing,
 			Against:    o.Against,
 			ICER:       o.ICER,
+			Broken:     o.Broken,
 		}
 	})}, nil
 }

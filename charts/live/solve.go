@@ -14,7 +14,11 @@ func (e *explorer) finalPicture(ctx context.Context, m *tbmodels.Model) (last ch
 	return last
 }
 
-// solve draws the quick results first, beside the previous optimum, and then again with the new one.
+// quickTolerance is fine enough for a picture.
+const quickTolerance = 1e-3
+
+// solve draws the quick results first, beside the previous optimum. It draws them again with the optimum nearest to
+// that, which takes a few iterations, and at last with the best that a full search finds.
 func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(charts.View)) {
 	threshold := r0Note(m)
 	path, err := m.Simulate(ctx, nil)
@@ -23,7 +27,7 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 		return
 	}
 	resting := charts.Trajectory(path, e.Formulas...)
-	if _, err := m.OptimalitySystem(e.Only...); e.NoControl || err != nil {
+	if running, terminal := m.Costs(); e.NoControl || len(m.Controls()) == 0 || running.Text+terminal.Text == "" {
 		emit(charts.Group(threshold, resting))
 		return
 	}
@@ -42,7 +46,16 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 		emit(charts.Group(threshold, status, charts.Grid(3, panels...)))
 	}
 
-	show(charts.Note("Solving the control problem…"), e.previous.Load(), true)
+	previous := e.previous.Load()
+	show(charts.Note("Solving the control problem…"), previous, true)
+	if previous != nil {
+		nearby, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: e.Only, From: previous, Tolerance: quickTolerance})
+		if err == nil {
+			e.previous.Store(nearby)
+			show(charts.Note("%s. Searching for a better optimum…", objective(nearby, path)), nearby, false)
+		}
+	}
+
 	best, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: e.Only})
 	if err != nil {
 		show(charts.Warning("There is no optimal control to show: %v", err), nil, false)

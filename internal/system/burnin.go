@@ -15,6 +15,7 @@ type settled struct {
 	sync.Mutex
 	state []float64
 	err   error
+	past  *System // if set, the system whose burn-in this is
 }
 
 // StartState returns the compartments at which a run begins: the written values, or where a burn-in takes them.
@@ -22,6 +23,9 @@ type settled struct {
 func (s *System) StartState(ctx context.Context) ([]float64, error) {
 	if s.burnIn == nil {
 		return s.Initial, nil
+	}
+	if s.burnIn.past != nil {
+		return s.burnIn.past.StartState(ctx)
 	}
 	s.burnIn.Lock()
 	defer s.burnIn.Unlock()
@@ -33,6 +37,15 @@ func (s *System) StartState(ctx context.Context) ([]float64, error) {
 		s.burnIn.state, s.burnIn.err = state, err
 	}
 	return s.burnIn.state, s.burnIn.err
+}
+
+// Holding returns a copy with other resting controls from the start on. A burn-in is the past, which they do not change.
+func (s *System) Holding(controls Values) (*System, error) {
+	held, err := s.With(controls)
+	if err == nil && held.burnIn != nil {
+		held.burnIn.past = s
+	}
+	return held, err
 }
 
 const burnInQuestion = "start at equilibrium"

@@ -307,14 +307,20 @@ type CostTerm struct {
 	Terminal bool
 }
 
-// Cost evaluates the model's objective along the trajectory, term by term.
+// Cost evaluates the model's objective along the trajectory, term by term, with the sign that its text gives it.
 func (tr *Trajectory) Cost() (total float64, terms []CostTerm, err error) {
 	def := tr.System.Def
 	if err := def.NeedCost("objective"); err != nil {
 		return 0, nil, err
 	}
+	asWritten := func(cost *expr.Node) *expr.Node {
+		if def.Maximize {
+			return expr.Negate(cost)
+		}
+		return cost
+	}
 	if def.Running != nil {
-		summands := expr.Summands(def.Running, WithMoving)
+		summands := expr.Summands(asWritten(def.Running), WithMoving)
 		values, err := tr.Integrals(summands...)
 		if err != nil {
 			return 0, nil, err
@@ -324,11 +330,11 @@ func (tr *Trajectory) Cost() (total float64, terms []CostTerm, err error) {
 		}
 	}
 	if def.Terminal != nil {
-		value, err := tr.Final(def.Terminal)
+		value, err := tr.Final(asWritten(def.Terminal))
 		if err != nil {
 			return 0, nil, err
 		}
-		terms = append(terms, CostTerm{Formula: def.Terminal, Value: value, Terminal: true})
+		terms = append(terms, CostTerm{Formula: asWritten(def.Terminal), Value: value, Terminal: true})
 	}
 	for _, term := range terms {
 		total += term.Value
@@ -340,9 +346,6 @@ func (tr *Trajectory) Cost() (total float64, terms []CostTerm, err error) {
 func (d *Definition) NeedCost(question string) error {
 	if d.Running == nil && d.Terminal == nil {
 		return NoAnswer(question, "%s", cmp.Or(d.ControlsElsewhere, "the model has no minimize or terminal line"))
-	}
-	if d.Maximize || len(d.Constraints) > 0 {
-		return NoAnswer(question, "the optimiser does not take maximize or subject to")
 	}
 	return nil
 }

@@ -77,6 +77,14 @@ func (d *descent) inspect(r *Result, allowed float64) (worst float64, breaches [
 		side := d.sides[entry%len(d.sides)]
 		r.Limits[side.limit].Multiplier += side.sign * multiplier / side.size
 	}
+
+	// An interior point leaves a trace of a price on every limit.
+	for _, side := range d.sides {
+		limit := &r.Limits[side.limit]
+		if in.nearest[side.limit] < -1e-3 || math.Abs(limit.Multiplier)*side.size < allowed/100*d.scale {
+			limit.Multiplier = 0
+		}
+	}
 	return worst, breaches
 }
 

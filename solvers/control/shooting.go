@@ -223,57 +223,6 @@ func (s *shooter) cross(interval int, seam *seam) bool {
 	return true
 }
 
-// cover integrates across a cell, choosing the method by stiffness and halving as needed.
-// If the cell has just failed, its own method is not tried again.
-func (s *shooter) cover(c cell, failed bool) bool {
-	// In units of the fastest time scale: RK4 is stable up to the first, and an implicit step pays from the second.
-	const explicitUpTo, implicitFrom = 2.5, 10
-
-	s.remeshed = true
-	if s.exhausted(&c) {
-		return false
-	}
-
-	if c.h <= s.longestStep(c.t) {
-		s.system.Jacobian(c.t, s.x, s.controlsAt(&c, 0), s.jacobian)
-		stiffness := c.h * linear.SpectralRadius(s.jacobian, s.n, s.work)
-		if !linear.Finite(stiffness) {
-			stiffness = 0
-		}
-		chosen := c
-		chosen.kind = explicitCell
-		if stiffness > implicitFrom {
-			chosen.kind = implicitCell
-		}
-		usable := stiffness <= explicitUpTo || stiffness > implicitFrom
-		if usable && (!failed || chosen.kind != c.kind) && s.take(chosen) {
-			return true
-		}
-	}
-
-	first, second := c.halves()
-	return s.cover(first, false) && s.cover(second, false)
-}
-
-// exhausted reports whether a pass should give up rather than try the cell.
-func (s *shooter) exhausted(c *cell) bool {
-	const maxCells, maxNumbers = 100_000, 10_000_000
-	tooShort := c.h < 1e-14*(c.t-s.Start) || c.h < 1e-30*s.duration() || c.t+c.h == c.t
-	tooMany := len(s.cells) > maxCells || len(s.stages) > maxNumbers
-	return tooShort || tooMany || len(s.cells)%1024 == 0 && s.ctx.Err() != nil
-}
-
-// longestStep returns the limit on a step from time t. A short piece gets more than its share of the steps.
-func (s *shooter) longestStep(t float64) float64 {
-	piece, _ := s.line.pieceAt(t)
-	from, to := s.line.piece(piece)
-	longest := min(s.stepShare*s.duration(), math.Sqrt(s.stepShare)*(to-from))
-	if s.MaxStep > 0 {
-		return min(longest, s.MaxStep)
-	}
-	return longest
-}
-
 // take tries one cell from s.x, whose rates are in s.k[0], and records it if it succeeds.
 func (s *shooter) take(c cell) bool {
 	used := len(s.stages)

@@ -9,6 +9,7 @@ import (
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/icer"
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
 )
 
@@ -22,6 +23,8 @@ type Outcome struct {
 	// Infections counts new infections, and Averted how many fewer they are than with no control.
 	Infections, Averted float64
 
+	// Broken lists the model's limits that the strategy breaks. It then has no standing.
+	Broken   []string
 	Standing icer.Status
 	// Against names the strategy before this one on the frontier, or one that beats or equals it.
 	Against string
@@ -29,75 +32,149 @@ type Outcome struct {
 	ICER float64
 }
 
-// Compare runs each strategy and ranks them, with no control, by incremental cost-effectiveness.
-// Differences below a millionth of the largest objective or count of infections are taken for solver error.
-func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) ([]Outcome, error) {
-	if !slices.ContainsFunc(m.Def.Infected, func(i int) bool { return !m.Def.NewInfections[i].Is(0) }) {
+// Comparison has no control first, then the strategies in the order given.
+type Comparison struct {
+	Outcomes []Outcome
+	Notes    []string
+}
+
+// Compare runs each strategy and ranks those that keep to the model's limits, with no control, by incremental
+// cost-effectiveness.
+func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) (*Comparison, error) {
+	if !m.Def.MarksInfections() {
 		return nil, system.NoAnswer("comparison", "the model marks no new infections, so none can be counted as averted")
 	}
-	var outcomes []Outcome
-	var options []icer.Option
-	var noise icer.Option
-	for _, s := range slices.Concat([]data.Strategy{{Name: "no control", Description: "every control at rest"}}, strategies) {
-		o, err := outcome(ctx, m, s)
-		if err != nil {
+
+	c := &Comparison{}
+	atRest := data.Strategy{Name: "no control", Description: "every control at rest"}
+	for _, s := range slices.Concat([]data.Strategy{atRest}, strategies) {
+		if err := c.add(ctx, m, s); err != nil {
 			return nil, fmt.Errorf("strategy %q: %w", s.Name, err)
 		}
-		outcomes, options = append(outcomes, o), append(options, icer.Option{Cost: o.Cost, Effect: -o.Infections})
-		noise.Cost, noise.Effect = max(noise.Cost, 1e-6*math.Abs(o.Objective)), max(noise.Effect, 1e-6*o.Infections)
 	}
-	for i, rank := range icer.Analyze(options, noise) {
-		o := &outcomes[i]
-		o.Averted, o.Standing, o.ICER = outcomes[0].Infections-o.Infections, rank.Status, math.NaN()
-		if math.Abs(o.Averted) <= noise.Effect {
-			o.Averted = 0
+	c.rank()
+
+	if cost := c.Outcomes[0].Cost; cost != 0 && slices.Equal(m.Resting, m.Lower) {
+		c.Notes = append(c.Notes, fmt.Sprintf("The cost is that of every term of the objective that has a control in "+
+			"it. It is %.6g even with no control, so it may hold more than what is spent.", cost))
+	}
+	return c, nil
+}
+
+// rank gives a standing to each outcome that keeps to the limits.
+// Differences below a millionth of the largest objective or count of infections are taken for solver error.
+func (c *Comparison) rank() {
+	var noise icer.Option
+	for _, o := range c.Outcomes {
+		noise.Cost = max(noise.Cost, 1e-6*math.Abs(o.Objective))
+		noise.Effect = max(noise.Effect, 1e-6*o.Infections)
+	}
+
+	var ranked []*Outcome
+	var options []icer.Option
+	for i := range c.Outcomes {
+		o := &c.Outcomes[i]
+		o.ICER = math.NaN()
+		if averted := c.Outcomes[0].Infections - o.Infections; math.Abs(averted) > noise.Effect {
+			o.Averted = averted
 		}
+		if len(o.Broken) == 0 {
+			ranked = append(ranked, o)
+			options = append(options, icer.Option{Cost: o.Cost, Effect: -o.Infections})
+		}
+	}
+	if len(ranked) == 0 {
+		return
+	}
+
+	for i, rank := range icer.Analyze(options, noise) {
+		o := ranked[i]
+		o.Standing = rank.Status
 		if rank.Against >= 0 {
-			o.Against = outcomes[rank.Against].Strategy.Name
+			o.Against = ranked[rank.Against].Strategy.Name
 		}
 		if o.Standing == icer.Efficient {
 			o.ICER = rank.Ratio
 		}
 	}
-	return outcomes, nil
 }
 
-func outcome(ctx context.Context, m *system.System, s data.Strategy) (Outcome, error) {
-	trajectory, err := follow(ctx, m, s)
-	if err != nil {
-		return Outcome{}, err
+// add runs a strategy, and appends its outcome.
+func (c *Comparison) add(ctx context.Context, m *system.System, s data.Strategy) error {
+	o := Outcome{Strategy: s}
+	if err := c.follow(ctx, m, &o); err != nil {
+		return err
 	}
-	total, terms, err := trajectory.Cost()
-	if err != nil {
-		return Outcome{}, err
+
+	var err error
+	if o.Objective, _, err = o.Trajectory.Cost(); err != nil {
+		return err
 	}
-	o := Outcome{Strategy: s, Trajectory: trajectory, Objective: total}
-	for _, term := range terms {
-		if term.Formula.Uses(expr.Of(expr.Control)) {
-			o.Cost += term.Value
-		}
+	if o.Cost, err = costOfControl(o.Trajectory); err != nil {
+		return err
 	}
-	infections, err := trajectory.Integrals(expr.Sum(m.Def.NewInfections...))
+	infections, err := o.Trajectory.Integrals(expr.Sum(m.Def.NewInfections...))
 	if err != nil {
-		return Outcome{}, err
+		return err
 	}
 	o.Infections = infections[0]
-	return o, nil
+
+	c.Outcomes = append(c.Outcomes, o)
+	return nil
 }
 
-func follow(ctx context.Context, m *system.System, s data.Strategy) (*system.Trajectory, error) {
+// follow gives an outcome its trajectory, and the limits that it breaks.
+func (c *Comparison) follow(ctx context.Context, m *system.System, o *Outcome) error {
+	s := o.Strategy
 	held, err := Holding(m, s)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if len(s.Optimize) == 0 {
-		return held.Simulate(ctx, system.Settings{})
+		if o.Trajectory, err = held.Simulate(ctx, system.Settings{}); err != nil {
+			return err
+		}
+		o.Broken, err = Broken(o.Trajectory)
+		return err
 	}
-	solution, err := Solve(ctx, held, Settings{Only: s.Optimize})
+
+	settings := Settings{Only: s.Optimize}
+	solution, err := Solve(ctx, held, settings)
+	if impossible(err) {
+		c.Notes = append(c.Notes, fmt.Sprintf("For %q %v. Its figures are those of its optimum without limits.", s.Name, err))
+		solution, err = solveWithin(ctx, held, settings, slices.Repeat([]float64{math.NaN()}, len(m.Def.Constraints)))
+		if err == nil {
+			o.Broken, err = Broken(solution.Trajectory)
+		}
+	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return solution.Trajectory, nil
+	o.Trajectory = solution.Trajectory
+	return nil
+}
+
+// costOfControl adds up the terms of the costs that have a control in them, directly or in the rate of a counter.
+func costOfControl(tr *system.Trajectory) (float64, error) {
+	def := tr.System.Def
+	byControl := expr.Of(expr.Control)
+	paid := func(cost *expr.Node) *expr.Node {
+		terms := slices.DeleteFunc(expr.Summands(cost, system.WithMoving), func(term *expr.Node) bool {
+			used := expr.Slots(term)
+			return !term.Uses(byControl) && !slices.ContainsFunc(def.Counters, func(counter flat.Declaration) bool {
+				return used[counter.Node.Slot] && counter.Value.Uses(byControl)
+			})
+		})
+		return expr.Sum(terms...)
+	}
+
+	costs := def.Costs()
+	running, err := tr.Integrals(paid(costs[0]))
+	if err != nil {
+		return 0, err
+	}
+	terminal, err := tr.Final(paid(costs[1]))
+	return running[0] + terminal, err
 }
 
 // Holding returns the model with a strategy's constant controls as its resting values.
@@ -110,5 +187,5 @@ func Holding(m *system.System, s data.Strategy) (*system.System, error) {
 			return nil, fmt.Errorf("%s is both held and optimised", name)
 		}
 	}
-	return m.With(s.Hold)
+	return m.Holding(s.Hold)
 }

@@ -3,8 +3,9 @@ package optimal
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"github.com/tblab-go/tblab/internal/analysis/flows"
 	"github.com/tblab-go/tblab/internal/lang/expr"
@@ -24,157 +25,254 @@ type Conditions struct {
 	// Adjoint has each costate's differential equation, and Transversality its value at the horizon T.
 	Adjoint, Transversality []Equation
 	Laws                    []ControlLaw
+	Limits                  []LimitCondition
+	Jumps                   []JumpCondition
 }
 
-// LawForm says how the Hamiltonian depends on a control.
-type LawForm string
-
-// The forms of a control law.
-const (
-	// Clamped means that H is quadratic in the control: the law is the root of the slope, kept within the bounds.
-	Clamped LawForm = "clamped"
-	// BangBang means that H is linear in it: it is at a bound except where the slope, the switching function, is zero.
-	BangBang LawForm = "bang-bang"
-	// Implicit means that there is no closed form: the control minimises H between its bounds.
-	Implicit LawForm = "implicit"
-)
-
-// ControlLaw characterises one optimal control.
-type ControlLaw struct {
-	Control string
-	Form    LawForm
-	// Slope is ∂H/∂u.
-	Slope system.Display
-	Law   Equation
+// LimitCondition is the part that a limit plays. The fields are those of tbmodels.LimitCondition.
+type LimitCondition struct {
+	Text                  string
+	Multiplier, Slackness system.Display
+	Role                  string
 }
 
-// Chosen returns the indices of the named controls, or of all if none is named.
-func Chosen(m *system.System, question string, only []string) ([]int, error) {
-	all := system.Names(m.Def.Controls)
-	if len(all) == 0 {
-		const advice = "the model has no control; add a line such as: control u = 0 in [0, 1]"
-		return nil, system.NoAnswer(question, "%s", cmp.Or(m.Def.ControlsElsewhere, advice))
-	}
-	if err := m.Def.NeedCost(question); err != nil {
-		return nil, err
-	}
-	if len(only) == 0 {
-		only = all
-	}
-	var chosen []int
-	for _, name := range only {
-		j, err := m.Def.ControlIndex(name)
-		if err != nil {
-			return nil, err
-		}
-		chosen = append(chosen, j)
-	}
-	slices.Sort(chosen)
-	return slices.Compact(chosen), nil
+// JumpCondition is how the costates jump at an event. The fields are those of tbmodels.JumpCondition.
+type JumpCondition struct {
+	When     string
+	Costates []Equation
 }
 
-// costateVariables returns a variable for each state's costate, under a letter that the model has not taken.
-func costateVariables(d *system.Definition) []*expr.Node {
-	taken := map[string]bool{}
-	for name := range d.Names {
-		taken[expr.SpellGreek(name)] = true
-	}
-	clashes := func(letter string) bool {
-		return slices.ContainsFunc(d.StateNames, func(state string) bool { return taken[letter+"_"+expr.SpellGreek(state)] })
-	}
-	letter := "lambda"
-	if clashes(letter) {
-		for letter = "psi"; clashes(letter); {
-			letter += "1"
-		}
-	}
-	costates := make([]*expr.Node, len(d.States))
-	for i, name := range d.StateNames {
-		costates[i] = expr.Variable(letter+"_"+name, expr.Slot{Class: expr.Costate, Index: i})
-	}
-	return costates
+// maxDerived is the most states for which the conditions are written out.
+const maxDerived = 200
+
+// derivation holds the Hamiltonian and the terminal cost as they are built up.
+type derivation struct {
+	Conditions
+	m        *system.System
+	atRest   *expr.Substitution // of the controls that are not chosen
+	costates []*expr.Node       // by state and counter; nil for a counter that nothing reads
+	lo, hi   *expr.Env          // where the variables and the multipliers lie
+
+	hamiltonian, terminal *expr.Node
+	slopes                map[expr.Slot]*expr.Node // of the Hamiltonian
 }
 
 // Derive derives the conditions for the named controls, or for all. The others keep their resting values.
 func Derive(m *system.System, only ...string) (*Conditions, error) {
-	chosen, err := Chosen(m, "optimality system", only)
-	if err != nil {
+	const question = "optimality system"
+	def := m.Def
+	chosen, err := Chosen(m, question, only)
+	if err = cmp.Or(err, needLastingControls(def, question, chosen)); err != nil {
 		return nil, err
 	}
-	d, costates, resting := m.Def, costateVariables(m.Def), map[expr.Slot]*expr.Node{}
-	for j, control := range d.Controls {
+	if len(def.States) > maxDerived {
+		return nil, system.NoAnswer(question, "it has an equation for each of %d states, and is written out for at "+
+			"most %d; the optimiser does not need it", len(def.States), maxDerived)
+	}
+
+	resting := map[expr.Slot]*expr.Node{}
+	for j, control := range def.Controls {
 		if !slices.Contains(chosen, j) {
 			resting[control.Node.Slot] = expr.Number(m.Resting[j])
 		}
 	}
-	hamiltonian := expr.Substitute(cmp.Or(d.Running, expr.Zero), resting)
-	// Differentiating flow by flow gives the differences of costates in which papers write these equations.
-	gradients := []expr.Derivatives{expr.Gradient(hamiltonian, system.WithMoving)}
-	weights := []*expr.Node{expr.One}
-	for i, rate := range d.Field {
-		hamiltonian = expr.Plus(hamiltonian, expr.Times(costates[i], expr.Substitute(rate, resting)))
+	d := &derivation{
+		m:        m,
+		atRest:   expr.NewSubstitution(resting, false),
+		costates: costateVariables(def),
+		slopes:   map[expr.Slot]*expr.Node{},
 	}
-	for _, flow := range flows.All(m) {
-		weight := expr.Zero
-		if flow.From != flat.Outside {
-			weight = costates[flow.From]
-		}
-		if flow.To != flat.Outside {
-			weight = expr.Minus(weight, costates[flow.To])
-		}
-		gradients, weights = append(gradients, expr.Gradient(expr.Substitute(flow.Rate, resting), system.WithMoving)), append(weights, expr.Negate(weight))
-	}
-	slope := func(class expr.Class, index int) *expr.Node {
-		sum := expr.Zero
-		for k, gradient := range gradients {
-			sum = expr.Plus(sum, expr.Times(gradient.By(class, index), weights[k]))
-		}
-		return sum
-	}
-	conditions := &Conditions{Hamiltonian: system.Show(hamiltonian)}
-	terminal := expr.Gradient(cmp.Or(d.Terminal, expr.Zero), system.ByState)
-	for i, costate := range costates {
-		atHorizon := system.Display{Text: costate.Name + "(T)", LaTeX: costate.LaTeX() + "(T)"}
-		conditions.Adjoint = append(conditions.Adjoint, Equation{system.ShowDerivative(costate.Name), system.Show(expr.Simplify(expr.Negate(slope(expr.State, i))))})
-		conditions.Transversality = append(conditions.Transversality, Equation{atHorizon, system.Show(expr.Simplify(terminal.By(expr.State, i)))})
-	}
+	d.lo, d.hi = m.Region()
+
+	d.addCostsAndRates()
+	d.addLimits()
+	d.addAdjoint()
+	d.addJumps()
 	for _, j := range chosen {
-		conditions.Laws = append(conditions.Laws, controlLaw(m, j, expr.Simplify(slope(expr.Control, j))))
+		control := def.Controls[j]
+		d.Laws = append(d.Laws, controlLaw(control, expr.Simplify(d.slope(control.Node.Slot)), d.lo, d.hi))
 	}
-	return conditions, nil
+	d.Hamiltonian = system.Show(d.hamiltonian)
+	return &d.Conditions, nil
 }
 
-func controlLaw(m *system.System, j int, slope *expr.Node) ControlLaw {
-	control := m.Def.Controls[j]
-	u, lower, upper := system.Show(control.Node), system.Show(control.Lower), system.Show(control.Upper)
-	law := ControlLaw{Control: u.Text, Form: Implicit, Slope: system.Show(slope)}
-	law.Law.Left = system.Display{Text: u.Text + "*", LaTeX: "{" + u.LaTeX + "}^{*}"}
-	law.Law.Right = system.Display{
-		Text:  fmt.Sprintf("the minimiser of H on [%v, %v]", lower.Text, upper.Text),
-		LaTeX: fmt.Sprintf(`\arg\min_{%s \le %s \le %s} H`, lower.LaTeX, u.LaTeX, upper.LaTeX),
+// freeLetter returns the first of two letters that gives none of the model's names with any of the endings.
+// Digits are added to the second until it is free.
+func freeLetter(def *system.Definition, first, second string, endings []string) string {
+	taken := map[string]bool{}
+	for name := range def.Names {
+		taken[expr.SpellGreek(name)] = true
 	}
-	curvature := expr.Simplify(expr.Gradient(slope, expr.Of(expr.Control)).By(expr.Control, j))
-	lo, hi := m.Region()
-	switch {
-	case expr.Slots(curvature)[control.Node.Slot] || slope.HasKinks() && kinkUses(slope, control.Node.Slot) || curvature.Uses(expr.Of(expr.Costate)):
-	case expr.Range(curvature, lo, hi) == expr.Interval{}:
-		law.Form = BangBang
-		law.Law.Right = system.Display{
-			Text: fmt.Sprintf("%v where dH/d%v < 0, and %v where dH/d%[2]v > 0", upper.Text, u.Text, lower.Text),
-			LaTeX: strings.NewReplacer("UPPER", upper.LaTeX, "LOWER", lower.LaTeX, "SLOPE", `\partial H/\partial `+u.LaTeX).
-				Replace(`\begin{cases} UPPER & SLOPE < 0 \\ LOWER & SLOPE > 0 \end{cases}`),
+	for letter := first; ; second += "1" {
+		if !slices.ContainsFunc(endings, func(ending string) bool { return taken[letter+expr.SpellGreek(ending)] }) {
+			return letter
 		}
-	case expr.Range(curvature, lo, hi).Lo >= 0:
-		atZero := expr.Substitute(slope, map[expr.Slot]*expr.Node{control.Node.Slot: expr.Zero})
-		root := expr.Simplify(expr.Over(expr.Simplify(expr.Negate(atZero)), curvature))
-		law.Form, law.Law.Right = Clamped, system.Show(expr.New(expr.Min, control.Upper, expr.New(expr.Max, control.Lower, root)))
+		letter = second
 	}
-	return law
 }
 
-// kinkUses reports whether a variable decides a min, max or abs in the formula.
-func kinkUses(n *expr.Node, slot expr.Slot) bool {
-	found := false
-	expr.Walk(func(n *expr.Node) { found = found || n.Op >= expr.Abs && expr.Slots(n)[slot] }, n)
-	return found
+// costateVariables returns a variable for the costate of each state, and of each counter that a cost or a limit reads.
+func costateVariables(def *system.Definition) []*expr.Node {
+	var endings []string
+	for _, name := range system.Integrated(def) {
+		endings = append(endings, "_"+name)
+	}
+	letter := freeLetter(def, "lambda", "psi", endings)
+
+	read := expr.Slots(formulasOf(def).all()...)
+	costates := make([]*expr.Node, len(endings))
+	for i, ending := range endings {
+		if i < len(def.States) || read[expr.Slot{Class: expr.State, Index: i}] {
+			costates[i] = expr.Variable(letter+ending, expr.Slot{Class: expr.Costate, Index: i})
+		}
+	}
+	return costates
+}
+
+func (d *derivation) costate(state int) *expr.Node { return d.costates[state] }
+
+func (d *derivation) slope(slot expr.Slot) *expr.Node { return cmp.Or(d.slopes[slot], expr.Zero) }
+
+// differentiate adds the derivatives of weight times a formula to those of the Hamiltonian.
+func (d *derivation) differentiate(formula, weight *expr.Node) {
+	for slot, slope := range expr.Gradient(d.atRest.In(formula), decided) {
+		d.slopes[slot] = expr.Plus(d.slope(slot), expr.Times(slope, weight))
+	}
+}
+
+func (d *derivation) addCostsAndRates() {
+	def := d.m.Def
+	costs := def.Costs()
+	d.hamiltonian = d.atRest.In(costs[0])
+	d.terminal = costs[1]
+	d.differentiate(costs[0], expr.One)
+
+	// Differentiating flow by flow gives the differences of costates in which papers write these equations.
+	for _, flow := range flows.All(d.m) {
+		d.differentiate(flow.Rate, worth(flow, d.costate))
+	}
+	for i, rate := range def.Rates() {
+		if d.costates[i] == nil {
+			continue
+		}
+		d.hamiltonian = expr.Plus(d.hamiltonian, expr.Times(d.costates[i], d.atRest.In(rate)))
+		if i >= len(def.States) {
+			d.differentiate(rate, d.costates[i])
+		}
+	}
+}
+
+// addLimits adjoins each limit directly, with a multiplier that is not negative unless the limit is an equality
+// (Hartl, Sethi and Vickson, A survey of the maximum principles for optimal control problems with state constraints,
+// SIAM Review 37, 1995).
+func (d *derivation) addLimits() {
+	def := d.m.Def
+	var endings []string
+	for k := range def.Constraints {
+		endings = append(endings, "_"+strconv.Itoa(k+1))
+	}
+	letter := freeLetter(def, "nu", "xi", endings)
+
+	for k, c := range def.Constraints {
+		multiplier := expr.Variable(letter+endings[k], expr.Slot{Class: expr.Param, Index: len(def.Params) + k})
+		least := 0.0
+		if c.Relation == "=" {
+			least = math.Inf(-1)
+		}
+		d.lo[expr.Param] = append(slices.Clip(d.lo[expr.Param]), least)
+		d.hi[expr.Param] = append(slices.Clip(d.hi[expr.Param]), math.Inf(1))
+
+		weight := multiplier
+		if direction(c) < 0 {
+			weight = expr.Negate(multiplier)
+		}
+		switch c.Span {
+		case flat.Final:
+			d.terminal = expr.Plus(d.terminal, expr.Times(weight, c.Formula))
+		case flat.Total:
+			d.hamiltonian = expr.Plus(d.hamiltonian, expr.Times(weight, d.atRest.In(c.Formula)))
+			d.differentiate(c.Formula, weight)
+		default:
+			d.hamiltonian = expr.Plus(d.hamiltonian, expr.Times(weight, expr.Minus(d.atRest.In(c.Formula), c.Bound)))
+			d.differentiate(c.Formula, weight)
+		}
+		d.Limits = append(d.Limits, limitCondition(c, system.Show(multiplier)))
+	}
+}
+
+func limitCondition(c flat.Constraint, multiplier system.Display) LimitCondition {
+	limited := system.Display{Text: limitedText(c), LaTeX: c.Formula.LaTeX()}
+	var role string
+	switch {
+	case c.Span == flat.Total:
+		role = "is a constant"
+		limited.LaTeX = `\int \left(` + limited.LaTeX + `\right) dt`
+	case c.Span == flat.Final:
+		role = "is a constant that enters the costates at the horizon"
+		limited.LaTeX = `\left.\left(` + limited.LaTeX + `\right)\right|_{t=T}`
+	case c.Formula.Uses(expr.Of(expr.Control)):
+		role = "varies with time, and its integral is the limit's price"
+	default:
+		role = "varies with time, and its integral is the limit's price; " +
+			"it may hold an impulse where the limit is reached or left, and the costates then jump"
+	}
+
+	bound := system.Show(c.Bound)
+	slackness := system.Display{Text: limited.Text + " = " + bound.Text, LaTeX: limited.LaTeX + " = " + bound.LaTeX}
+	if c.Relation != "=" {
+		slackness = system.Display{
+			Text:  fmt.Sprintf("%s >= 0, and %[1]s = 0 unless %s", multiplier.Text, slackness.Text),
+			LaTeX: fmt.Sprintf(`%s \ge 0, \quad %[1]s = 0 \text{ unless } %s`, multiplier.LaTeX, slackness.LaTeX),
+		}
+	}
+	return LimitCondition{Text: c.Text, Multiplier: multiplier, Slackness: slackness, Role: role}
+}
+
+func (d *derivation) addAdjoint() {
+	terminal := expr.Gradient(d.terminal, system.ByState)
+	for i, costate := range d.costates {
+		if costate == nil {
+			continue
+		}
+		slope := d.slope(expr.Slot{Class: expr.State, Index: i})
+		d.Adjoint = append(d.Adjoint, Equation{
+			Left:  system.ShowDerivative(costate.Name),
+			Right: system.Show(expr.Simplify(expr.Negate(slope))),
+		})
+		d.Transversality = append(d.Transversality, Equation{
+			Left:  system.Display{Text: costate.Name + "(T)", LaTeX: costate.LaTeX() + "(T)"},
+			Right: system.Show(expr.Simplify(terminal.By(expr.State, i))),
+		})
+	}
+}
+
+// addJumps gives the costates before each event in terms of those after it.
+func (d *derivation) addJumps() {
+	for _, event := range d.m.Def.Events {
+		jump := JumpCondition{When: when(event)}
+		gradient := expr.Gradient(d.atRest.In(eventWorth(event, d.costate)), system.ByState)
+		for i, costate := range d.costates[:len(d.m.Initial)] {
+			if change := expr.Simplify(gradient.By(expr.State, i)); !change.Is(0) {
+				jump.Costates = append(jump.Costates, Equation{
+					Left:  system.Display{Text: costate.Name + "(t-)", LaTeX: costate.LaTeX() + "(t^{-})"},
+					Right: system.Show(expr.Plus(costate, change)),
+				})
+			}
+		}
+		if len(jump.Costates) > 0 {
+			d.Jumps = append(d.Jumps, jump)
+		}
+	}
+}
+
+// when writes the times of an event as the model's text does.
+func when(event flat.Event) string {
+	if event.Every != nil {
+		return fmt.Sprintf("every %v from %v to %v", event.Every, event.First, event.Last)
+	}
+	var times []string
+	for _, t := range event.Times {
+		times = append(times, t.String())
+	}
+	return "at " + system.List(times)
 }

@@ -5,11 +5,11 @@ package optimal
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
@@ -23,6 +23,9 @@ type Settings struct {
 	Sweep      bool
 	Relaxation float64
 	Tolerance  float64
+	From       *system.Trajectory
+
+	alsoDefaults bool // whether the default starts join those given
 }
 
 // Solution is a converged solution of an optimal control problem.
@@ -30,12 +33,13 @@ type Solution struct {
 	*system.Trajectory
 	// Optimized names the controls that were free.
 	Optimized []string
-	// Costates holds each state's costate at the times T.
+	// Costates holds the costate of each state and counter at the times T.
 	Costates [][]float64
 	Residual float64
 	// Optima lists the distinct local optima found, best first; the first is this solution.
-	Optima  []LocalOptimum
-	History []float64
+	Optima      []LocalOptimum
+	History     []float64
+	Constraints []Constraint
 }
 
 // LocalOptimum is where some of the starts led.
@@ -45,108 +49,125 @@ type LocalOptimum struct {
 	Starts    []string
 }
 
-// Solve minimises the model's objective. The problem need not be convex, so it tries several starts and returns the
+// Solve optimises the model's objective. The problem need not be convex, so it tries several starts and returns the
 // best local optimum; none is proved global. An iteration that does not settle gives a [*control.ConvergenceError].
 func Solve(ctx context.Context, m *system.System, s Settings) (*Solution, error) {
-	chosen, err := Chosen(m, "optimal control", s.Only)
+	bounds, err := writtenBounds(m)
+	if err != nil {
+		return nil, err
+	}
+	return solveWithin(ctx, m, s, bounds)
+}
+
+// solveWithin is Solve with the given bounds for the model's constraints. One that is NaN is left out.
+func solveWithin(ctx context.Context, m *system.System, s Settings, bounds []float64) (*Solution, error) {
+	chosen, err := Chosen(m, question, s.Only)
 	if err = cmp.Or(err, m.NeedHorizon()); err != nil {
 		return nil, err
 	}
-	if m.Start != 0 || m.Def.BurnIn != nil || len(m.Def.Events)+len(m.Def.Counters) > 0 {
-		return nil, system.NoAnswer("optimal control", "the optimiser takes no calendar time, burn-in, instant moves or counters")
-	}
-	problem := controlProblem(m, chosen)
-	starts, labels, err := firstGuesses(m, &s, chosen, &problem)
+	p, err := pose(ctx, m, chosen, bounds)
 	if err != nil {
 		return nil, err
 	}
+	g, err := p.firstGuesses(&s)
+	if err != nil {
+		return nil, err
+	}
+
 	var result *control.Result
 	if s.Sweep {
-		result, err = control.Sweep(ctx, problem, &control.SweepSettings{Start: starts[0], Relaxation: s.Relaxation, Tolerance: s.Tolerance})
+		settings := control.SweepSettings{Start: g.starts[0], Relaxation: s.Relaxation, Tolerance: s.Tolerance}
+		result, err = control.Sweep(ctx, p.Problem, &settings)
 	} else {
-		result, err = control.Solve(ctx, problem, &control.Settings{Starts: starts, Tolerance: s.Tolerance})
+		result, err = control.Solve(ctx, p.Problem, &control.Settings{Starts: g.starts, Tolerance: s.Tolerance})
+	}
+	if switches := switchesOf(m.Def); err != nil && ctx.Err() == nil && len(switches) > 0 {
+		return nil, fmt.Errorf("%w; if a rate or a cost jumps where %.80s changes, "+switchAdvice, err, switches[0])
 	}
 	if err != nil {
 		return nil, err
 	}
-	return solution(m, result, chosen, labels)
+
+	solution := p.solution(result, g.labels)
+	solution.Constraints = p.constraints(result.Limits, bounds)
+	if solution.Residual > max(0.02, 10*s.Tolerance) && !s.Sweep {
+		solution.Notes = append(solution.Notes, "The costates, and so the residual, are inexact, because a steep penalty "+
+			"or a limit makes them follow the last digits of the states. The objective has settled all the same.")
+	}
+	if err := needContinuity(solution.Trajectory); err != nil {
+		return nil, err
+	}
+	return solution, nil
 }
 
-func firstGuesses(m *system.System, s *Settings, chosen []int, p *control.Problem) (starts []control.Schedule, labels []string, err error) {
-	given := s.Starts
-	switch {
-	case s.Sweep && len(given) > 1:
-		return nil, nil, errors.New("the sweep takes one start")
-	case s.Sweep && len(given) == 0:
-		given = []system.Values{{}}
-	case len(given) == 0:
-		starts, labels = defaultStarts(m, chosen, p)
+// Chosen returns the indices of the named controls, or of all if none is named.
+func Chosen(m *system.System, question string, only []string) ([]int, error) {
+	all := system.Names(m.Def.Controls)
+	if len(all) == 0 {
+		const advice = "the model has no control; add a line such as: control u = 0 in [0, 1]"
+		return nil, system.NoAnswer(question, "%s", cmp.Or(m.Def.ControlsElsewhere, advice))
 	}
-	for _, start := range given {
-		for name := range start {
-			if _, err := m.Def.ControlIndex(name); err != nil {
-				return nil, nil, err
-			}
-		}
-		started, err := m.With(start)
+	if err := m.Def.NeedCost(question); err != nil {
+		return nil, err
+	}
+	if len(only) == 0 {
+		only = all
+	}
+	var chosen []int
+	for _, name := range only {
+		j, err := m.Def.ControlIndex(name)
 		if err != nil {
-			return nil, nil, fmt.Errorf("a start: %w", err)
+			return nil, err
 		}
-		values := flat.Pick(started.Resting, chosen)
-		starts, labels = append(starts, control.Constant(values...)), append(labels, describeControls(m, chosen, values))
+		chosen = append(chosen, j)
 	}
-	return starts, labels, nil
+	slices.Sort(chosen)
+	return slices.Compact(chosen), nil
 }
 
-func defaultStarts(m *system.System, chosen []int, p *control.Problem) (starts []control.Schedule, labels []string) {
-	const aloneUpTo = 8
-	middle, early := make([]float64, len(chosen)), control.Schedule{T: []float64{0.3 * m.End, 0.36 * m.End}}
-	for j := range chosen {
-		middle[j], early.U = (p.Lower[j]+p.Upper[j])/2, append(early.U, []float64{p.Upper[j], p.Lower[j]})
+// sense is -1 if the model maximizes, and otherwise 1. It turns a cost into the objective as written, and back.
+func sense(def *system.Definition) float64 {
+	if def.Maximize {
+		return -1
 	}
-	constants := [][]float64{flat.Pick(m.Resting, chosen), p.Lower, middle, p.Upper}
-	for j := 0; j < len(chosen) && len(chosen) <= aloneUpTo; j++ {
-		alone := slices.Clone(p.Lower)
-		alone[j] = p.Upper[j]
-		constants = append(constants, alone)
-	}
-	for _, values := range constants {
-		if label := describeControls(m, chosen, values); !slices.Contains(labels, label) {
-			starts, labels = append(starts, control.Constant(values...)), append(labels, label)
-		}
-	}
-	return append(starts, early), append(labels, "full effort for the first third")
+	return 1
 }
 
-func describeControls(m *system.System, chosen []int, values []float64) string {
-	var parts []string
-	for k, j := range chosen {
-		parts = append(parts, fmt.Sprintf("%s = %.6g", m.Def.Controls[j].Node.Name, values[k]))
+func (p *posed) solution(result *control.Result, labels []string) *Solution {
+	m := p.model
+	s := &Solution{
+		Optimized: flat.Pick(system.Names(m.Def.Controls), p.chosen),
+		Residual:  result.Residual,
+		History:   result.History,
 	}
-	if len(values) > 1 && slices.Min(values) == slices.Max(values) {
-		return fmt.Sprintf("all = %.6g", values[0])
-	}
-	return strings.Join(parts, ", ")
-}
+	floats.Scale(sense(m.Def), s.History)
 
-func solution(m *system.System, result *control.Result, chosen []int, labels []string) (*Solution, error) {
-	s := &Solution{Optimized: flat.Pick(system.Names(m.Def.Controls), chosen), Residual: result.Residual, History: result.History}
 	for _, optimum := range result.Optima {
-		schedule := control.Schedule{T: optimum.Controls.T}
-		for j := range m.Resting {
-			if k := slices.Index(chosen, j); k >= 0 {
-				schedule.U = append(schedule.U, optimum.Controls.U[k])
-			} else {
-				schedule.U = append(schedule.U, slices.Repeat(m.Resting[j:j+1], len(schedule.T)))
-			}
-		}
-		trajectory := m.NewTrajectory(m.PlottingTimes(optimum.States), optimum.States, schedule)
-		s.Optima = append(s.Optima, LocalOptimum{trajectory, optimum.Objective, flat.Pick(labels, optimum.Starts)})
+		s.Optima = append(s.Optima, LocalOptimum{
+			Trajectory: m.NewTrajectory(m.PlottingTimes(optimum.States), optimum.States, p.withResting(optimum.Controls)),
+			Objective:  sense(m.Def) * optimum.Objective,
+			Starts:     flat.Pick(labels, optimum.Starts),
+		})
 	}
 	s.Trajectory = s.Optima[0].Trajectory
-	s.Costates = system.Tabulate(s.T, len(m.Initial), result.Costates)
+	s.Costates = system.Tabulate(s.T, len(p.Initial), result.Costates)[:len(s.Y)]
+
+	s.Notes = system.AddNotes(s.Notes, p.notes...)
 	for _, start := range slices.Sorted(maps.Keys(result.Failures)) {
 		s.Notes = append(s.Notes, fmt.Sprintf("The start %s gave no solution: %v.", labels[start], result.Failures[start]))
 	}
-	return s, nil
+	return s
+}
+
+// withResting adds to a schedule of the chosen controls those that rest.
+func (p *posed) withResting(free control.Schedule) control.Schedule {
+	all := control.Schedule{T: free.T}
+	for j, resting := range p.model.Resting {
+		if k := slices.Index(p.chosen, j); k >= 0 {
+			all.U = append(all.U, free.U[k])
+		} else {
+			all.U = append(all.U, slices.Repeat([]float64{resting}, len(free.T)))
+		}
+	}
+	return all
 }
