@@ -30,8 +30,6 @@ type Definition struct {
 	UsesTime, HasKinks bool
 	// ControlsElsewhere, if not empty, tells whoever asks this model about control where to ask instead.
 	ControlsElsewhere string
-	// Rewritten means that the formulas are no longer those of the text.
-	Rewritten bool
 
 	followers []int    // the parameters that are formulas of others
 	derived   sync.Map // what Derive's functions have built

@@ -16,6 +16,13 @@ func TestFaces(t *testing.T) {
 	}
 }
 
+func TestBalanceHasNoRoundingInIt(t *testing.T) {
+	got := Total(modeltest.New(t, "state I = 1; state R = 0; -> I : 0.01*I; I -> R : 0.5*I; I -> : 0.12*I; R -> I : R")).Balance
+	if got.String() != "-0.11*I" {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestTotal(t *testing.T) {
 	const split = "state E = 10; state L = 0; state I = 0; L -> E : L; I -> E : I; "
 	for model, want := range map[string]string{

@@ -1,6 +1,9 @@
 package expr
 
-import "math"
+import (
+	"math"
+	"strconv"
+)
 
 // Snap returns zero for a sum that is only the rounding left by its terms, whose sizes add up to gross.
 func Snap(sum, gross float64) float64 {
@@ -10,22 +13,14 @@ func Snap(sum, gross float64) float64 {
 	return sum
 }
 
-// Gross returns a formula for the size that n would have if no terms cancelled. It is Measure for compiled code.
-func Gross(n *Node) *Node {
-	sizes := map[*Node]*Node{}
-	Walk(func(n *Node) {
-		switch a, b := sizes[n.A], sizes[n.B]; n.Op {
-		case Neg, Let:
-			sizes[n] = a
-		case Add, Sub:
-			sizes[n] = Plus(a, b)
-		case Mul:
-			sizes[n] = Times(a, b)
-		case Div:
-			sizes[n] = Over(a, New(Abs, n.B, nil))
-		default:
-			sizes[n] = New(Abs, n, nil)
-		}
-	}, n)
-	return sizes[n]
+// asWritten is Snap that also gives a sum of decimals its decimal value, so that 0.01 - 0.12 is -0.11.
+func asWritten(sum, gross float64) float64 {
+	if math.Abs(sum) == gross && sum == math.Trunc(sum) {
+		return sum
+	}
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(sum, 'g', 12, 64), 64)
+	if math.Abs(short-sum) < 3e-16*gross {
+		sum = short
+	}
+	return Snap(sum, gross)
 }

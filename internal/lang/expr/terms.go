@@ -260,7 +260,7 @@ func merge(terms []Term) []Term {
 			}
 		}
 		for i := range merged {
-			merged[i].Coefficient = Snap(merged[i].Coefficient, gross[i])
+			merged[i].Coefficient = asWritten(merged[i].Coefficient, gross[i])
 		}
 		terms = merged
 	}
