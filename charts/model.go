@@ -28,14 +28,22 @@ func alignEquations(equations []tbmodels.Equation) View {
 }
 
 // Equations typesets the model's differential equations, and the derived quantities that they use.
+// The notes on how its text was read follow.
 func Equations(m *tbmodels.Model) View {
 	if m == nil {
 		return explain(errNoResult)
 	}
-	if len(m.Lets()) == 0 {
-		return alignEquations(m.Equations())
+	views := []View{alignEquations(m.Equations())}
+	if len(m.Lets()) > 0 {
+		views = append(views, Note("where"), alignEquations(m.Lets()))
 	}
-	return Group(alignEquations(m.Equations()), Note("where"), alignEquations(m.Lets()))
+	for _, note := range m.Notes() {
+		views = append(views, Note("%s", note))
+	}
+	if len(views) == 1 {
+		return views[0]
+	}
+	return Group(views...)
 }
 
 // Parameters tabulates the model's parameters, initial values and controls.
