@@ -52,7 +52,8 @@ func TestTextKeepsIndicesTablesAndDerivedParameters(t *testing.T) {
 		"mu[child]": 0.1, "mu[adult]": 0.3, "S[child]": 5, "S[adult]": 100, "births": 20,
 	} {
 		plainName := strings.NewReplacer("[", "_", ",", "_", "]", "").Replace(name)
-		if got, also := tbmodels.Must(copied.Value(name)), tbmodels.Must(plain.Value(plainName)); got != want || also != want {
+		got, also := tbmodels.Must(copied.Value(name)), tbmodels.Must(plain.Value(plainName))
+		if got != want || also != want {
 			t.Errorf("%s is %v from the text and %v from the expansion, want %v", name, got, also, want)
 		}
 	}
@@ -76,7 +77,8 @@ func TestTablesStayInTheModelsFolder(t *testing.T) {
 		if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := tbmodels.Load(file); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+		_, err := tbmodels.Load(file)
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("for %s got %v, want %q", path, err, want)
 		}
 	}
@@ -114,10 +116,12 @@ func TestRegroupingIndiasContactsKeepsTotals(t *testing.T) {
 		dS[a]/dt = 0
 		let before = sum(a in 0 to 10, b in 15 to 60, banded[a]*published[a, b])
 		let after = S[child]*C[child, adult]`))
-	if before, after := tbmodels.Must(m.Value("before")), tbmodels.Must(m.Value("after")); math.Abs(after/before-1) > 1e-12 {
+	before, after := tbmodels.Must(m.Value("before")), tbmodels.Must(m.Value("after"))
+	if math.Abs(after/before-1) > 1e-12 {
 		t.Errorf("children have %v contacts with adults, and had %v", after, before)
 	}
-	if notes := strings.Join(m.Notes(), "\n"); !strings.Contains(notes, "reciprocal") || strings.Contains(notes, "check which") {
+	notes := strings.Join(m.Notes(), "\n")
+	if !strings.Contains(notes, "reciprocal") || strings.Contains(notes, "check which") {
 		t.Errorf("the notes are:\n%s", notes)
 	}
 }

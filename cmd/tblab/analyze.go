@@ -55,7 +55,7 @@ func keepReason(err *error, reason *string) bool {
 }
 
 func (a *analysis) json() map[string]any {
-	indices, points, notes := map[string]float64{}, []map[string]any{}, []string{}
+	indices, points, notes := map[string]float64{}, []map[string]any{}, appendNew([]string{}, a.model.Notes())
 	out := map[string]any{"r0": nil, "sensitivity": indices}
 	for key, reason := range map[string]string{"reason": a.whyNoR0, "sensitivity_reason": a.whyNoIndices, "equilibria_reason": a.whyNoEquilibrium} {
 		if reason != "" {
@@ -110,6 +110,7 @@ func appendNew(notes, more []string) []string {
 
 func (a *analysis) print(w io.Writer) error {
 	p := newPrinter(w, a.model.Title())
+	p.notes(a.model.Notes())
 	positivity := a.model.Positivity()
 	p.heading("Positivity: %s", positivity.Proof)
 	for _, face := range positivity.Faces {

@@ -60,6 +60,7 @@ func controlJSON(s *tbmodels.Solution) map[string]any {
 
 func printControl(ctx context.Context, w io.Writer, s *tbmodels.Solution) error {
 	p := newPrinter(w, s.Model.Title())
+	p.notes(s.Model.Notes())
 	p.optimalitySystem(s)
 
 	p.heading("Objective %.8g (optimality residual %.1e)", s.Objective.Total, s.Residual)

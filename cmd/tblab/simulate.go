@@ -43,6 +43,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	if err != nil {
 		return err
 	}
+	tr.Notes = appendNew(model.Notes(), tr.Notes)
 	switch {
 	case *asJSON:
 		return writeJSON(stdout, trajectoryJSON(tr))

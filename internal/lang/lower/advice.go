@@ -66,7 +66,8 @@ func (c *compiler) failUnknown(e *syntax.Name) {
 	name := e.Text
 	c.rejectLater(e)
 	if a := c.arrays[name]; a != nil {
-		fail(e, fmt.Sprintf("give a level or an index for each stratum of %s; the total is sum(%s)", c.pattern(a), name),
+		fail(e, fmt.Sprintf("give a level or an index for each stratum of %s; the total is sum(%s)",
+			c.pattern(a), name),
 			"%q has strata, and stands here without indices", name)
 	}
 
@@ -89,7 +90,8 @@ func (c *compiler) failUnknown(e *syntax.Name) {
 	case strings.EqualFold(name, "inf"):
 		suggestion = "only the bounds of a prior may be infinite"
 	case c.isState(initial):
-		suggestion = fmt.Sprintf("for the initial value of %s, declare param %s = ... and then state %[1]s = %[2]s", initial, name)
+		suggestion = fmt.Sprintf("for the initial value of %s, declare param %s = ... and then state %[1]s = %[2]s",
+			initial, name)
 	case name == "T" || name == "e" || name == "dt":
 		// These are the final time, the base of exp and a time step, not slips for t, E or d*t.
 	case c.isState(strings.TrimSuffix(name, "t")) || c.isState(strings.TrimPrefix(name, "d")):
@@ -211,19 +213,21 @@ func (c *compiler) failCallOfValue(e *syntax.Call) {
 	case varies && mentionsTime && !isNow:
 		fail(e.Open, syntax.DelayAdvice, "%s is a value at another time, and %s", syntax.Format(e), syntax.DelayCause)
 	case a != nil:
-		fail(e.Open, "write its indices in square brackets, as in "+c.pattern(a)+", with no t", "%q is not a function", name)
+		fail(e.Open, "write its indices in square brackets, as in "+c.pattern(a)+", with no t",
+			"%q is not a function", name)
 	case len(e.Arguments) > 1:
 		fail(e.Open, "write "+name+" alone; for other arguments, write its formula out", "%q is not a function", name)
 	case isNow && varies:
 		fail(e.Open, "write "+name+" alone", "names take no (t)")
 	case isNow:
-		fail(e.Open, fmt.Sprintf("if it is to change with time, declare it with let as a formula in t; then write %s alone",
-			name), "%q is a constant, and names take no (t)", name)
+		fail(e.Open, "if it is to change with time, declare it with let as a formula in t; then write "+name+" alone",
+			"%q is a constant, and names take no (t)", name)
 	case varies && isNumber:
 		fail(e.Open, "for an initial value, declare a param and use it in both places; a product is written with *",
 			"a formula cannot use the value of %q at another time", name)
 	case mentionsTime:
-		fail(e.Open, "delays are not supported; if a product is meant, write "+product, "%q is a constant, not a function", name)
+		fail(e.Open, "delays are not supported; if a product is meant, write "+product,
+			"%q is a constant, not a function", name)
 	case n != nil && n.Op == expr.Let:
 		fail(e.Open, "a let takes no arguments, so write "+name+" alone; if a product is meant, write "+product,
 			"%q is not a function", name)

@@ -191,7 +191,8 @@ func (c *compiler) order(s *sheet, labels []Cell, axis *index) []int {
 	for k, place := range places {
 		switch {
 		case place < 0:
-			s.fail("its levels are "+listed(axis.levels()), "the label %q is not a level of %s", labels[k].Text, axis.stratum.Name)
+			s.fail("its levels are "+listed(axis.levels()),
+				"the label %q is not a level of %s", labels[k].Text, axis.stratum.Name)
 		case seen[place]:
 			s.fail("give each level once", "the level %s of %s has two labels", axis.levels()[place], axis.stratum.Name)
 		}
@@ -235,7 +236,8 @@ func (c *compiler) fromLong(s *sheet) []float64 {
 	rows := map[int]int{}
 	for row, entry := range entries {
 		if earlier, seen := rows[entry]; seen {
-			s.fail("keep one row for each entry", "%s and %s give the same entry", s.rows[earlier].Place, s.rows[first+row].Place)
+			s.fail("keep one row for each entry", "%s and %s give the same entry",
+				s.rows[earlier].Place, s.rows[first+row].Place)
 		}
 		rows[entry] = first + row
 	}

@@ -135,7 +135,9 @@ func (l *lowerer) trace(s *syntax.Declaration, strata []int) {
 
 	// One counter shows the dependence, and more matrices than this would not be read about.
 	const kept = 8
-	slices.SortStableFunc(l.reached, func(a, b string) int { return int(truth(l.isCounter(b)) - truth(l.isCounter(a))) })
+	slices.SortStableFunc(l.reached, func(a, b string) int {
+		return int(truth(l.isCounter(b)) - truth(l.isCounter(a)))
+	})
 	l.reaches[s.Name.Text] = l.reached[:min(len(l.reached), kept)]
 }
 
@@ -168,7 +170,8 @@ func (l *lowerer) variable(s *syntax.Declaration, name string, value *expr.Node,
 	case flat.LetKind:
 		n := expr.Named(name, value)
 		if n.Depth() > maxFormulaDepth {
-			fail(s.Name, "shorten the chain of lets", "%q passes the limit of %d operations in a chain", name, maxFormulaDepth)
+			fail(s.Name, "shorten the chain of lets",
+				"%q passes the limit of %d operations in a chain", name, maxFormulaDepth)
 		}
 		return n
 	case flat.ParamKind:
@@ -261,7 +264,8 @@ func (l *lowerer) settable(target *syntax.Name) builder {
 	case target.Text == "horizon" || l.model.Names[target.Text] != nil && d == nil:
 		fail(target, "name a parameter, a state or a control", "a scenario cannot set %q", target.Text)
 	case d != nil && (kinds[d.Keyword] == flat.LetKind || d.Keyword == "count"):
-		fail(target, "set a parameter that it is derived from", "a scenario cannot set the %s %q", d.Keyword, target.Text)
+		fail(target, "set a parameter that it is derived from",
+			"a scenario cannot set the %s %q", d.Keyword, target.Text)
 	}
 
 	if a := l.arrays[target.Text]; a != nil && target.Indices == nil {

@@ -80,7 +80,8 @@ func (c *compiler) selector(e syntax.Expr, stratum int) (level func() int, free 
 	if binding, ok := e.(*syntax.Binding); ok {
 		name = binding.Index
 		if i := c.index(name); i == nil || i.Position != binding.Position {
-			fail(e, "write sum("+syntax.Format(e)+", ...) with the index alone here", "an index cannot be introduced here")
+			fail(e, "write sum("+syntax.Format(e)+", ...) with the index alone here",
+				"an index cannot be introduced here")
 		}
 	}
 	if level, isLevel := c.levels[stratum][name]; isLevel {
@@ -107,12 +108,14 @@ func (c *compiler) selector(e syntax.Expr, stratum int) (level func() int, free 
 func (c *compiler) useAt(e syntax.Expr, i *index, stratum int) {
 	if i.number != stratum {
 		fail(e, "put the indices in the order of the declaration, with one name for each stratum",
-			"the index %q runs over %s, and stands in the place of %s", i.name, i.stratum.Name, c.model.Strata[stratum].Name)
+			"the index %q runs over %s, and stands in the place of %s",
+			i.name, i.stratum.Name, c.model.Strata[stratum].Name)
 	}
 	c.use(e, i)
 }
 
-const beyondTheEnds = "limit the index where it first stands, as in a in FIRST to LAST, or choose with if(a > FIRST, ..., 0)"
+const beyondTheEnds = "limit the index where it first stands, as in a in FIRST to LAST, " +
+	"or choose with if(a > FIRST, ..., 0)"
 
 // numberedLevel compiles a level that is given by its value.
 func (c *compiler) numberedLevel(e syntax.Expr, stratum int) (level func() int, free indexSet) {
@@ -133,7 +136,8 @@ func (c *compiler) numberedLevel(e syntax.Expr, stratum int) (level func() int, 
 		case !found && over == nil:
 			c.failLevel(e, stratum)
 		case !found:
-			fail(e, beyondTheEnds, "%s is %v%s, which is not a level of %s", syntax.Format(e), value, where(over), s.Name)
+			fail(e, beyondTheEnds, "%s is %v%s, which is not a level of %s",
+				syntax.Format(e), value, where(over), s.Name)
 		}
 		return k
 	}
@@ -190,7 +194,8 @@ func (c *compiler) indexValue(e *syntax.Name, i *index) term {
 	c.use(e, i)
 	values := i.stratum.Values
 	if values == nil {
-		fail(e, fmt.Sprintf("declare a number for each, as in param x[%s] = [...], and write x[%s]", i.stratum.Name, i.name),
+		fail(e, fmt.Sprintf("declare a number for each, as in param x[%s] = [...], and write x[%s]",
+			i.stratum.Name, i.name),
 			"the levels of %s are names, so %q is not a number", i.stratum.Name, i.name)
 	}
 	return term{free: i.bit, number: func() float64 { return values[i.at] }, work: 1}

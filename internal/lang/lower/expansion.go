@@ -106,7 +106,8 @@ func (w *expander) declarations() {
 	for _, p := range m.Priors {
 		all[p.Param].tail = fmt.Sprintf(" ~ %s(%s)", p.Family, w.list(p.Arguments...))
 		if p.Lower != nil || p.Upper != nil {
-			lower, upper := cmp.Or(p.Lower, expr.Named("-inf", expr.Zero)), cmp.Or(p.Upper, expr.Named("inf", expr.Zero))
+			lower := cmp.Or(p.Lower, expr.Named("-inf", expr.Zero))
+			upper := cmp.Or(p.Upper, expr.Named("inf", expr.Zero))
 			all[p.Param].tail += " in [" + w.list(lower, upper) + "]"
 		}
 	}

@@ -216,7 +216,8 @@ func (l *lowerer) addUpFlows() {
 			continue
 		}
 		entries, equations := moves[a.First:][:a.Count], m.Equations[a.First:][:a.Count]
-		if slices.Contains(entries, true) && !slices.ContainsFunc(equations, func(n *expr.Node) bool { return n != nil }) {
+		hasEquations := slices.ContainsFunc(equations, func(n *expr.Node) bool { return n != nil })
+		if slices.Contains(entries, true) && !hasEquations {
 			copy(entries, slices.Repeat([]bool{true}, a.Count))
 		}
 	}
@@ -224,7 +225,8 @@ func (l *lowerer) addUpFlows() {
 	for i, state := range m.States {
 		name, field, a := state.Node.Name, m.Equations[i], &l.accounts[i]
 		if field == nil && !moves[i] {
-			fail(state.At, fmt.Sprintf("add its flows or its equation; if it is to stay constant, write d%s/dt = 0", name),
+			fail(state.At, fmt.Sprintf("add its flows or its equation; if it is to stay constant, write d%s/dt = 0",
+				name),
 				"the state %q has no equation and no flow", name)
 		}
 		if field == nil {

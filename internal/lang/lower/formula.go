@@ -77,7 +77,8 @@ func (c *compiler) chain(e *syntax.Chain) term {
 		return c.longSum(e, operands)
 	}
 	if len(operands) > maxFormulaDepth+1 {
-		fail(e, "group its factors in brackets", "this formula passes the limit of %d operations in a chain", maxFormulaDepth)
+		fail(e, "group its factors in brackets",
+			"this formula passes the limit of %d operations in a chain", maxFormulaDepth)
 	}
 
 	t := operands[0]
@@ -146,7 +147,8 @@ func (c *compiler) list(e *syntax.List) term {
 	axes, axis := c.axes, c.axes[0]
 	if len(e.Elements) != axis.count() {
 		fail(e, "give one for each of "+listed(axis.levels())+", or a single number without brackets for all",
-			"%s needs %d values along %s, and this list has %d", c.target, axis.count(), axis.stratum.Name, len(e.Elements))
+			"%s needs %d values along %s, and this list has %d",
+			c.target, axis.count(), axis.stratum.Name, len(e.Elements))
 	}
 
 	c.axes = axes[1:]

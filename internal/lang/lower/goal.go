@@ -43,7 +43,8 @@ func (l *lowerer) constraint(left syntax.Expr, operator syntax.Operator, right s
 	relations := map[string][2]string{"<=": {"<=", ">="}, ">=": {">=", "<="}, "=": {"=", "="}, "==": {"=", "="}}
 	relation, known := relations[operator.Text]
 	if !known {
-		fail(operator, "write <=, >= or =, since the best plan often lies on the limit", "a limit cannot use %s", operator.Text)
+		fail(operator, "write <=, >= or =, since the best plan often lies on the limit",
+			"a limit cannot use %s", operator.Text)
 	}
 
 	varies := func(n *expr.Node) bool { return n.Uses(^expr.Of(expr.Param)) }
@@ -56,14 +57,16 @@ func (l *lowerer) constraint(left syntax.Expr, operator syntax.Operator, right s
 	case span == flat.Always && !varies(formula):
 		c = flat.Constraint{Span: otherSpan, Formula: bound, Relation: relation[1], Bound: formula}
 	case otherSpan != flat.Always || varies(bound):
-		fail(operator, "compare it with numbers and parameters", "a total or a final value is compared with what changes")
+		fail(operator, "compare it with numbers and parameters",
+			"a total or a final value is compared with what changes")
 	}
 
 	switch {
 	case !c.Formula.Uses(expr.Of(expr.State, expr.Control)):
 		fail(left, "limit a formula of states or controls", "no control can change this")
 	case c.Span == flat.Always && c.Relation == "=":
-		fail(operator, "write <= or >=, or limit total(...) or final(...)", "a limit at all times cannot be an equality")
+		fail(operator, "write <= or >=, or limit total(...) or final(...)",
+			"a limit at all times cannot be an equality")
 	case c.Span == flat.Final && c.Formula.Uses(expr.Of(expr.Control)):
 		fail(left, "limit the control at all times, or its total", "a final value uses a control")
 	}

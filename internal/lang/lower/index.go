@@ -117,7 +117,8 @@ func (c *compiler) stratumNamed(name string) int {
 
 func (c *compiler) use(at syntax.Expr, i *index) {
 	if i.uses++; i.isTwin {
-		fail(at, fmt.Sprintf("name the two apart, as in [a in %s, b in %[1]s]", i.name), "%q stands for two indices", i.name)
+		fail(at, fmt.Sprintf("name the two apart, as in [a in %s, b in %[1]s]", i.name),
+			"%q stands for two indices", i.name)
 	}
 }
 
@@ -178,7 +179,8 @@ func (c *compiler) bind(e syntax.Expr, stratum int, formula syntax.Expr) *index 
 	if isRange {
 		i.first, i.last = c.level(span.First, stratum), c.level(span.Last, stratum)
 		if i.first > i.last || span.Step != nil {
-			fail(span, "write the earlier level, to, and the later one", "%s is not a range of levels", syntax.Format(span))
+			fail(span, "write the earlier level, to, and the later one",
+				"%s is not a range of levels", syntax.Format(span))
 		}
 	}
 	return i
@@ -188,7 +190,8 @@ func (c *compiler) bindSummed(e, formula syntax.Expr) {
 	name := word(e)
 	isValue := name == "" || c.isDeclared(name) && c.find(name, formula) < 0
 	if _, isBinding := e.(*syntax.Binding); isValue && !isBinding {
-		fail(e, "add values with +; a sum over strata is sum(I) or sum(a, I[a])", "%s is not an index", syntax.Format(e))
+		fail(e, "add values with +; a sum over strata is sum(I) or sum(a, I[a])",
+			"%s is not an index", syntax.Format(e))
 	}
 	c.bind(e, -1, formula).isSummed = true
 }
@@ -212,7 +215,8 @@ func (c *compiler) find(name string, formula syntax.Expr) int {
 
 // shifted returns the a of a + 1 or a - 1, and anything else as it is.
 func shifted(e syntax.Expr) syntax.Expr {
-	if chain, ok := e.(*syntax.Chain); ok && len(chain.Operands) == 2 && strings.Contains("+-", chain.Operators[0].Text) {
+	chain, ok := e.(*syntax.Chain)
+	if ok && len(chain.Operands) == 2 && strings.Contains("+-", chain.Operators[0].Text) {
 		return chain.Operands[0]
 	}
 	return e
@@ -339,7 +343,8 @@ func (c *compiler) checkIndices(needed bool) {
 				"the index %q is not used", i.name)
 		case !isPlain:
 			c.note("%q is not a level of %s, so it is read as an index that runs over all of %s. "+
-				"Write %s where it first stands if that is meant.", i.name, i.stratum.Name, listed(i.levels()), explicitly)
+				"Write %s where it first stands if that is meant.",
+				i.name, i.stratum.Name, listed(i.levels()), explicitly)
 		}
 	}
 }

@@ -81,30 +81,29 @@ func (l *lowerer) describeReciprocity(a *flat.Array, use *matrixUse, rows [][]fl
 	if use.people == nil && use.isSummed == [2]bool{true, false} {
 		side, otherSide, byRow, byColumn = otherSide, side, byColumn, byRow
 	}
-	text := fmt.Sprintf("If %s gives the contacts of one person in each %s, then in %s the contacts that two groups "+
-		"have with each other differ by %.0f%% on average. They would be equal if contact were reciprocal; "+
-		"published matrices miss that by about 10%%, and %[1]s is used as it stands.", a.Name, side, whose, 100*byRow)
-	if byRow > 0.1 && byColumn < byRow/2 {
-		text += fmt.Sprintf(" Read with one person in each %s they differ by %.0f%%, so check which way round it is.",
+	text := fmt.Sprintf("If %s gives the contacts of one person in each %s, then in %s %.0f%% of all contacts are not "+
+		"reciprocal: one group has more with another than that has with it. Published matrices often have about 10%%, "+
+		"and %[1]s is used as it stands.", a.Name, side, whose, 100*byRow)
+	if byRow > 0.05 && byColumn < byRow/2 {
+		text += fmt.Sprintf(" With one person in each %s it would be %.0f%%, so check which way round it is.",
 			otherSide, 100*byColumn)
 	}
 	l.note("%s", text)
 }
 
-// imbalance returns how far the total contacts of two groups with each other differ, as a share of their mean,
+// imbalance returns the share of all contacts that the other group does not return,
 // if it is the rows that make the contacts and if it is the columns.
 func imbalance(rows [][]float64, people []float64) (byRow, byColumn float64) {
-	var gaps, means [2]float64
-	for a := range rows {
-		for b := range a {
-			for way, pair := range [2][2]float64{{rows[a][b], rows[b][a]}, {rows[b][a], rows[a][b]}} {
-				there, back := people[a]*pair[0], people[b]*pair[1]
-				gaps[way] += math.Abs(there - back)
-				means[way] += (there + back) / 2
-			}
+	var allByRow, allByColumn float64
+	for a, row := range rows {
+		for b, contacts := range row {
+			byRow += max(0, people[a]*contacts-people[b]*rows[b][a])
+			byColumn += max(0, people[b]*contacts-people[a]*rows[b][a])
+			allByRow += people[a] * contacts
+			allByColumn += people[b] * contacts
 		}
 	}
-	return gaps[0] / means[0], gaps[1] / means[1]
+	return byRow / allByRow, byColumn / allByColumn
 }
 
 // initialPeople adds up the initial values of the states by the levels of a stratum.

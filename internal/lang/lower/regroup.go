@@ -11,7 +11,8 @@ import (
 
 // Age groups are given by the age at which each starts. The last has no end.
 
-const regroupUsage = `write regroup(table "contacts.csv", from: 0 to 75 by 5, to: [0, 15, 65], population: table "ages.csv")`
+const regroupUsage = `write regroup(table "contacts.csv", from: 0 to 75 by 5, to: [0, 15, 65], ` +
+	`population: table "ages.csv")`
 
 var ageHeading = regexp.MustCompile(`(?i)^age`)
 
@@ -26,7 +27,8 @@ func (c *compiler) regroup(e *syntax.Call) []float64 {
 	axes := c.axes
 	isMatrix := len(axes) == 2 && axes[0].number == axes[1].number
 	if !isMatrix && len(axes) != 1 {
-		fail(e, "declare param C[age, age] or param people[age] with it", "regroup gives a value for each age, or pair of ages")
+		fail(e, "declare param C[age, age] or param people[age] with it",
+			"regroup gives a value for each age, or pair of ages")
 	}
 	allowed := []string{"to"}
 	if isMatrix {
@@ -61,8 +63,9 @@ func (c *compiler) regroup(e *syntax.Call) []float64 {
 	values := people.regroup(contacts, from, to)
 
 	c.matrixUse(c.target).people = people.totals(people.groupsOf(to), len(to))
-	c.note("%s is regrouped from %d age groups to %d, weighted by the people in %s. Each %s of the file is taken to be "+
-		"those who make the contacts (the participants of the survey), and becomes a row of %[1]s.",
+	c.note("%s is regrouped from %d age groups to %d, weighted by the people in %s. "+
+		"Each %s of the file is taken to be those who make the contacts (the participants of the survey), "+
+		"and becomes a row of %[1]s.",
 		c.target, len(from), len(to), people.Path, map[bool]string{false: "row", true: "column"}[isTransposed(options)])
 	if to[0] > from[0] {
 		c.note("%s leaves out contacts with those under %v.", c.target, to[0])
@@ -185,7 +188,8 @@ func (c *compiler) published(e syntax.Expr, options map[string]syntax.Expr) (sta
 		case starts == nil:
 			starts = ages
 		case !onlyCounts && !slices.Equal(starts, ages):
-			s.fail("use the same age groups for rows, columns and from", "it has labels that start at %v, not %v", ages, starts)
+			s.fail("use the same age groups for rows, columns and from",
+				"it has labels that start at %v, not %v", ages, starts)
 		}
 		return ranks
 	}

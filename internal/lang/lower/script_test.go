@@ -62,7 +62,8 @@ func eachCase(t testing.TB, path string, run func(s script, want string) string)
 			}
 		}
 		if s.text != "" {
-			blocks[k] = input + "\n\t" + strings.ReplaceAll(run(s, strings.ReplaceAll(want, "\n\t", "\n")), "\n", "\n\t")
+			got := run(s, strings.ReplaceAll(want, "\n\t", "\n"))
+			blocks[k] = input + "\n\t" + strings.ReplaceAll(got, "\n", "\n\t")
 		}
 	}
 	return strings.Join(blocks, "\n\n") + "\n"
@@ -138,7 +139,8 @@ func answer(m *flat.Model, question string) string {
 		return strings.Join(append(m.Notes, "(no more notes)"), "\n")
 	case "?indexed":
 		for _, s := range m.Indexed {
-			lines = append(lines, fmt.Sprintf("%s %v, %v, %d+%d: %v", s.Keyword, s.From.Node, s.To.Node, s.First, s.Count, s.Value),
+			lines = append(lines, fmt.Sprintf("%s %v, %v, %d+%d: %v",
+				s.Keyword, s.From.Node, s.To.Node, s.First, s.Count, s.Value),
 				"  "+s.Value.LaTeX())
 		}
 		return strings.Join(lines, "\n")
@@ -192,7 +194,8 @@ func near(a, b float64) bool {
 func checkReadsBack(t *testing.T, m *flat.Model) {
 	t.Helper()
 	text, expansion := Text(m, nil), Expansion(m, nil)
-	if again, err := ParseWith(text, nil); err != nil || Expansion(again, nil) != expansion || Text(again, nil) != text {
+	again, err := ParseWith(text, nil)
+	if err != nil || Expansion(again, nil) != expansion || Text(again, nil) != text {
 		t.Fatalf("this text does not read back (%v):\n%s", err, text)
 	}
 
@@ -202,7 +205,8 @@ func checkReadsBack(t *testing.T, m *flat.Model) {
 	}
 	env, plainEnv := initialEnv(m), initialEnv(plain)
 	for i := range m.Field {
-		if want, got := expr.Eval(m.Field[i], env), expr.Eval(plain.Field[i], plainEnv); !near(got, want) && !math.IsNaN(want) {
+		want, got := expr.Eval(m.Field[i], env), expr.Eval(plain.Field[i], plainEnv)
+		if !near(got, want) && !math.IsNaN(want) {
 			t.Errorf("%v changes at %v, but at %v in:\n%s", m.States[i].Node, want, got, expansion)
 		}
 	}

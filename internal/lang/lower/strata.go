@@ -85,7 +85,8 @@ func ascending(items ...syntax.Expr) []float64 {
 	number := func(e syntax.Expr) float64 {
 		value, ok := literal(e)
 		if !ok {
-			fail(e, "write only names, or only numbers and ranges such as 0 to 75 by 5", "%s is not a number", syntax.Format(e))
+			fail(e, "write only names, or only numbers and ranges such as 0 to 75 by 5",
+				"%s is not a number", syntax.Format(e))
 		}
 		return value
 	}

@@ -153,7 +153,8 @@ func (s *sheet) valueColumn(labels int) int {
 	headings := texts(s.rows[0].Cells)
 	if s.Column == "" {
 		if s.width <= labels {
-			s.fail("give it the times or the labels, and then the values", "it has only %s", counted(s.width, "column", "columns"))
+			s.fail("give it the times or the labels, and then the values",
+				"it has only %s", counted(s.width, "column", "columns"))
 		}
 		if s.width > labels+1 {
 			s.fail(`name the one with the values, as in table `+syntax.Quote(s.Path)+` column "heading"`,
@@ -184,7 +185,8 @@ func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
 		values = 0
 	}
 	if places == values {
-		s.fail("put the times in the first column, or head them year or time", "the values and the times are one column")
+		s.fail("put the times in the first column, or head them year or time",
+			"the values and the times are one column")
 	}
 
 	var pairs []*syntax.Pair
@@ -211,7 +213,8 @@ func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
 	written := make([]syntax.Expr, len(pairs))
 	for k, pair := range pairs {
 		if written[k] = pair; k > 0 && key(pair) == key(pairs[k-1]) {
-			s.fail("keep one row for each time, and one place or group in the file", "it has several rows for %v", key(pair))
+			s.fail("keep one row for each time, and one place or group in the file",
+				"it has several rows for %v", key(pair))
 		}
 	}
 	c.model.Contents[e] = written

@@ -19,10 +19,12 @@ func (l *lowerer) horizon(s *syntax.Horizon) {
 	m.Horizon = l.fixed(s.End, "the horizon")()
 
 	// In horizon 2000-2035 the dash was not meant as a minus.
-	if dash, ok := s.End.(*syntax.Chain); ok && s.Start == nil && len(dash.Operands) == 2 && dash.Operators[0].Text == "-" {
+	dash, ok := s.End.(*syntax.Chain)
+	if ok && s.Start == nil && len(dash.Operands) == 2 && dash.Operators[0].Text == "-" {
 		first, _ := literal(dash.Operands[0])
 		if last, _ := literal(dash.Operands[1]); first > 0 && last > first {
-			fail(dash.Operators[0], fmt.Sprintf("write horizon %v to %v", first, last), "the horizon is not a positive time")
+			fail(dash.Operators[0], fmt.Sprintf("write horizon %v to %v", first, last),
+				"the horizon is not a positive time")
 		}
 	}
 }

@@ -118,7 +118,8 @@ func (p *parser) rejectReversedArrow(past int) {
 	case sign.is("<") && next.is("->"), sign.is("<=") && next.is(">"):
 		Fail(sign.at, "write a flow for each direction, each with its own rate", "a flow goes one way")
 	case sign.is("<") && next.is("-") && p.peek(p.pastName(past+2)).is(":"):
-		Fail(sign.at, fmt.Sprintf("write %s -> %s : RATE", p.peek(past+2).text, p.peek(0).text), "arrows point to the right")
+		Fail(sign.at, fmt.Sprintf("write %s -> %s : RATE", p.peek(past+2).text, p.peek(0).text),
+			"arrows point to the right")
 	}
 }
 
@@ -157,7 +158,8 @@ func (p *parser) failDeclaredFunction(keyword string) {
 	name, open, argument := p.peek(0), p.peek(1), p.peek(2)
 	switch {
 	case keyword == "state" && (argument.kind == numberToken || argument.isWord("t")):
-		Fail(open.at, "write state "+name.text+" = VALUE, the value at the start of the horizon", "a state takes no time")
+		Fail(open.at, "write state "+name.text+" = VALUE, the value at the start of the horizon",
+			"a state takes no time")
 	case argument.isWord("t") && p.peek(3).is(")"):
 		if keyword == "param" {
 			keyword = "let"
@@ -182,7 +184,8 @@ func (p *parser) failAssignment(sign token) {
 	case p.declared[head.text] == "state" && p.peek(2).isWord("t"):
 		failDifference(head.at)
 	case p.declared[head.text] == "state":
-		suggestion = fmt.Sprintf("give its initial value where it is declared, and its change as d%s/dt = ...", head.text)
+		suggestion = fmt.Sprintf("give its initial value where it is declared, and its change as d%s/dt = ...",
+			head.text)
 	case p.declared[head.text] != "":
 		suggestion = "give its value where it is declared, as a list if it has indices, or set another in a scenario"
 	case p.declared[state] == "state":
@@ -193,7 +196,8 @@ func (p *parser) failAssignment(sign token) {
 	case p.declared[initial] == "state":
 		suggestion = "an initial value goes in the declaration: state " + initial + " = VALUE"
 	case isChange && len(state) > 0 && strings.ToUpper(state[:1]) == state[:1]:
-		suggestion = fmt.Sprintf("for an equation, declare state %s and write d%[1]s/dt = ...; otherwise %s", state, suggestion)
+		suggestion = fmt.Sprintf("for an equation, declare state %s and write d%[1]s/dt = ...; otherwise %s",
+			state, suggestion)
 	case head.isWord("horizon") || head.isWord("model"):
 		suggestion = "write " + head.text + " without the ="
 	}

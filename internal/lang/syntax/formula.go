@@ -63,7 +63,8 @@ func (p *parser) product() Expr {
 // nest counts one more level of recursion, until the function that it returns is called.
 func (p *parser) nest() func() {
 	if p.nesting++; p.nesting > maxNesting {
-		Fail(p.peek(0).at, "name the inner parts with let", "this formula nests deeper than the limit of %d", maxNesting)
+		Fail(p.peek(0).at, "name the inner parts with let",
+			"this formula nests deeper than the limit of %d", maxNesting)
 	}
 	return func() { p.nesting-- }
 }

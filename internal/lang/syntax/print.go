@@ -62,7 +62,8 @@ func (p Printer) statement(s Statement) string {
 		if s.Every == nil {
 			return "at " + p.list(s.Times) + " : " + p.flow(s.Move)
 		}
-		return p.clause("every ", s.Every) + p.clause(" from ", s.First) + p.clause(" to ", s.Last) + " : " + p.flow(s.Move)
+		times := p.clause("every ", s.Every) + p.clause(" from ", s.First) + p.clause(" to ", s.Last)
+		return times + " : " + p.flow(s.Move)
 	case *Equation:
 		if s.New {
 			return "new " + p.Formula(s.State) + p.clause(" = ", s.Value)

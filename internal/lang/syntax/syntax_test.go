@@ -67,7 +67,9 @@ func TestPositionsAndSourceAcrossLines(t *testing.T) {
 }
 
 func TestNormalize(t *testing.T) {
-	for name, want := range map[string]string{"I₁": "I1", "S[child, neg]": "S[child,neg]", "µ [ 5 ]": "μ[5]", "a b": "a b"} {
+	for name, want := range map[string]string{
+		"I₁": "I1", "S[child, neg]": "S[child,neg]", "µ [ 5 ]": "μ[5]", "a b": "a b",
+	} {
 		if got := Normalize(name); got != want {
 			t.Errorf("%q becomes %q, want %q", name, got, want)
 		}
