@@ -122,7 +122,7 @@ func remarks(p *tbmodels.Paper, f tbmodels.Finding) string {
 		parts = append(parts, "With "+listValues(f.Claim.Set)+".")
 	}
 	if f.Verdict == tbmodels.Agrees && f.Comparisons > 1 {
-		parts = append(parts, fmt.Sprintf("%d comparisons.", f.Comparisons))
+		parts = append(parts, fmt.Sprintf("Passed %d comparisons.", f.Comparisons))
 	} else if len(f.Sample) > 0 {
 		parts = append(parts, "At a sampled point.")
 	}
