@@ -180,7 +180,7 @@ func (n *numberReader) judgeComma(cell string) byte {
 	counts := !n.unrelated && n.own.continuesCounts()
 	all := n.everyColumn()
 	switch {
-	case all.comma && !all.point && separator != ',' && separator != 0 && !(counts && n.own.onlyFitsAsCounts()):
+	case all.comma && !all.point && separator != ',' && separator != 0 && (!counts || !n.own.onlyFitsAsCounts()):
 		return ','
 	case all.comma:
 		return 0

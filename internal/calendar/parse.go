@@ -105,7 +105,8 @@ func Parse(text string, style Style) (Span, bool) {
 		text = strings.Join(m[1:], " ")
 	}
 	p, ok := takeApart(text)
-	if !ok || decimal.MatchString(text) && !(p.shape == "nY" && len(text) == len("01.2024") && style.Unit == Month) {
+	monthDotYear := p.shape == "nY" && len(text) == len("01.2024") && style.Unit == Month
+	if !ok || decimal.MatchString(text) && !monthDotYear {
 		return Span{}, false
 	}
 
