@@ -105,7 +105,8 @@ func trajectoryJSON(tr *tbmodels.Trajectory) map[string]any {
 			}
 		}
 	}
-	return map[string]any{"t": tr.T, "states": tr.States, "outputs": outputs, "notes": append([]string{}, tr.Notes...)}
+	notes := appendNew(append([]string{}, tr.Model.Notes()...), tr.Notes)
+	return map[string]any{"t": tr.T, "states": tr.States, "outputs": outputs, "notes": notes}
 }
 
 // trajectoryTable has a row for each time, and a column for each state and output.
