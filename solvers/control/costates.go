@@ -18,11 +18,26 @@ func (d *descent) certify(tolerance float64) error {
 	if d.secondOrder && !(miss < 1e-3) {
 		miss = min(miss, d.examineSteep(tolerance))
 	}
+
+	// L-BFGS can stall on these far from the minimum, and then only the residual shows it.
+	if !d.secondOrder && (d.pathLimits || d.smoother != nil) && !(miss < 100*tolerance) {
+		return d.tooLarge()
+	}
 	if !(miss < max(0.02, 10*tolerance)) {
 		return d.unsettled("the best control found (objective %.6g) misses Pontryagin's principle by %.2g of the "+
 			"objective; the true optimum may chatter", d.result.Objective, d.result.Residual)
 	}
 	return nil
+}
+
+// tooLarge reports a problem that needs Newton's method but is too large for it.
+func (d *descent) tooLarge() error {
+	feature, size := "kinks", helpfulNewtonSize
+	if d.pathLimits {
+		feature, size = "limits at all times", neededNewtonSize
+	}
+	return d.unsettled("the method for %s takes problems whose states plus twice their controls number at most %d, "+
+		"not %d, and the one for larger problems did not settle", feature, size, d.n+2*d.m)
 }
 
 // examineSteep looks again at a result of Newton's method whose residual is large, and returns the part of it that

@@ -159,7 +159,7 @@ func (d *descent) scout() error {
 	d.round(firstRounding)
 	if len(d.sides) > 0 {
 		d.nudge() // a limit may be stationary at a bound, as that on the integral of u² is
-		d.setTolerance(stepTolerance)
+		d.setTolerance(10 * stepTolerance)
 		return d.reach(tolerance/10, iterations)
 	}
 

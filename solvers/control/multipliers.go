@@ -93,7 +93,7 @@ func (d *descent) adopt(v *survey) {
 // settle minimises on the present grid within the limits, by the method of multipliers.
 // It reports whether the objective settled, and gives a *LimitError if the limits cannot be met on this grid.
 func (d *descent) settle(tolerance float64, iterations int) (settled bool, err error) {
-	const rounds = 60
+	const rounds, trace = 60, 1e-7
 	if len(d.sides) == 0 {
 		return d.descend(tolerance, iterations)
 	}
@@ -127,8 +127,16 @@ func (d *descent) settle(tolerance float64, iterations int) (settled bool, err e
 			}
 			overwhelming := side.stiffness*worst[i]*worst[i] > 1e6*max(d.gross, d.survey.cost)
 			stuck := worst[i] > allowed && misses[i] > 0.9*previous[i]
-			if stuck && (overwhelming || side.stiffness > 1e13*side.firstStiffness) {
+			stiffest := side.stiffness > 1e13*side.firstStiffness
+			switch {
+			case d.pathLimits && !d.secondOrder && !overwhelming && side.stiffness > 1e8*side.firstStiffness:
+				return false, d.tooLarge()
+			case stuck && (overwhelming || stiffest):
 				return false, d.conflict(worst, allowed)
+			case stiffest && d.excess > trace:
+				return false, d.conflict(worst, trace)
+			case stiffest:
+				return false, nil
 			}
 			side.stiffness *= d.stiffening()
 		}
@@ -184,15 +192,19 @@ func (d *descent) forgetPrices() {
 	copy(d.sides, d.survey.sides)
 }
 
-// reach settles on the coarse grid. Limits that it is too coarse to meet get finer ones, for as long as that helps.
+// reach settles on the coarse grid. Limits that it is too coarse to meet get finer ones, for as long as that helps
+// or they are all but met.
 func (d *descent) reach(tolerance float64, iterations int) error {
-	const halvings = 4
+	const halvings, nearMiss = 4, 0.01
 
 	excess := math.Inf(1)
 	for halving := 0; ; halving++ {
 		_, err := d.settle(tolerance, iterations)
 		conflict := asLimitError(err)
-		if conflict == nil || halving == halvings || conflict.excess > 0.8*excess || 2*len(d.knots) > maxKnots {
+		if conflict == nil || halving == halvings || 2*len(d.knots) > maxKnots {
+			return err
+		}
+		if conflict.excess > max(0.8*excess, nearMiss) {
 			return err
 		}
 		excess = conflict.excess

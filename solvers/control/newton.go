@@ -7,11 +7,14 @@ import (
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
-// maxNewtonSize is the greatest number of states plus twice the controls for which Newton's method is used.
-// Its work grows with the cube of that.
-const maxNewtonSize = 48
+// The work of Newton's method grows with the cube of the number of states plus twice the controls. It is used up to
+// the first of these sizes where it helps, and up to the second for limits at all times, which can hardly do without.
+const helpfulNewtonSize, neededNewtonSize = 48, 120
 
-func (d *descent) suitsNewton() bool { return d.n+2*d.m <= maxNewtonSize }
+func (d *descent) suitsNewton() bool {
+	size := d.n + 2*d.m
+	return size <= helpfulNewtonSize || d.pathLimits && size <= neededNewtonSize
+}
 
 // turnToNewton changes to Newton's method for the rest of a descent, and reports whether it could.
 func (d *descent) turnToNewton() bool {

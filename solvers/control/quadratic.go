@@ -3,6 +3,8 @@ package control
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
@@ -72,6 +74,18 @@ func addScaled(to []float64, factor float64, from []float64) {
 	from = from[:len(to)]
 	for i := range to {
 		to[i] += factor * from[i]
+	}
+}
+
+// addRows adds to a vector the first rows of a matrix of the given width, each times every stride-th factor.
+func addRows(to, factors []float64, stride int, matrix []float64, width, rows int) {
+	const long = 12
+	for j := range rows {
+		if factor, from := factors[j*stride], matrix[j*width:][:len(to)]; len(to) >= long {
+			floats.AddScaled(to, factor, from)
+		} else {
+			addScaled(to, factor, from)
+		}
 	}
 }
 
@@ -162,16 +176,12 @@ func (q *quadratic) addLaterStages(s *stage) {
 		product := q.product[i*size:][:size]
 		clear(product[:carried])
 		copy(product[carried:], value[n:])
-		for j, v := range value[:n] {
-			addScaled(product, v, s.transition[j*size:])
-		}
+		addRows(product, value, 1, s.transition, size, n)
 	}
 
 	for i := range size {
 		line := s.factor[i*size:][:i+1]
-		for j := range n {
-			addScaled(line, s.transition[j*size+i], q.product[j*size:])
-		}
+		addRows(line, s.transition[i:], size, q.product, size, n)
 		if i >= carried {
 			addScaled(line, 1, q.product[(i-q.m)*size:])
 		}

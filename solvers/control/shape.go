@@ -53,7 +53,7 @@ func (d *descent) refineByShape(tolerance float64) error {
 	}
 	if setbacks > 0 {
 		return d.unsettled("the objective (%.6g) is too steep for its minimum to be located; if a penalty stands for "+
-			"a limit, state the limit itself", d.objective)
+			"a limit, state the limit itself, and otherwise the best control may chatter", d.objective)
 	}
 	return d.stillChanging(change)
 }
