@@ -27,15 +27,28 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 		chart.problem = errNoResult
 		return chart
 	}
-	states := b.Model.States()
 	if len(compartments) == 0 {
-		if compartments = b.Model.Infected(); len(compartments) == 0 {
-			compartments = []string{states[0].Name}
+		compartments = infectedNames(b.Model)
+	}
+	if len(compartments) == 0 {
+		compartments = compartmentNames(b.Model)[:1]
+	}
+	var entries []string
+	for _, name := range compartments {
+		if array, found := arrayNamed(b.Model, name); found {
+			entries = append(entries, array.Entries...)
+		} else {
+			entries = append(entries, name)
 		}
 	}
-	for _, name := range compartments {
-		if stateIndex(states, name) < 0 {
-			chart.problem = fmt.Errorf("the model has no compartment %q", name)
+	states := b.Model.States()
+	for _, entry := range entries {
+		if stateIndex(states, entry) < 0 {
+			chart.problem = fmt.Errorf("the model has no compartment %q", entry)
+		} else if len(b.Branches) > 0 && b.Branches[0][0].State != nil {
+			if _, rests := b.Branches[0][0].State[entry]; !rests {
+				chart.problem = fmt.Errorf("%s is a running total, and has no value at an equilibrium", entry)
+			}
 		}
 	}
 	chart.Title = "Equilibria as " + b.Parameter + " changes"
@@ -53,8 +66,8 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 		if byR0 {
 			x = point.R0
 		}
-		for _, name := range compartments {
-			y += point.State[name]
+		for _, entry := range entries {
+			y += point.State[entry]
 		}
 		s.X, s.Y = append(s.X, x), append(s.Y, y)
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -15,11 +17,22 @@ func Ensemble(e *tbmodels.Ensemble, states ...string) View {
 		return explain(errNoResult)
 	}
 	if len(states) == 0 {
-		states = quantityNames(e.Model.States())
+		states = compartmentNames(e.Model)
 	}
 	var panels []View
 	for _, state := range states {
-		i := slices.IndexFunc(e.Bands, func(b tbmodels.Band) bool { return b.Formula == state })
+		formula, entries := state, []string{state}
+		if array, found := arrayNamed(e.Model, state); found {
+			formula, entries = "sum("+state+")", array.Entries
+		}
+		total := func(series map[string][]float64) []float64 {
+			sum := make([]float64, len(e.T))
+			for _, entry := range entries {
+				floats.Add(sum, series[entry])
+			}
+			return sum
+		}
+		i := slices.IndexFunc(e.Bands, func(b tbmodels.Band) bool { return b.Formula == formula })
 		if i < 0 {
 			return explain(fmt.Errorf("the model has no state %q", state))
 		}
@@ -27,14 +40,15 @@ func Ensemble(e *tbmodels.Ensemble, states ...string) View {
 		chart, color := bandPanel(e.Model, band)
 		chart.Series = []Series{{Name: "95% of runs", X: e.T, Low: band.Low95, High: band.High95, Color: color}}
 		for _, path := range e.Paths {
-			chart.Series = append(chart.Series, Series{Name: "single runs", X: e.T, Y: path[state], Style: Thin, Color: color})
+			chart.Series = append(chart.Series, Series{Name: "single runs", X: e.T, Y: total(path), Style: Thin, Color: color})
 		}
 		chart.Series = append(chart.Series,
 			Series{Name: "mean", X: e.T, Y: band.Mean, Color: color},
-			Series{Name: "equations", X: e.T, Y: e.Deterministic.States[state], Style: Dashed, Color: Grey})
+			Series{Name: "equations", X: e.T, Y: total(e.Deterministic.States), Style: Dashed, Color: Grey})
 		panels = append(panels, chart)
 	}
-	return Group(Grid(min(len(panels), 2), panels...), Note("%d exact runs, of which the first %d are drawn.", e.Runs, len(e.Paths)))
+	drawn := Note("%d exact runs, of which the first %d are drawn.", e.Runs, len(e.Paths))
+	return Group(Grid(min(len(panels), 2), panels...), drawn, warnings(e.Notes))
 }
 
 // Extinction tabulates the chance that the infection dies out, beside the branching process's prediction.

@@ -18,13 +18,17 @@ const (
 	maxLabelWidth    = 26 // in characters; a longer rate is named, and written out below the diagram
 )
 
-// Diagram draws the compartments and the flows between them, each labelled with its total rate. A model of more
-// than 100 compartments or 400 flows gets a table of the flows instead.
+// Diagram draws the compartments and the flows between them, each labelled with its total rate. A compartment with
+// strata is one box. A model of more than 100 compartments or 400 flows gets a table of the flows instead.
 func Diagram(m *tbmodels.Model) View {
 	if m == nil {
 		return explain(errNoResult)
 	}
-	d := diagram{states: m.States(), flows: m.Flows(), infected: m.Infected(), title: m.Title()}
+	d := diagram{states: compartmentsOf(m), flows: append(m.Outline().Flows, m.Moves()...), title: m.Title()}
+	for _, entry := range m.Infected() {
+		name, _, _ := strings.Cut(entry, "[")
+		d.infected = append(d.infected, name)
+	}
 	if len(d.states) > maxDiagramStates || len(d.flows) > maxDiagramFlows {
 		table := d.flowTable()
 		table.Caption = "The model is too large for a readable diagram."
@@ -35,8 +39,8 @@ func Diagram(m *tbmodels.Model) View {
 
 type diagram struct {
 	title    string
-	states   []tbmodels.Quantity
-	flows    []tbmodels.Flow
+	states   []compartment
+	flows    []tbmodels.Transfer
 	infected []string
 }
 
@@ -50,16 +54,25 @@ func (d diagram) flowTable() Table {
 
 // link is all the flows of one kind between the same two compartments.
 type link struct {
-	from, to    int
-	infection   bool
-	rate, about string
+	from, to           int
+	infection, instant bool
+	rate, about        string
 }
 
 func (d diagram) links() []link {
 	var links []link
 	for _, flow := range d.flows {
-		next := link{stateIndex(d.states, flow.From), stateIndex(d.states, flow.To), flow.NewInfection, flow.Rate.LaTeX, flow.Description}
-		same := slices.IndexFunc(links, func(l link) bool { return l.from == next.from && l.to == next.to && l.infection == next.infection })
+		next := link{
+			from:      compartmentIndex(d.states, flow.From),
+			to:        compartmentIndex(d.states, flow.To),
+			infection: flow.NewInfection,
+			instant:   flow.Times != nil,
+			rate:      flow.Rate.LaTeX,
+			about:     strings.Trim(flow.Description+" "+describeTimes(flow.Times), " "),
+		}
+		same := slices.IndexFunc(links, func(l link) bool {
+			return l.from == next.from && l.to == next.to && l.infection == next.infection && l.instant == next.instant
+		})
 		switch {
 		case next.from == next.to:
 		case same >= 0:
@@ -72,7 +85,7 @@ func (d diagram) links() []link {
 	return links
 }
 
-// stateIndex returns -1, which is layout.Outside, for a name that is no compartment.
+// stateIndex returns -1 for a name that is not in the list.
 func stateIndex(states []tbmodels.Quantity, name string) int {
 	return slices.IndexFunc(states, func(s tbmodels.Quantity) bool { return s.Name == name })
 }
@@ -102,7 +115,7 @@ func (d diagram) writeHTML(w *htmlWriter) {
 		frame.Center.X-frame.Width/2, frame.Center.Y-frame.Height/2, frame.Width, frame.Height)
 	for i, l := range links {
 		w.printf("<g><title>%s</title>", html.EscapeString(l.about))
-		w.arrow(arrows[i].Path, l.infection)
+		w.arrow(arrows[i].Path, l)
 		w.label(arrows[i].Label, Math(l.rate), 14)
 		w.printf("</g>")
 	}
@@ -112,7 +125,7 @@ func (d diagram) writeHTML(w *htmlWriter) {
 			opacity = 0.42
 		}
 		w.printf(`<g><title>%s</title><rect %s rx="9" fill="%s" stroke="%[3]s" stroke-width="2" fill-opacity="%g"/>`,
-			html.EscapeString(describe(state)), boxAttributes(node), Color(i+1).hex(), opacity)
+			html.EscapeString(describe(state.Quantity)), boxAttributes(node), Color(i+1).hex(), opacity)
 		w.label(node, Math(state.LaTeX), 18)
 		w.printf("</g>")
 	}
@@ -128,12 +141,24 @@ func (d diagram) key(links []link) string {
 	if slices.ContainsFunc(links, func(l link) bool { return l.infection }) {
 		key += " Thick red arrows are new infections."
 	}
+	if slices.ContainsFunc(links, func(l link) bool { return l.instant }) {
+		key += " Dashed arrows are instant moves, with their amounts."
+	}
+	var within []string
+	for _, flow := range d.flows {
+		if flow.From == flow.To {
+			within = append(within, strings.Replace(flow.Ends.Text, "->", "→", 1))
+		}
+	}
+	if within != nil {
+		key += " Between the levels of a box: " + firstFew(within, "; ") + "."
+	}
 	if len(d.infected) > 0 {
 		key += " Filled boxes are the infected compartments."
 	}
 	for _, state := range d.states {
 		if state.Description != "" {
-			key += " " + describe(state) + "."
+			key += " " + describe(state.Quantity) + "."
 		}
 	}
 	return key
@@ -148,17 +173,21 @@ func (w *htmlWriter) label(b layout.Box, formula Math, size int) {
 		boxAttributes(b), size, strings.ReplaceAll(formula.html(true), "<wbr>", ""))
 }
 
-func (w *htmlWriter) arrow(path []layout.Point, infection bool) {
+func (w *htmlWriter) arrow(path []layout.Point, l link) {
 	const headLength = 10
 	color, width, spread := "currentColor", 1.2, 0.36
-	if infection {
+	if l.infection {
 		color, width, spread = Red.hex(), 2.6, 0.52
 	}
 	tip, last := path[len(path)-1], len(path)-1
 	for last > 0 && math.Hypot(tip.X-path[last].X, tip.Y-path[last].Y) < headLength-3 {
 		last--
 	}
-	w.printf(`<polyline fill="none" stroke="%s" stroke-width="%g" points="`, color, width)
+	dashes := "none"
+	if l.instant {
+		dashes = "5 4"
+	}
+	w.printf(`<polyline fill="none" stroke="%s" stroke-width="%g" stroke-dasharray="%s" points="`, color, width, dashes)
 	for i := 0; i < last; i += 3 {
 		w.printf("%.1f,%.1f ", path[i].X, path[i].Y)
 	}

@@ -25,12 +25,15 @@ type HeatMap struct {
 	Contours         []float64 // levels of Z
 	Series           []Series  // drawn on top, such as the point where the model stands
 	Caption          string
+
+	levels [2][]string // names for the values 0, 1, 2 and so on of X and Y, whose cells are then all of one size
 }
 
 type heatScale struct {
-	Label string    `json:"label"`
-	Range []float64 `json:"range"`
-	Edges [2]int    `json:"edges"` // the columns that hold the cells' borders
+	Label  string      `json:"label"`
+	Range  []float64   `json:"range"`
+	Edges  [2]int      `json:"edges"` // the columns that hold the cells' borders
+	Levels [2][]string `json:"levels"`
 }
 
 func (h HeatMap) title() string { return h.Title }
@@ -67,13 +70,19 @@ func (h HeatMap) writeHTML(w *htmlWriter) {
 	}
 	h.X.Min, h.X.Max = h.XValues[0], h.XValues[len(h.XValues)-1]
 	h.Y.Min, h.Y.Max = h.YValues[0], h.YValues[len(h.YValues)-1]
+	xEdges, yEdges := cellEdges(h.XValues, h.X), cellEdges(h.YValues, h.Y)
+	if h.levels[0] != nil {
+		h.X.Min, h.X.Max, h.Y.Min, h.Y.Max = -0.5, h.X.Max+0.5, -0.5, h.Y.Max+0.5
+		xEdges, yEdges = linear.Steps(h.X.Min, h.X.Max, 1), linear.Steps(h.Y.Min, h.Y.Max, 1)
+	}
 	p := newPlot(h.Title, h.X, h.Y)
 	values := slices.Concat(h.Z...)
 	var z extent
 	z.add(Axis{}, values...)
 	p.Heat = &heatScale{
 		Label: h.ZLabel, Range: []float64{z.low, z.high},
-		Edges: [2]int{p.column(cellEdges(h.XValues, h.X), h.X), p.column(cellEdges(h.YValues, h.Y), h.Y)},
+		Edges:  [2]int{p.column(xEdges, h.X), p.column(yEdges, h.Y)},
+		Levels: h.levels,
 	}
 	columns := []int{p.column(h.XValues, h.X), p.column(h.YValues, h.Y), p.column(values, Axis{})}
 	p.config.MultiSeries = append(p.config.MultiSeries, echarts.SingleSeries{
@@ -146,7 +155,11 @@ func (h HeatMap) table() (Table, error) {
 	table := Table{Title: h.Title, Columns: []string{cmp.Or(h.X.Label, "x"), cmp.Or(h.Y.Label, "y"), cmp.Or(h.ZLabel, "z")}}
 	for j, y := range h.YValues {
 		for i, x := range h.XValues {
-			table.Add(x, y, h.Z[j][i])
+			if h.levels[0] != nil {
+				table.Add(h.levels[0][i], h.levels[1][j], h.Z[j][i])
+			} else {
+				table.Add(x, y, h.Z[j][i])
+			}
 		}
 	}
 	return table, nil

@@ -102,12 +102,15 @@ func (r *report) simulation(ctx context.Context) (views []View, err error) {
 	}
 	all := Trajectory(r.path)
 	all.Title = "All compartments"
-	views = []View{Note("The model is run from its initial values, with any controls at rest."), all}
-	if times := r.path.T; times[len(times)/3] < 1e-3*r.m.Horizon() {
+	views = []View{Note("The model is run as it is written, with any controls at rest."), all}
+	if times := r.path.T; r.m.Start() == 0 && times[len(times)/3] < 1e-3*r.m.Horizon() {
 		all.Title, all.X.Log = "All compartments, on a logarithmic time axis", true
 		views = append(views, all)
 	}
-	if infected := r.m.Infected(); len(infected) > 0 {
+	if len(r.m.Outputs()) > 0 || len(r.m.ScenarioNames()) > 0 {
+		views = append(views, Scenarios(r.m))
+	}
+	if infected := infectedNames(r.m); len(infected) > 0 {
 		sick, rt := Trajectory(r.path, infected...), Trajectory(r.path, "Rt")
 		sick.Title, rt.Title = "The infected compartments", newCurve(r.m, "Rt").title
 		sick.Caption, rt.Caption = "", ""
@@ -143,8 +146,16 @@ func (r *report) equilibria(ctx context.Context) ([]View, error) {
 	for i, name := range equilibriumNames(found)[:min(len(found.Points), maxDetailed)] {
 		views = append(views, heading{"Stability: " + name, 3}, Stability(found.Points[i].Stability))
 	}
-	if states := quantityNames(r.m.States()); r.path != nil && len(states) > 1 {
-		infected := r.m.Infected()
+	var states []string // those that have a value at an equilibrium
+	for _, c := range compartmentsOf(r.m) {
+		if len(found.Points) == 0 {
+			states = append(states, c.Name)
+		} else if _, present := c.total(found.Points[0].State); present {
+			states = append(states, c.Name)
+		}
+	}
+	if r.path != nil && len(states) > 1 {
+		infected := infectedNames(r.m)
 		x := states[max(0, slices.IndexFunc(states, func(name string) bool { return !slices.Contains(infected, name) }))]
 		views = append(views, heading{"The solution among the equilibria", 3},
 			Phase(x, cmp.Or(strings.Join(infected, " + "), states[1]), found, r.path))

@@ -42,6 +42,7 @@
     const old = echarts.getInstanceByDom(el), chart = old ?? echarts.init(el, null, { width, height: parseInt(el.style.height) });
     const text = { color, fontSize: 12 }, rule = { lineStyle: { color: "#888" } }, escape = echarts.format.encodeHTML;
     const measure = (s, font = "12px") => echarts.format.getTextRect(s, font + " sans-serif").width;
+    const level = (side, v) => heat?.levels[side]?.[v] ?? v;
     const selected = () => chart.getOption()?.legend[0].selected ?? {};
 
     let right = heat ? 84 : 20;
@@ -102,7 +103,7 @@
         return d < best[1] ? [item, d] : best;
       }, [null, Infinity])[0];
       const entry = (s, value) => `<br><span style="color:${s.stroke}">●</span> ${escape(s.name ?? "")} <b>${value}</b>`;
-      const range = (p) => `${short(p[1])} to ${short(p[2])}`, pair = (name, v) => `${escape(name)} = ${short(v)}`;
+      const range = (p) => `${short(p[1])} to ${short(p[2])}`, pair = (name, v) => `${escape(name)} = ${typeof v == "string" ? escape(v) : short(v)}`;
       if (categories) {
         return escape(axisValue) + visible.filter((s) => !s.data[dataIndex].includes(null))
           .map((s) => entry(s, s.shape ? range(s.data[dataIndex]) : short(s.data[dataIndex][0]))).join("");
@@ -122,12 +123,12 @@
         const [x, y] = grid.dataToPoint(p), [mx, my] = el.pointer ?? [0, 0];
         return p[0] == null || p[1] == null ? NaN : Math.hypot(x - mx, y - my);
       }) ?? [];
-      return s ? [escape(s.labels?.[i] || s.name || ""), pair(xAxis.name ?? "x", p[0]), pair(yAxis.name ?? "y", p[1]),
+      return s ? [escape(s.labels?.[i] || s.name || ""), pair(xAxis.name ?? "x", level(0, p[0])), pair(yAxis.name ?? "y", level(1, p[1])),
         heat && pair(heat.label || "z", p[2])].filter(Boolean).join("<br>") : "";
     };
 
     const file = (title || "chart").replace(/[^\p{L}\p{N}]+/gu, "-");
-    const csv = () => download(file + (thinned ? "-thinned" : ""), heat ? [[xAxis.name, yAxis.name, heat.label], ...data[0].data] : [
+    const csv = () => download(file + (thinned ? "-thinned" : ""), heat ? [[xAxis.name, yAxis.name, heat.label], ...data[0].data.map(([x, y, z]) => [level(0, x), level(1, y), z])] : [
       ["series", categories ? "category" : xAxis.name ?? "x", (categories ? xAxis : yAxis).name ?? "y", ...(data.some((s) => s.shape) ? ["low", "high"] : [])],
       ...data.flatMap((s) => s.data.map((p, i) => [s.labels?.[i] || s.name, categories?.[i] ?? p[0], ...(s.shape ? [null, p[1], p[2]] : [p[categories ? 0 : 1]])])),
     ]);
@@ -148,7 +149,7 @@
     const scroll = legendRows > 4, top = legendTop + 22 * (scroll ? 1 : legendRows) + 14;
     for (const axis of [xAxis, yAxis]) {
       // An end of the axis that is no round number gets no label, which would crowd its neighbour.
-      const round = (v) => v == null || Math.abs(v - +v.toPrecision(2)) <= 1e-9 * Math.abs(v);
+      const round = (v) => v == null || v % 5 == 0 && v < 3000 || Math.abs(v - +v.toPrecision(2)) <= 1e-9 * Math.abs(v);
       Object.assign(axis, { nameLocation: "middle", nameGap: 26, nameTextStyle: axis == xAxis ? text : { color: "transparent" },
         axisLine: { ...rule, show: true, onZero: false }, axisTick: { ...rule, show: !axis.data },
         splitLine: { show: !axis.data && !heat, lineStyle: { color: "#8883" } },
@@ -158,6 +159,11 @@
       if (customValues) {
         Object.assign(axis.axisLabel, { customValues, showMinLabel: true, showMaxLabel: true,
           formatter: (v) => number(customValues.includes(v) ? v : v.toPrecision(2)) });
+      }
+      const levels = heat?.levels[axis == xAxis ? 0 : 1];
+      if (levels) {
+        axis.axisTick.customValues = [...levels.keys()].filter((k) => k % Math.ceil(levels.length / 10) == 0);
+        Object.assign(axis.axisLabel, { customValues: axis.axisTick.customValues, showMinLabel: true, showMaxLabel: true, formatter: (k) => levels[k] ?? "" });
       }
     }
     Object.assign(option, {

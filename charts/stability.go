@@ -29,10 +29,14 @@ func Equilibria(e *tbmodels.Equilibria) View {
 		return Group(Warning("No non-negative equilibrium was found."), warnings(e.Notes))
 	}
 	table := Table{Title: "Equilibria", Columns: append([]string{"compartment"}, equilibriumNames(e)...)}
-	for _, state := range e.Model.States() {
-		row := []any{symbol(state)}
+	for _, c := range compartmentsOf(e.Model) {
+		if _, present := c.total(e.Points[0].State); !present {
+			continue
+		}
+		row := []any{c.symbol()}
 		for _, point := range e.Points {
-			row = append(row, point.State[state.Name])
+			total, _ := c.total(point.State)
+			row = append(row, total)
 		}
 		table.Add(row...)
 	}
@@ -106,6 +110,9 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	if len(s.Eigenvalues) == 0 {
 		return Warning("There is no characteristic polynomial. %s", sentence(s.Reason))
 	}
+	if s.LeadingOnly || len(s.Eigenvalues) > maxShownMatrix {
+		return Note("The characteristic polynomial is too long to show; the verdict rests on the leading eigenvalue.")
+	}
 	table := Table{
 		Title: "Routh-Hurwitz conditions", Columns: []string{"determinant", "value", "positive?"},
 		Caption: "a₁, a₂, … are the polynomial's coefficients after the leading 1. The equilibrium is stable if all the determinants are positive.",
@@ -149,8 +156,12 @@ func Stability(s *tbmodels.Stability) View {
 		return explain(errNoResult)
 	}
 	views := []View{verdictText(s, "Verdict: %s. %s", s.Verdict, sentence(s.Reason))}
-	for _, total := range s.Conserved {
-		views = append(views, Note("The conserved total %s is held fixed, and its zero eigenvalue is left out.", total))
+	if len(s.Conserved) > 3 || slices.ContainsFunc(s.Conserved, func(f tbmodels.Formula) bool { return len(f.Text) > 200 }) {
+		views = append(views, Note("Conserved totals (%d) are held fixed, and their zero eigenvalues are left out.", len(s.Conserved)))
+	} else {
+		for _, total := range s.Conserved {
+			views = append(views, Note("The conserved total %s is held fixed, and its zero eigenvalue is left out.", total))
+		}
 	}
 	if len(s.Eigenvalues) == 0 {
 		return Group(views...)
@@ -160,6 +171,9 @@ func Stability(s *tbmodels.Stability) View {
 	for i, z := range s.Eigenvalues {
 		values[i] = cellHTML(z)
 	}
-	chart.Caption = "The eigenvalues are " + strings.Join(values, "; ") + "."
+	chart.Caption = "The eigenvalues are " + firstFew(values, "; ") + "."
+	if s.LeadingOnly {
+		chart.Caption = "The model is so large that only the leading eigenvalue is computed: " + strings.Join(values, "; ") + "."
+	}
 	return Group(append(views, Grid(2, chart, RouthHurwitz(s)))...)
 }

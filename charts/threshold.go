@@ -31,7 +31,18 @@ func R0(m *tbmodels.Model) View {
 		meaning = "below 1, so a few cases die out"
 	}
 	views := []View{Note("%s = %s: %s.", r0Symbol, formatNumber(r.Value), meaning)}
-	if infected := m.Infected(); len(infected) <= maxShownMatrix {
+	for _, strain := range r.Strains() {
+		views = append(views, Note("The infection that enters %s has %s = %s by itself.",
+			firstFew(compactNames(m, strain.Compartments), ", "), r0Symbol, formatNumber(strain.R0)))
+	}
+	if infected := m.Infected(); len(m.Arrays()) > 0 && len(infected) > 4 || r.F == nil {
+		totals := tbmodels.Values{}
+		for _, c := range compartmentsOf(m) {
+			totals[c.symbol().Text], _ = c.total(r.DiseaseFree)
+		}
+		views = append(views, Note("It is the spectral radius of the next-generation matrix over the %d entries of %s, at "+
+			"the disease-free state (%s).", len(infected), firstFew(infectedNames(m), ", "), listOccupied(totals)))
+	} else if len(infected) <= maxShownMatrix {
 		f, v := r.Formulas()
 		views = append(views,
 			Note("It is the spectral radius of %s, where %s holds the new infections and %s the other movements of %s.",
@@ -81,12 +92,12 @@ func Sensitivity(m *tbmodels.Model) View {
 		return explain(err)
 	}
 	const maxShownBars = 40
-	indices := slices.Clone(result.Indices)
+	indices, pooled := poolIndices(m, result.Indices)
 	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
 	raises, lowers := Bars{Name: "raises R₀", Color: Red}, Bars{Name: "lowers R₀", Color: Blue}
 	chart := BarChart{Title: "Sensitivity of R₀", Axis: Axis{Label: "% change in R₀ for 1% more"}, Stacked: true}
 	table := Table{Title: "Sensitivity indices", Columns: []string{"parameter", "index", "meaning"}}
-	quantities := append(m.Parameters(), m.States()...)
+	quantities := slices.Concat(pooled, m.Parameters(), m.States())
 	var idle []string
 	for _, index := range indices {
 		if index.Value == 0 {
@@ -113,7 +124,7 @@ func Sensitivity(m *tbmodels.Model) View {
 		return Group(Note("No parameter has an index other than 0."), warnings(result.Notes))
 	}
 	if idle != nil {
-		table.Caption = "The index is 0 for " + strings.Join(idle, ", ") + "."
+		table.Caption = "The index is 0 for " + firstFew(idle, ", ") + "."
 	}
 	chart.Bars = []Bars{raises, lowers}
 	return Group(Grid(2, chart, compacted(table)), warnings(result.Notes))
@@ -125,4 +136,28 @@ func sensitivityOf(m *tbmodels.Model) (*tbmodels.Sensitivity, error) {
 		return nil, err
 	}
 	return r.Sensitivity()
+}
+
+// poolIndices gives a large array one index, which is that of all its entries changing together, and a quantity to
+// name it by.
+func poolIndices(m *tbmodels.Model, all []tbmodels.Index) (indices []tbmodels.Index, pooled []tbmodels.Quantity) {
+	const maxApart = 4
+	for _, a := range m.Arrays() {
+		if len(a.Entries) > maxApart {
+			description := strings.TrimPrefix(a.Description+", all entries together", ", ")
+			pooled = append(pooled, tbmodels.Quantity{Name: a.Name, LaTeX: a.LaTeX, Description: description})
+		}
+	}
+	for _, index := range all {
+		name, _, _ := strings.Cut(index.Parameter, "[")
+		switch last := len(indices) - 1; {
+		case stateIndex(pooled, name) < 0:
+			indices = append(indices, index)
+		case last >= 0 && indices[last].Parameter == name:
+			indices[last].Value += index.Value
+		default:
+			indices = append(indices, tbmodels.Index{Parameter: name, Value: index.Value})
+		}
+	}
+	return indices, pooled
 }

@@ -3,10 +3,13 @@ package charts
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/analysis/equilibria"
+	"github.com/tblab-go/tblab/solvers/control"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -49,28 +52,55 @@ type curve struct {
 
 func newCurve(m *tbmodels.Model, formula string) curve {
 	c := curve{formula: formula, title: formula, unit: formula}
-	states := m.States()
-	if i := stateIndex(states, formula); i >= 0 {
-		c.title, c.unit, c.color = describe(states[i]), stateUnit(m), Color(i+1)
-		return c
+	compartments := compartmentsOf(m)
+	if name, isTotal := strings.CutPrefix(formula, "sum("); isTotal && compartmentIndex(compartments, strings.TrimSuffix(name, ")")) >= 0 {
+		formula = strings.TrimSuffix(name, ")")
 	}
+	c.title = describe(tbmodels.Quantity{Name: formula, Description: m.Description(formula)})
 	for j, control := range m.Controls() {
 		if control.Name == formula {
-			c.title, c.unit, c.color, c.isControl = describe(control.Quantity), "control level", Color(j+1), true
+			c.unit, c.color, c.isControl = "control level", Color(j+1), true
 			return c
 		}
 	}
-	if !slices.ContainsFunc(strings.Split(formula, "+"), func(term string) bool { return stateIndex(states, strings.TrimSpace(term)) < 0 }) {
-		c.unit = stateUnit(m)
+
+	// In a sum of names, that of an array stands for its total.
+	states, terms, ofPeople := m.States(), strings.Split(formula, "+"), true
+	for k, term := range terms {
+		name := strings.TrimSpace(term)
+		ofPeople = ofPeople && (compartmentIndex(compartments, name) >= 0 || stateIndex(states, name) >= 0)
+		if array, found := arrayNamed(m, name); found && array.Additive {
+			terms[k] = "sum(" + name + ")"
+		}
+	}
+	c.formula = strings.Join(terms, "+")
+	if ofPeople {
+		c.unit, c.color = stateUnit(m), Color(compartmentIndex(compartments, formula)+1)
 	} else if _, err := m.Expression(formula); err != nil && (formula == "Rt" || formula == "R_t") {
 		c.title, c.unit, c.isRt = "Rₜ: effective reproduction number", "cases per case", true
 	}
 	return c
 }
 
+// eachEntry replaces the name of an array whose total means nothing, such as a rate by age, with its entries.
+func eachEntry(m *tbmodels.Model, formulas []string) []string {
+	var all []string
+	for _, formula := range formulas {
+		if array, found := arrayNamed(m, formula); found && !array.Additive {
+			all = append(all, array.Entries...)
+		} else {
+			all = append(all, formula)
+		}
+	}
+	return all
+}
+
 func (c curve) along(tr *tbmodels.Trajectory) ([]float64, error) {
 	if c.isRt {
 		return tr.Rt()
+	}
+	if output, ok := tr.Outputs[c.formula]; ok {
+		return output, nil // with a gap where it is undefined
 	}
 	return tr.Series(c.formula)
 }
@@ -88,16 +118,18 @@ func lineStyle(color Color) Style { return Style(max(int(color)-1, 0) / len(pale
 func usable(tr *tbmodels.Trajectory) bool { return tr != nil && tr.Model != nil && len(tr.T) > 0 }
 
 // Trajectory plots formulas along a solution in one chart, by default all the compartments. A formula is anything in
-// the model's names, such as "I", "u" or "1e5*I/N", or else "Rt" for the effective reproduction number.
+// the model's names, such as "I", "u" or "1e5*I/N", or else "Rt" for the effective reproduction number. The name of a
+// compartment or a counter with strata stands for its total (see [Split]), and that of any other array for each entry.
 func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 	if !usable(tr) {
 		return Chart{problem: errNoResult}
 	}
 	m := tr.Model
 	if len(formulas) == 0 {
-		formulas = quantityNames(m.States())
+		formulas = compartmentNames(m)
 	}
-	chart := Chart{Title: m.Title(), X: timeAxis(m), Caption: strings.Join(tr.Notes, " ")}
+	formulas = eachEntry(m, formulas)
+	chart := Chart{Title: m.Title(), X: runAxis(m), Caption: strings.Join(tr.Notes, " ")}
 	curves := make([]curve, len(formulas))
 	taken := map[Color]bool{}
 	for i, formula := range formulas {
@@ -113,7 +145,7 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		}
 		if c.color == 0 || c.isControl {
 			// A colour that no compartment of the model has is the first choice for anything else.
-			for c.color = cmp.Or(c.color, Color(min(len(m.States()), len(palette)-1)+1)); taken[c.color]; {
+			for c.color = cmp.Or(c.color, Color(min(len(compartmentsOf(m)), len(palette)-1)+1)); taken[c.color]; {
 				c.color++
 			}
 			taken[c.color] = true
@@ -163,7 +195,7 @@ func Overlay(runs []Run, formula string) Chart {
 	}
 	m := runs[0].Trajectory.Model
 	c := newCurve(m, formula)
-	chart := Chart{Title: c.title, X: timeAxis(m), Y: c.axis()}
+	chart := Chart{Title: c.title, X: runAxis(m), Y: c.axis()}
 	add := func(tr *tbmodels.Trajectory, s Series) {
 		values, err := c.along(tr)
 		s.X, s.Y = tr.T, values
@@ -195,7 +227,13 @@ func Panels(runs []Run, formulas ...string) View {
 		return explain(errNoResult)
 	}
 	if len(formulas) == 0 {
-		formulas = quantityNames(runs[0].Trajectory.Model.States())
+		formulas = compartmentNames(runs[0].Trajectory.Model)
+	}
+	const maxPanels = 24
+	var notes []string
+	if formulas = eachEntry(runs[0].Trajectory.Model, formulas); len(formulas) > maxPanels && len(runs[0].Trajectory.Model.Arrays()) > 0 {
+		notes = append(notes, fmt.Sprintf("Only the first %d of %d panels are drawn.", maxPanels, len(formulas)))
+		formulas = formulas[:maxPanels]
 	}
 	var panels []View
 	columns := 3
@@ -206,7 +244,6 @@ func Panels(runs []Run, formulas ...string) View {
 		}
 		panels = append(panels, chart)
 	}
-	var notes []string
 	for _, run := range runs {
 		if run.Trajectory != nil {
 			for _, note := range run.Trajectory.Notes {

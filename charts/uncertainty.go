@@ -76,7 +76,7 @@ func Bands(b *tbmodels.Bands) View {
 
 func bandPanel(m *tbmodels.Model, band tbmodels.Band) (Chart, Color) {
 	c := newCurve(m, band.Formula)
-	return Chart{Title: c.title, X: timeAxis(m), Y: c.axis()}, cmp.Or(c.color, Blue)
+	return Chart{Title: c.title, X: runAxis(m), Y: c.axis()}, cmp.Or(c.color, Blue)
 }
 
 // largestFirst orders the indices up to count by the size of a value.
@@ -157,7 +157,7 @@ func PRCCOverTime(p *tbmodels.PRCCOverTime) View {
 		}
 	}
 	chart := Chart{
-		Title: "What drives " + p.Formula + ", over time", X: timeAxis(p.Model), Height: 420,
+		Title: "What drives " + p.Formula + ", over time", X: runAxis(p.Model), Height: 420,
 		Y:       Axis{Label: "partial rank correlation", Min: -1, Max: 1, Marks: []Mark{{Value: 0}}},
 		Caption: "Bands are 95% confidence intervals. " + sampleCount(p.Sampled),
 	}

@@ -134,15 +134,15 @@ type Flow struct {
 
 // Flows returns the model's flows. For states given by equations they are inferred: a term that one equation loses
 // and another gains is a transfer, and what is left is an inflow or an outflow.
-func (m *Model) Flows() []Flow {
+func (m *Model) Flows() []Flow { return each(flows.All(m.system), m.flowOf) }
+
+func (m *Model) flowOf(f flat.Flow) Flow {
 	def := m.system.Def
-	return each(flows.All(m.system), func(f flat.Flow) Flow {
-		return Flow{
-			From:         def.EndName(f.From),
-			To:           def.EndName(f.To),
-			NewInfection: f.Infection,
-			Rate:         formulaOf(f.Rate),
-			Description:  f.Description,
-		}
-	})
+	return Flow{
+		From:         def.EndName(f.From),
+		To:           def.EndName(f.To),
+		NewInfection: f.Infection,
+		Rate:         formulaOf(f.Rate),
+		Description:  f.Description,
+	}
 }

@@ -78,7 +78,8 @@ type Bands struct {
 	Bands []Band
 }
 
-// Bands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none every state.
+// Bands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none every state,
+// totalled over its strata.
 // Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about 0.2% in rank.
 func (m *Model) Bands(ctx context.Context, ranges []Range, formulas []string, settings *SampleSettings) (*Bands, error) {
 	b, err := uncertainty.SampleBands(ctx, m.system, internalRanges(ranges), formulas, (*uncertainty.Settings)(settings))

@@ -32,7 +32,7 @@ type Ensemble struct {
 	T     []float64
 	// Paths holds the states of the first 30 runs at the times T.
 	Paths []map[string][]float64
-	// Bands summarises all runs, for each state.
+	// Bands summarises all runs, for each state and then for the total of each that has strata, as "sum(S)".
 	Bands []Band
 	// Deterministic is the solution of the differential equations at the same times.
 	Deterministic *Trajectory

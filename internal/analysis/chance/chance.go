@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
@@ -186,8 +187,14 @@ func Simulate(ctx context.Context, m *system.System, settings *Settings) (*Ensem
 	if err != nil {
 		return nil, err
 	}
+	// What is summarised is each state, and then the total of each array.
 	states := m.Def.StateNames
-	times, err := uncertainty.OutputTimes(m, c.Times, 201, len(states))
+	arrays := slices.DeleteFunc(m.Def.Compartments(), func(c flat.Compartment) bool { return c.Array == nil })
+	formulas := slices.Clone(states)
+	for _, array := range arrays {
+		formulas = append(formulas, array.Total())
+	}
+	times, err := uncertainty.OutputTimes(m, c.Times, 201, len(formulas))
 	if err != nil {
 		return nil, err
 	}
@@ -199,11 +206,14 @@ func Simulate(ctx context.Context, m *system.System, settings *Settings) (*Ensem
 	if err == nil && events[0] > float64(c.MaxEvents) {
 		return nil, fmt.Errorf("%w: about %.2g in a run, and the limit is %d; %s", stochastic.ErrTooManyJumps, events[0], c.MaxEvents, fewerEvents)
 	}
-	all := make(uncertainty.Summaries, len(states)*len(times))
+	all := make(uncertainty.Summaries, len(formulas)*len(times))
 	run := func(ctx context.Context, problem stochastic.Problem, s stochastic.Settings, out []float64) error {
 		s.Times, s.Record = times, func(k int, x []float64) {
 			for i, count := range x {
 				out[i*len(times)+k] = count
+			}
+			for a, array := range arrays {
+				out[(len(x)+a)*len(times)+k] = floats.Sum(x[array.First:][:array.Count])
 			}
 		}
 		_, err := stochastic.Simulate(ctx, problem, &s)
@@ -212,11 +222,11 @@ func Simulate(ctx context.Context, m *system.System, settings *Settings) (*Ensem
 	if err := c.sweep(ctx, len(all), run, func(i int, out []float64) {
 		all.Add(i, out)
 		if i < keptPaths {
-			result.Paths = append(result.Paths, slices.Collect(slices.Chunk(slices.Clone(out), len(times))))
+			result.Paths = append(result.Paths, slices.Collect(slices.Chunk(slices.Clone(out[:len(states)*len(times)]), len(times))))
 		}
 	}); err != nil {
 		return nil, err
 	}
-	result.Bands = all.Bands(states)
+	result.Bands = all.Bands(formulas)
 	return result, nil
 }

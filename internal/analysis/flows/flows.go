@@ -16,6 +16,30 @@ import (
 // All returns the flows that a model's text gives, and then those inferred from its equations.
 func All(m *system.System) []flat.Flow { return slices.Concat(m.Def.Flows, Inferred(m)) }
 
+// BetweenCompartments returns one example of the inferred flows of each kind between two declared compartments.
+// It returns none for a model too large to multiply its equations out.
+func BetweenCompartments(m *system.System) []flat.Flow {
+	if m.Def.IsLarge() {
+		return nil
+	}
+	compartment := map[int]int{flat.Outside: flat.Outside}
+	for k, c := range m.Def.Compartments() {
+		for i := range c.Count {
+			compartment[c.First+i] = k
+		}
+	}
+	var examples []flat.Flow
+	seen := map[flat.Flow]bool{}
+	for _, flow := range Inferred(m) {
+		kind := flat.Flow{From: compartment[flow.From], To: compartment[flow.To], Infection: flow.Infection}
+		if kind.From != kind.To && !seen[kind] {
+			seen[kind] = true
+			examples = append(examples, flow)
+		}
+	}
+	return examples
+}
+
 // transfer is one term moving between two ends.
 type transfer struct {
 	from, to int

@@ -26,7 +26,7 @@ type Bands struct {
 	Bands []Band
 }
 
-// SampleBands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none every state.
+// SampleBands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none each compartment's total.
 // Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about 0.2% in rank.
 func SampleBands(ctx context.Context, m *system.System, ranges []Range, formulas []string, settings *Settings) (*Bands, error) {
 	s, err := newStudy(m, ranges, settings, 1000)
@@ -34,7 +34,9 @@ func SampleBands(ctx context.Context, m *system.System, ranges []Range, formulas
 		return nil, err
 	}
 	if len(formulas) == 0 {
-		formulas = m.Def.StateNames
+		for _, compartment := range m.Def.Compartments() {
+			formulas = append(formulas, compartment.Total())
+		}
 	}
 	times, err := OutputTimes(m, s.settings.Times, 101, len(formulas))
 	if err != nil {

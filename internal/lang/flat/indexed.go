@@ -74,6 +74,7 @@ type Indexed struct {
 	// An ageing of a state with equations has none, since it is part of those.
 	First, Count int
 	Description  string
+	At           Position // of an event, which tells it when a restart has dropped others
 }
 
 // Reference is a name with its indices as they were written. It is zero for the missing end of a flow.

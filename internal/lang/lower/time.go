@@ -55,7 +55,7 @@ func (l *lowerer) event(s *syntax.Event) {
 
 	view := flat.Indexed{
 		Keyword: "event", Infection: event.Moves[0].Infection, First: len(l.model.Events), Count: 1,
-		Description: s.Description,
+		Description: s.Description, At: s.Position,
 	}
 	l.show(view, s.Move.From, s.Move.To, s.Move.Rate)
 	l.model.Events = append(l.model.Events, event)
