@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"html"
 	"io"
+	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/tblab-go/tblab/internal/app/assets"
 )
@@ -58,11 +60,26 @@ func HTML(views ...View) string {
 	w.printf(`<div class="tblab tex2jax_ignore mathjax_ignore"><style>%s</style>`, compact(styleSheet))
 	w.views(views)
 	if w.needsScript {
-		w.printf("<script>%s</script>", strings.Replace(compact(runtimeScript), "ECHARTS_PATH", assets.LabPath, 1))
+		w.printf("<script>%s</script>", strings.Replace(compactScript(), "ECHARTS_PATH", assets.LabPath, 1))
 	}
 	w.printf("</div>")
 	return w.String()
 }
+
+// spacedSign is a sign of JavaScript that needs no space about it, or else a quoted text, which keeps its own.
+var spacedSign = regexp.MustCompile(`"[^"]*"| ?([=<>!?:,;{}&|*]+) ?`)
+
+// compactScript is compact that also drops the spaces about signs, on lines that have no template or pattern.
+var compactScript = sync.OnceValue(func() string {
+	var out strings.Builder
+	for line := range strings.Lines(runtimeScript) {
+		if line = compact(line); !strings.ContainsAny(line, "`'\\") && !strings.Contains(line, "(/") {
+			line = spacedSign.ReplaceAllStringFunc(line, func(sign string) string { return strings.Trim(sign, " ") })
+		}
+		out.WriteString(line)
+	}
+	return out.String()
+})
 
 const pageStyle = `:root{color-scheme:light dark}` +
 	`body{font:15px/1.5 system-ui,sans-serif;max-width:1080px;margin:2em auto;padding:0 1em;color:#1c1c1c;background:#fff}` +

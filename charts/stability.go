@@ -110,7 +110,7 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	if len(s.Eigenvalues) == 0 {
 		return Warning("There is no characteristic polynomial. %s", sentence(s.Reason))
 	}
-	if s.LeadingOnly || len(s.Eigenvalues) > maxShownMatrix {
+	if len(s.Eigenvalues) > maxShownMatrix {
 		return Note("The characteristic polynomial is too long to show; the verdict rests on the leading eigenvalue.")
 	}
 	table := Table{
@@ -172,8 +172,5 @@ func Stability(s *tbmodels.Stability) View {
 		values[i] = cellHTML(z)
 	}
 	chart.Caption = "The eigenvalues are " + firstFew(values, "; ") + "."
-	if s.LeadingOnly {
-		chart.Caption = "The model is so large that only the leading eigenvalue is computed: " + strings.Join(values, "; ") + "."
-	}
 	return Group(append(views, Grid(2, chart, RouthHurwitz(s)))...)
 }

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/internal/analysis/equilibria"
-	"github.com/tblab-go/tblab/solvers/control"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 

@@ -19,7 +19,7 @@ func All(m *system.System) []flat.Flow { return slices.Concat(m.Def.Flows, Infer
 // BetweenCompartments returns one example of the inferred flows of each kind between two declared compartments.
 // It returns none for a model too large to multiply its equations out.
 func BetweenCompartments(m *system.System) []flat.Flow {
-	if m.Def.IsLarge() {
+	if len(m.Initial) > 200 {
 		return nil
 	}
 	compartment := map[int]int{flat.Outside: flat.Outside}
