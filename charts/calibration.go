@@ -70,8 +70,8 @@ func Fit(f *tbmodels.Fit) View {
 		}
 		chart.Series = []Series{dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red}}
 		chart.Caption = dataCaption(s.Data)
-		likelihood := "Likelihood: " + s.Likelihood.String()
-		if s.Likelihood == tbmodels.NegativeBinomial {
+		likelihood := "Likelihood: " + cmp.Or(s.Law, s.Likelihood.String())
+		if s.Likelihood == tbmodels.NegativeBinomial && s.Law == "" {
 			likelihood += ", size k = " + formatNumber(s.Noise)
 		} else if s.Noise > 0 {
 			likelihood += ", standard deviation " + formatNumber(s.Noise)

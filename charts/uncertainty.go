@@ -26,6 +26,10 @@ func Ranges(m *tbmodels.Model, ranges []tbmodels.Range) View {
 		if r.Log {
 			distribution = "log-uniform"
 		}
+		if math.IsInf(r.Low, -1) {
+			table.Add(r.Name, value, nil, nil, "its prior")
+			continue
+		}
 		table.Add(r.Name, value, r.Low, r.High, distribution)
 	}
 	return table

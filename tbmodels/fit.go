@@ -88,6 +88,9 @@ type FittedSeries struct {
 	Expected, Residuals []float64
 	// Noise is the estimated standard deviation under least squares, the size k of the negative binomial, or else 0.
 	Noise float64
+	// Law is the right side of the observe line after [Model.FitObserved], and otherwise empty. It then describes the
+	// scatter in place of Likelihood, and any noise level is among the estimates.
+	Law string
 	// T and Curve are the formula at close times on the data's clock, for plotting.
 	T, Curve []float64
 }
@@ -96,7 +99,18 @@ type FittedSeries struct {
 // for its interval. The controls stay at rest. Times are converted if the data and the model name different units.
 func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observation, settings *FitSettings) (*Fit, error) {
 	series := each(observations, func(o Observation) calibration.Observation { return calibration.Observation(o) })
-	f, err := calibration.Fit(ctx, m.system, internalRanges(unknowns), series, (*calibration.Settings)(settings))
+	return fitOf(calibration.Fit(ctx, m.system, internalRanges(unknowns), series, (*calibration.Settings)(settings)))
+}
+
+// FitObserved is [Model.Fit] for the observe lines in the model's text, each with the series that has its column's
+// name. It estimates the parameters that have priors, and whatever else is given a range. A prior does not count in
+// the likelihood: it only says how far to search, unless there is a range for its parameter.
+func (m *Model) FitObserved(ctx context.Context, series []data.Series, ranges []Range, settings *FitSettings) (*Fit, error) {
+	s := calibration.Settings(orDefault(settings))
+	return fitOf(calibration.FitObserved(ctx, m.system, series, internalRanges(ranges), s))
+}
+
+func fitOf(f *calibration.Result, err error) (*Fit, error) {
 	if err != nil {
 		return nil, public(err)
 	}
@@ -129,6 +143,7 @@ func fittedSeriesOf(s calibration.Series) FittedSeries {
 		Expected:    s.Expected,
 		Residuals:   s.Residuals,
 		Noise:       s.Noise,
+		Law:         s.Law,
 		T:           s.T,
 		Curve:       s.Curve,
 	}

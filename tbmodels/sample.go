@@ -8,6 +8,7 @@ import (
 
 // Range is the values that a parameter, an initial state or a resting control may take.
 // Samples are uniform in it, or with Log uniform in its logarithm.
+// A range from -Inf to +Inf stands for the prior that the model's text gives the parameter.
 type Range struct {
 	Name      string
 	Low, High float64
@@ -21,6 +22,12 @@ func Between(name string, low, high float64) Range { return Range{Name: name, Lo
 // every parameter on which a run depends, except those that are zero or follow others.
 func (m *Model) Around(fraction float64, names ...string) ([]Range, error) {
 	ranges, err := uncertainty.Around(m.system, fraction, names...)
+	return publicRanges(ranges), public(err)
+}
+
+// Priors returns a range for each parameter that has a prior, whose samples follow that prior.
+func (m *Model) Priors() ([]Range, error) {
+	ranges, err := uncertainty.Priors(m.system)
 	return publicRanges(ranges), public(err)
 }
 

@@ -18,7 +18,8 @@ import (
 )
 
 const fitSynopsis = "tblab fit MODEL DATA --observe [COLUMN=]FORMULA... --fit NAME=LOW:HIGH... " +
-	"[--place NAME] [--out PATH] [--json]"
+	"[--place NAME] [--out PATH] [--json]\n" +
+	"       tblab fit MODEL DATA... [--posterior [--save-draws CSV]]    for a model with priors and observe lines"
 
 // fitFlags is the command line of tblab fit.
 type fitFlags struct {
@@ -31,6 +32,10 @@ type fitFlags struct {
 	outputs    []string
 	saveParams string
 	asJSON     bool
+
+	posterior bool
+	sampling  tbmodels.PosteriorSettings
+	saveDraws string
 
 	from, to, start timeFlag
 	period          periodFlag
@@ -58,10 +63,15 @@ func newFitFlags() *fitFlags {
 	f.Var(&f.start, "start", "the `TIME` in DATA at which the model starts "+
 		"(default: the first date, unless the model is on the calendar too; or else 0)")
 	f.IntVar(&f.settings.Starts, "starts", 12, "the number of searches")
-	f.Uint64Var(&f.settings.Seed, "seed", 0, "chooses the starts")
+	f.Uint64Var(&f.settings.Seed, "seed", 0, "chooses the starts and the draws")
 	f.BoolVar(&f.settings.NoIntervals, "no-intervals", false, "skip the profile likelihoods")
 	f.Func("out", "`PATH` ending in .html, .tex or .csv, for the plots and tables (repeatable)", appendText(&f.outputs))
 	f.StringVar(&f.saveParams, "save-params", "", "write the values set and fitted to a `CSV` file that --params reads")
+	f.BoolVar(&f.posterior, "posterior", false, "draw from the posterior of the model's priors and observe lines")
+	f.IntVar(&f.sampling.Chains, "chains", 4, "the number of chains, each of which uses one core")
+	f.Float64Var(&f.sampling.ESS, "ess", 1000, "the effective `SIZE` that the draws of every unknown must reach")
+	f.IntVar(&f.sampling.MaxEvaluations, "max-evaluations", 1_000_000, "the runs of the model after which chains give up")
+	f.StringVar(&f.saveDraws, "save-draws", "", "write the posterior's draws to a `CSV` file")
 	f.BoolVar(&f.asJSON, "json", false, "print JSON")
 	return f
 }
@@ -175,11 +185,10 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if len(files) != 2 || f.unknowns == nil || f.observed == nil {
-		return usageError{fmt.Errorf("name a model file and a data file, what to --observe and what to --fit\n"+
-			"usage: %s", fitSynopsis)}
+	if err := f.checkUsage(files); err != nil {
+		return err
 	}
-	for _, output := range append(f.outputs, f.saveParams) {
+	for _, output := range append(f.outputs, f.saveParams, f.saveDraws) {
 		if slices.ContainsFunc(append(files, f.params), func(input string) bool {
 			return lab.SameFile(input, output)
 		}) {
@@ -193,12 +202,10 @@ func runFit(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		}
 		return err
 	}
-	observations, err := f.observations(files[1], model)
-	if err != nil {
-		return err
+	if f.posterior {
+		return f.runPosterior(ctx, model, files[1:], stdout)
 	}
-	f.settings.Progress = charts.Progress("fitting")
-	fitted, err := model.Fit(ctx, f.unknowns, observations, &f.settings)
+	fitted, err := f.maximize(ctx, model, files[1:])
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,8 @@ func printFit(w io.Writer, f *tbmodels.Fit) error {
 	for _, s := range f.Series {
 		times := s.Data.Times
 		p.line("  %q, %d values from %s to %s, as %s, by %v", strings.TrimPrefix(s.Data.Place+": "+s.Data.Name, ": "),
-			len(times), calendar.Format(times[0]), calendar.Format(times[len(times)-1]), s.Formula, s.Likelihood)
+			len(times), calendar.Format(times[0]), calendar.Format(times[len(times)-1]), s.Formula,
+			cmp.Or(s.Law, s.Likelihood.String()))
 	}
 	p.heading("name\testimate\t95%% from\tto\tidentified")
 	for _, e := range f.Estimates {
@@ -80,7 +81,7 @@ func fitJSON(f *tbmodels.Fit) map[string]any {
 			"name":       s.Data.Name,
 			"place":      s.Data.Place,
 			"formula":    s.Formula,
-			"likelihood": s.Likelihood.String(),
+			"likelihood": cmp.Or(s.Law, s.Likelihood.String()),
 			"noise":      known(s.Noise, s.Noise > 0),
 			"period":     known(s.Period, s.Period > 0),
 			"time_unit":  cmp.Or(s.Data.TimeUnit, f.Model.TimeUnit()),

@@ -28,7 +28,7 @@ type descent struct {
 
 // descend improves start with one parameter held. The deviance is infinite if start has no answer.
 func (s *search) descend(ctx context.Context, start []float64, held int) point {
-	k, n := len(start), len(s.observed)
+	k, n := len(start), s.predictions()
 	d := &descent{
 		search: s, z: slices.Clone(start), current: s.newEvaluation(), trial: s.newEvaluation(),
 		curvature: mat.NewSymDense(k, nil), scratch: make([]float64, n),
@@ -82,7 +82,7 @@ func (d *descent) linearise() []float64 {
 			d.curvature.SetSym(i, j, floats.Dot(d.jacobian[i], d.jacobian[j]))
 		}
 	}
-	floats.SubTo(d.scratch, d.observed, d.current.expected)
+	copy(d.scratch, d.current.residuals)
 	return d.project(d.weigh(d.scratch))
 }
 

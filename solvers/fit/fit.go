@@ -36,6 +36,19 @@ type Problem struct {
 	// Predict writes the expected values of all series, one after another. It
 	// is called from several goroutines at once. An error rules the point out.
 	Predict func(x, expected []float64) error
+	// Custom, if set, takes the place of Series.
+	Custom *Custom
+}
+
+// Custom is a likelihood of any form. Predict then writes whatever it depends on, such as means and noise levels.
+type Custom struct {
+	Predictions, Observations int
+	// Score returns the deviance. For each prediction it writes the inverse of its Fisher information as the variance,
+	// and that times the slope of the log likelihood as the residual: for a normal mean, σ² and y - mean.
+	// It is called from several goroutines at once.
+	Score func(predicted, residuals, variance []float64) float64
+	// NoiseLevels is how many of the parameters only set the size of the errors.
+	NoiseLevels int
 }
 
 // Settings controls the search. The zero value, or nil, works.
@@ -165,8 +178,12 @@ func newSearch(problem Problem, settings *Settings) (*search, error) {
 		}
 		s.scores, s.observed = append(s.scores, newScorer(series)), append(s.observed, series.Values...)
 	}
-	if unknowns := len(s.Parameters) + s.noiseLevels(); len(s.observed) < unknowns {
-		return nil, fmt.Errorf("%d observations cannot determine %d unknowns (parameters and noise levels): fit fewer, or add data", len(s.observed), unknowns)
+	if s.Custom != nil && (s.Series != nil || s.Custom.Score == nil || s.Custom.Predictions < 1) {
+		return nil, errors.New("a custom likelihood needs predictions and a Score function, and no series")
+	}
+	if observations, unknowns := s.counts(); observations < unknowns {
+		return nil, fmt.Errorf("%d observations cannot determine %d unknowns (parameters and noise levels): "+
+			"fit fewer, or add data", observations, unknowns)
 	}
 	return s, nil
 }

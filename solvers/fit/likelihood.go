@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // Likelihood says how observations scatter about their expected values.
@@ -140,17 +142,9 @@ func (s scorer) normal(expected, variance []float64) (deviance, noise float64) {
 func (s scorer) negativeBinomial(expected []float64, size float64) float64 {
 	logLikelihood := -s.logFactorials
 	for i, y := range s.Values {
-		logLikelihood += logRising(size, y) + y*math.Log(expected[i]) - (size+y)*math.Log1p(expected[i]/size)
+		logLikelihood += linear.LogRising(size, y) + y*math.Log(expected[i]) - (size+y)*math.Log1p(expected[i]/size)
 	}
 	return -2 * logLikelihood
-}
-
-// logRising is log(Γ(k+y) / (Γ(k) k^y)), by Stirling's series where the plain form would cancel.
-func logRising(k, y float64) float64 {
-	if k < 1000 {
-		return logGamma(k+y) - logGamma(k) - y*math.Log(k)
-	}
-	return (k+y-0.5)*math.Log1p(y/k) - y + (1/(k+y)-1/k)/12
 }
 
 // bestSize searches log k by golden section, up to where the law is Poisson's in all but name.
@@ -171,13 +165,34 @@ func (s scorer) bestSize(expected []float64) float64 {
 }
 
 type evaluation struct {
-	expected, variance, noise []float64
-	deviance                  float64
+	expected, residuals, variance, noise []float64
+	deviance                             float64
+}
+
+// predictions is the number of values that Predict writes.
+func (s *search) predictions() int {
+	if s.Custom != nil {
+		return s.Custom.Predictions
+	}
+	return len(s.observed)
+}
+
+// counts returns the numbers of observations and of unknowns, noise levels included.
+func (s *search) counts() (observations, unknowns int) {
+	if s.Custom != nil {
+		return s.Custom.Observations, len(s.Parameters)
+	}
+	return len(s.observed), len(s.Parameters) + s.noiseLevels()
 }
 
 func (s *search) newEvaluation() *evaluation {
-	n := len(s.observed)
-	return &evaluation{expected: make([]float64, n), variance: make([]float64, n), noise: make([]float64, len(s.scores))}
+	n := s.predictions()
+	return &evaluation{
+		expected:  make([]float64, n),
+		residuals: make([]float64, n),
+		variance:  make([]float64, n),
+		noise:     make([]float64, len(s.scores)),
+	}
 }
 
 var errNotFinite = errors.New("the prediction is not finite, or too large to compare with the data")
@@ -207,7 +222,12 @@ func (s *search) evaluate(z []float64, e *evaluation) error {
 		}
 		total, e.noise[i], first = total+deviance, noise, end
 	}
-	if !(total < math.Inf(1)) {
+	if s.Custom != nil {
+		total = s.Custom.Score(e.expected, e.residuals, e.variance)
+	} else {
+		floats.SubTo(e.residuals, s.observed, e.expected)
+	}
+	if !(math.Abs(total) < math.Inf(1)) {
 		return errNotFinite
 	}
 	e.deviance = total
@@ -215,6 +235,9 @@ func (s *search) evaluate(z []float64, e *evaluation) error {
 }
 
 func (s *search) noiseLevels() int {
+	if s.Custom != nil {
+		return s.Custom.NoiseLevels
+	}
 	count := 0
 	for _, series := range s.Series {
 		if series.estimatesNoise() {
@@ -230,8 +253,9 @@ func (s *search) threshold() float64 {
 	if s.noiseLevels() == 0 {
 		return distuv.ChiSquared{K: 1}.Quantile(0.95)
 	}
-	n := float64(len(s.observed))
-	freedom := n - float64(len(s.ranges)+s.noiseLevels()-1)
+	observations, unknowns := s.counts()
+	n := float64(observations)
+	freedom := n - float64(unknowns-1)
 	t := distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975)
 	return n * math.Log1p(t*t/freedom)
 }

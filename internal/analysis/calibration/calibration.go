@@ -60,6 +60,8 @@ type Series struct {
 	Expected, Residuals []float64
 	// Noise is the estimated standard deviation under least squares, the size k of the negative binomial, or else 0.
 	Noise float64
+	// Law is the right side of the observe line, if the likelihood is one's.
+	Law string
 	// T and Curve are the formula at close times on the data's clock, for plotting.
 	T, Curve []float64
 }
@@ -79,6 +81,10 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 	if settings != nil {
 		s = *settings
 	}
+	unknowns, err := uncertainty.SearchRanges(m, unknowns)
+	if err != nil {
+		return nil, err
+	}
 	warnings, err := uncertainty.CheckRanges(m, unknowns)
 	if err != nil {
 		return nil, err
@@ -94,23 +100,11 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 	if err != nil {
 		return nil, err
 	}
-	found, err := fit.Solve(ctx, problem, &fit.Settings{Starts: s.Starts, Seed: s.Seed, NoIntervals: s.NoIntervals, Workers: s.Workers, Progress: s.Progress})
+	f, found, err := c.search(ctx, problem, s)
 	if err != nil {
 		return nil, err
 	}
-	f := &Result{
-		Start:     s.Start,
-		Deviance:  found.Deviance,
-		AIC:       found.Deviance + 2*float64(len(unknowns)),
-		Threshold: found.Threshold,
-		Starts:    found.Starts,
-		Agreeing:  found.Agreeing,
-		Warnings:  warnings,
-		Clock:     c.observers[0].Clock,
-	}
-	if f.System, err = uncertainty.WithSample(m, unknowns, found.X); err != nil {
-		return nil, err
-	}
+	f.Warnings, f.Clock = warnings, c.observers[0].Clock
 	if err := c.describeSeries(ctx, f, found); err != nil {
 		return nil, err
 	}
@@ -140,14 +134,38 @@ func (c *calibration) pose(ctx context.Context, observations []Observation, star
 			return problem, errors.New("the series count time in different units, so one start cannot serve them all")
 		}
 	}
+	return problem, nil
+}
+
+// search adds the unknowns to a problem, solves it, and begins the result.
+func (c *calibration) search(ctx context.Context, problem fit.Problem, s Settings) (*Result, *fit.Result, error) {
 	for _, r := range c.unknowns {
 		value, err := c.model.Value(r.Name)
 		if err != nil {
-			return problem, err
+			return nil, nil, err
 		}
 		problem.Parameters = append(problem.Parameters, fit.Parameter{Low: r.Low, High: r.High, Start: value})
 	}
-	return problem, nil
+	found, err := fit.Solve(ctx, problem, &fit.Settings{
+		Starts:      s.Starts,
+		Seed:        s.Seed,
+		NoIntervals: s.NoIntervals,
+		Workers:     s.Workers,
+		Progress:    s.Progress,
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	f := &Result{
+		Start:     s.Start,
+		Deviance:  found.Deviance,
+		AIC:       found.Deviance + 2*float64(len(c.unknowns)),
+		Threshold: found.Threshold,
+		Starts:    found.Starts,
+		Agreeing:  found.Agreeing,
+	}
+	f.System, err = uncertainty.WithSample(c.model, c.unknowns, found.X)
+	return f, found, err
 }
 
 func (c *calibration) predict(ctx context.Context, x, expected []float64) error {

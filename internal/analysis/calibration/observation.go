@@ -9,6 +9,7 @@ import (
 
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/formula"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/solvers/control"
@@ -42,6 +43,11 @@ func newObserver(m *system.System, o Observation, start float64) (*observer, err
 	if err != nil {
 		return nil, err
 	}
+	return observe(m, o, node, start)
+}
+
+// observe is newObserver for a formula that has been read.
+func observe(m *system.System, o Observation, node *expr.Node, start float64) (*observer, error) {
 	times := o.Data.Times
 	switch {
 	case len(times) == 0 || len(times) > maxObservations || len(times) != len(o.Data.Values):
@@ -86,9 +92,11 @@ func (o *observer) series() (fit.Series, error) {
 	return series, series.Check()
 }
 
-// solveUntil integrates closely enough for derivatives by differences.
+// fitTolerance is close enough for derivatives by differences.
+const fitTolerance = 1e-10
+
 func solveUntil(ctx context.Context, m *system.System, end float64) (system.Path, error) {
-	return m.IntegrateUntil(ctx, end, system.Settings{RelTol: 1e-10})
+	return m.IntegrateUntil(ctx, end, system.Settings{RelTol: fitTolerance})
 }
 
 // predict writes what the model expects at each of the times. The notes say what an integral may have missed.

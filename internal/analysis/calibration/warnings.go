@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
 	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/solvers/fit"
 )
@@ -27,6 +28,7 @@ func (f *Result) note(format string, args ...any) {
 func (c *calibration) judge(f *Result, found *fit.Result) {
 	// What closes an interval on level data is only the model's failure to stay level.
 	informative := slices.ContainsFunc(f.Series, func(s Series) bool { return !s.level() })
+	c.excuseNaturalBounds(f, found.Profiles)
 	for j, r := range c.unknowns {
 		estimate := Estimate{Name: r.Name, Value: found.X[j], Bounds: r}
 		if found.Profiles != nil {
@@ -53,9 +55,12 @@ func (c *calibration) judge(f *Result, found *fit.Result) {
 	if f.Start*f.Clock.scale != c.model.Start {
 		f.note("The model's t = %v is %s in the data.", c.model.Start, calendar.Format(f.Start))
 	}
-	for i, series := range f.Series {
+	for _, series := range f.Series {
 		c.judgeResiduals(f, series)
-		c.noteData(f, c.observers[i])
+	}
+	for _, o := range c.observers {
+		noteGaps(f, o)
+		c.noteTimes(f, o)
 	}
 }
 
@@ -77,6 +82,34 @@ func (f *Result) judgeProfile(e Estimate) (identified bool) {
 		return true
 	}
 	return false
+}
+
+// excuseNaturalBounds lets intervals lean on an unknown that the data close on one side and its nature on the other,
+// as 0 does for a rate. No wider range could be given for it.
+func (c *calibration) excuseNaturalBounds(f *Result, profiles []fit.Profile) {
+	for j, p := range profiles {
+		r := c.unknowns[j]
+		atZero := p.OpenBelow && !p.OpenAbove && p.Low == 0 && r.Low == 0
+		atTop := p.OpenAbove && !p.OpenBelow && p.High == r.High && uncertainty.IsNaturalTop(c.model, r)
+		leaned := false
+		for i := range profiles {
+			if other := &profiles[i]; (atZero || atTop) && slices.Contains(other.LeansOn, j) {
+				leaned = true
+				other.LeansOn = slices.DeleteFunc(other.LeansOn, func(k int) bool { return k == j })
+			}
+		}
+		if bound := r.Low; leaned {
+			if atTop {
+				bound = r.High
+			}
+			f.note("%s reaches its natural bound, %v. The other intervals assume that it cannot pass it.", r.Name, bound)
+		}
+	}
+	for i := range profiles {
+		if len(profiles[i].LeansOn) == 0 {
+			profiles[i].LeansOn = nil
+		}
+	}
 }
 
 func (c *calibration) warnOfLeaning(f *Result) {
@@ -114,16 +147,27 @@ func (c *calibration) judgeResiduals(f *Result, s Series) {
 		if s.UseBounds {
 			advice = "fit without its bounds"
 		}
+		if s.Law != "" {
+			advice = "allow more scatter in its observe line"
+		}
 		f.warn("%s varies about the fit %.1f times as much as the likelihood allows, so the intervals are too narrow: %s.", s.label(), squares/freedom, advice)
 	}
-	// Independent errors pass this level about once in a hundred fits.
-	if neighbours := floats.Dot(s.Residuals[1:], s.Residuals[:n-1]) / squares; neighbours > max(2.3/math.Sqrt(float64(n)), 0.2) {
+	if neighbours, streaky := Streaks(s.Residuals); streaky {
 		f.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, or the data are smoothed estimates. The intervals assume independent errors and may be much too narrow.",
 			s.label(), neighbours)
 	}
 }
 
-func (c *calibration) noteData(f *Result, o *observer) {
+// Streaks returns the correlation of neighbouring residuals, and whether it passes a level that independent errors
+// pass about once in a hundred fits.
+func Streaks(residuals []float64) (neighbours float64, streaky bool) {
+	n := len(residuals)
+	neighbours = floats.Dot(residuals[1:], residuals[:n-1]) / floats.Dot(residuals, residuals)
+	return neighbours, neighbours > max(2.3/math.Sqrt(float64(n)), 0.2)
+}
+
+// noteGaps passes on what the reader of the data left out or noticed.
+func noteGaps(f *Result, o *observer) {
 	if missing := len(o.Data.Missing); missing > 0 {
 		f.note("%s has no value at %d of its times, which are left out.", o.label(), missing)
 	}
@@ -133,5 +177,4 @@ func (c *calibration) noteData(f *Result, o *observer) {
 			f.Notes = append(f.Notes, text)
 		}
 	}
-	c.noteTimes(f, o)
 }

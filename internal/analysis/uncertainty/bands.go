@@ -47,7 +47,7 @@ func SampleBands(ctx context.Context, m *system.System, ranges []Range, formulas
 		return nil, err
 	}
 	all := make(Summaries, measure.values)
-	if err := s.sweep(ctx, s.design().Point, measure, all.Add); err != nil {
+	if err := s.sweep(ctx, s.points(), measure, all.Add); err != nil {
 		return nil, err
 	}
 	return &Bands{Sampled: s.Sampled, T: times, Bands: all.Bands(formulas)}, nil
@@ -112,7 +112,7 @@ func MapR0(ctx context.Context, m *system.System, x, y Range, settings *Settings
 	s.Samples = side * side
 	result, values := &R0Map{}, slices.Repeat([]float64{math.NaN()}, s.Samples)
 	for _, p := range linear.Grid(0, 1, side) {
-		result.X, result.Y = append(result.X, x.interval().At(p)), append(result.Y, y.interval().At(p))
+		result.X, result.Y = append(result.X, s.along(0, p)), append(result.Y, s.along(1, p))
 	}
 	point := func(i int, at []float64) { at[0], at[1] = result.X[i%side], result.Y[i/side] }
 	if err := s.sweep(ctx, point, R0().measure(), func(i int, out []float64) { values[i] = out[0] }); err != nil {

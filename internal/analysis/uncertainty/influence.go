@@ -93,15 +93,15 @@ func (s *study) keepAll(ctx context.Context, measure measure) (inputs, outputs [
 	if most := maxKeptValues / (len(s.Ranges) + measure.values); s.Samples > most {
 		return nil, nil, nil, fmt.Errorf("ranks need every sample in memory, which limits this analysis to %d samples, not %d", most, s.Samples)
 	}
-	design, x := s.design(), make([]float64, len(s.Ranges))
+	point, x := s.points(), make([]float64, len(s.Ranges))
 	inputs, outputs = make([][]float64, len(x)), make([][]float64, measure.values)
 	keep := func(columns [][]float64, values []float64) {
 		for j, value := range values {
 			columns[j] = append(columns[j], value)
 		}
 	}
-	if err := s.sweep(ctx, design.Point, measure, func(i int, out []float64) {
-		design.Point(i, x)
+	if err := s.sweep(ctx, point, measure, func(i int, out []float64) {
+		point(i, x)
 		keep(inputs, x)
 		keep(outputs, out)
 	}); err != nil {
@@ -130,6 +130,7 @@ func Apportion(ctx context.Context, m *system.System, ranges []Range, output Out
 	s.Notes = append(s.Notes, output.Notes...)
 	s.noteIdle(ctx, output.measure())
 	indices, err := sampling.Sobol(ctx, func(x []float64) (value float64, err error) {
+		x = s.values(slices.Clone(x))
 		varied, err := WithSample(m, ranges, x)
 		if err == nil {
 			value, err = output.Of(ctx, varied)

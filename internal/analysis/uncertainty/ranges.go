@@ -14,6 +14,7 @@ import (
 
 // Range is the values that a parameter, an initial state or a resting control may take.
 // Samples are uniform in it, or with Log uniform in its logarithm.
+// A range from -Inf to +Inf stands for the prior that the model's text gives the parameter.
 type Range struct {
 	Name      string
 	Low, High float64
@@ -63,6 +64,9 @@ func CheckRanges(m *system.System, ranges []Range) (warnings []string, err error
 			return nil, fmt.Errorf("%s has two ranges", r.Name)
 		}
 		seen[node] = true
+		if r.followsPrior() {
+			continue // priorLaws checks these
+		}
 		if err := r.interval().Check(); err != nil {
 			return nil, fmt.Errorf("the range of %s: %w", r.Name, err)
 		}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/analysis/formula"
+	"github.com/tblab-go/tblab/internal/analysis/prior"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/system"
@@ -55,6 +56,7 @@ type study struct {
 	Sampled
 	system   *system.System
 	settings Settings
+	laws     []*prior.Law // of the ranges that follow a prior; nil for the others
 }
 
 func newStudy(m *system.System, ranges []Range, settings *Settings, defaultSamples int) (*study, error) {
@@ -63,6 +65,9 @@ func newStudy(m *system.System, ranges []Range, settings *Settings, defaultSampl
 		return nil, err
 	}
 	s := &study{Sampled: Sampled{Ranges: slices.Clone(ranges), Notes: notes}, system: m}
+	if s.laws, err = priorLaws(m, ranges); err != nil {
+		return nil, err
+	}
 	if settings != nil {
 		s.settings = *settings
 	}
@@ -72,12 +77,43 @@ func newStudy(m *system.System, ranges []Range, settings *Settings, defaultSampl
 	return s, nil
 }
 
+// design is uniform in the probability of a range that follows a prior; see [study.values].
 func (s *study) design() sampling.LatinHypercube {
 	design := sampling.LatinHypercube{Samples: s.Samples, Seed: s.settings.Seed}
 	for _, r := range s.Ranges {
+		if r.followsPrior() {
+			r = Range{High: 1}
+		}
 		design.Ranges = append(design.Ranges, r.interval())
 	}
 	return design
+}
+
+// values turns a point of the design into values of the ranges, in place.
+func (s *study) values(x []float64) []float64 {
+	for j, law := range s.laws {
+		if law != nil {
+			x[j] = law.Quantile(x[j])
+		}
+	}
+	return x
+}
+
+// points returns the function that writes the values of sample i.
+func (s *study) points() func(i int, x []float64) {
+	design := s.design()
+	return func(i int, x []float64) {
+		design.Point(i, x)
+		s.values(x)
+	}
+}
+
+// along returns the value a fraction of the way along range j, which for a prior spans its central 99%.
+func (s *study) along(j int, fraction float64) float64 {
+	if law := s.laws[j]; law != nil {
+		return sampling.Range{Low: law.Quantile(0.005), High: law.Quantile(0.995)}.At(fraction)
+	}
+	return s.Ranges[j].interval().At(fraction)
 }
 
 func (s *study) sweepSettings() *sampling.Settings {
@@ -185,7 +221,7 @@ func (s *study) noteIdle(ctx context.Context, measure measure) {
 		return
 	}
 	x := make([]float64, len(s.Ranges))
-	s.design().Point(0, x)
+	s.points()(0, x)
 	ends := linear.Rows(2*len(x), measure.values)
 	tally, err := sampling.Sweep(ctx, sampling.Problem{
 		Runs:    len(ends),
@@ -194,7 +230,7 @@ func (s *study) noteIdle(ctx context.Context, measure measure) {
 		NewWorker: func() sampling.Run {
 			return func(i int, out []float64) error {
 				at := slices.Clone(x)
-				at[i/2] = s.Ranges[i/2].interval().At(float64(i % 2))
+				at[i/2] = s.along(i/2, float64(i%2))
 				varied, err := WithSample(m, s.Ranges, at)
 				if err != nil {
 					return err

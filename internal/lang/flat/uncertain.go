@@ -20,9 +20,12 @@ type Prior struct {
 
 // Observation says how a column of data scatters about the model. Its formulas may use anything.
 // The families are normal(mean, sd), lognormal(median, sd of the log), poisson(mean) and negbinomial(mean, size).
+// The first two may have a third argument: the correlation of errors that are one unit of time apart.
 type Observation struct {
 	Column string
 	Distribution
+	// Published means that the sd is that of the data's own 95% intervals. Its argument is then zero.
+	Published bool
 	// Over, a formula of parameters, is how long the first argument is integrated from each time. It may be nil.
 	Over *expr.Node
 	At   Position

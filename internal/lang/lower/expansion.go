@@ -209,7 +209,14 @@ func (w *expander) goals() {
 		if o.Over != nil {
 			over = " over " + w.list(o.Over)
 		}
-		w.line("", "observe %s ~ %s(%s)%s", syntax.Quote(o.Column), o.Family, w.list(o.Arguments...), over)
+		arguments := w.list(o.Arguments...)
+		if o.Published {
+			arguments = w.list(o.Arguments[0]) + ", published"
+			if len(o.Arguments) > 2 {
+				arguments += ", " + w.list(o.Arguments[2])
+			}
+		}
+		w.line("", "observe %s ~ %s(%s)%s", syntax.Quote(o.Column), o.Family, arguments, over)
 	}
 
 	keyword, signed := "minimize", func(n *expr.Node) *expr.Node { return n }

@@ -150,11 +150,19 @@ func (l *lowerer) prior(s *syntax.Declaration) func(param int) flat.Prior {
 
 func (l *lowerer) observation(s *syntax.Observation) {
 	l.once("the column "+syntax.Quote(s.Column), s)
-	checkFamily(s.Likelihood, dataFamilies, "data")
+	call := s.Likelihood
+	hasSD := call.Text == "normal" || call.Text == "lognormal"
+	if correlated := hasSD && len(call.Arguments) == 3; !correlated {
+		checkFamily(call, dataFamilies, "data")
+	}
 
 	o := flat.Observation{Column: s.Column, At: s.Position}
-	o.Family = s.Likelihood.Text
-	for _, argument := range s.Likelihood.Arguments {
+	o.Family = call.Text
+	for k, argument := range call.Arguments {
+		if hasSD && k == 1 && syntax.Format(argument) == "published" && !l.isDeclared("published") {
+			o.Published, o.Arguments = true, append(o.Arguments, expr.Zero)
+			continue
+		}
 		o.Arguments = append(o.Arguments, l.root(argument)())
 	}
 	if s.Over != nil {
