@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // curve is the problem of fitting f(x, i) to the i-th value.
@@ -86,7 +88,7 @@ func TestNegativeBinomialLaw(t *testing.T) {
 	s := newScorer(Series{Values: []float64{3}, Likelihood: NegativeBinomial})
 	near(t, "geometric", s.negativeBinomial([]float64{2}, 1), -2*math.Log(8.0/81), 1e-12)
 	near(t, "Poisson", s.negativeBinomial([]float64{2}, 1e12), -2*distuv.Poisson{Lambda: 2}.LogProb(3), 1e-9)
-	near(t, "Stirling", logRising(1000, 3), math.Log(1.001*1.002), 1e-12)
+	near(t, "Stirling", linear.LogRising(1000, 3), math.Log(1.001*1.002), 1e-12)
 }
 
 func TestIntervalsCoverOverdispersedCounts(t *testing.T) {
