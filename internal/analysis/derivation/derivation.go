@@ -69,6 +69,7 @@ type work struct {
 	source   *rational.Source
 	settings Settings
 	vary     *expr.Node
+	general  func() (*rational.System, error) // the model with its inputs as symbols
 
 	// The numerical answers.
 	r0         *reproduction.Result
@@ -83,8 +84,8 @@ func Derive(ctx context.Context, full *system.System, settings Settings) (*Resul
 		return result, err
 	}
 
+	result.Invariance = w.invariance() // first, while the ring has no abbreviations
 	result.Formulas = w.bestFormulas(true)
-	result.Invariance = w.invariance()
 	result.DiseaseFreeProof, result.EndemicProof = w.theorems(&result.Formulas)
 	result.Notes = append(result.Notes, result.notes...)
 	if err := ctx.Err(); err != nil {
@@ -128,6 +129,7 @@ func begin(ctx context.Context, full *system.System, settings Settings) (*work, 
 		return nil, nothing(model, reason(err)), nil
 	}
 	w.model, w.source = model, sourceOf(model, w.vary)
+	w.general = sync.OnceValues(func() (*rational.System, error) { return w.build(w.atRest) })
 	w.equilibria = sync.OnceValues(func() (*equilibria.Result, error) { return equilibria.Find(ctx, model) })
 	if w.r0, w.whyNoR0 = reproduction.Basic(ctx, model); w.r0 != nil {
 		notes = append(notes, w.r0.Notes...)
@@ -204,7 +206,7 @@ func (w *work) isVaried(slot expr.Slot) bool { return w.vary != nil && w.vary.Sl
 // bestFormulas derives formulas for all values. If some are missing and the present values make terms of the model
 // vanish, it tries again without those terms.
 func (w *work) bestFormulas(inFull bool) Formulas {
-	s, err := w.build(w.atRest)
+	s, err := w.general()
 	if err != nil {
 		return noFormulas(err)
 	}

@@ -42,7 +42,7 @@ type Invariance struct {
 
 func (w *work) invariance() Invariance {
 	var result Invariance
-	s, err := w.build(w.atRest)
+	s, err := w.general()
 	if err == nil {
 		err = w.try(s, func() (err error) {
 			shares := s.Shares()
