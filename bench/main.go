@@ -1,8 +1,8 @@
 // Command bench measures tblab beside the tools it replaces, and prints the tables of docs/performance.md.
 //
-//	go run ./bench [sweep] [control] [scale]
+//	go run ./bench [sweep] [control] [derive] [scale]
 //
-// With no argument it runs all three. It installs the peers on first use.
+// With no argument it runs them all. It installs the peers on first use.
 package main
 
 import (
@@ -27,14 +27,16 @@ func main() {
 }
 
 func run(ctx context.Context, chosen []string) error {
-	parts := map[string]func(context.Context) error{"sweep": benchSweep, "control": benchControl, "scale": benchScale}
+	parts := map[string]func(context.Context) error{
+		"sweep": benchSweep, "control": benchControl, "derive": benchDerive, "scale": benchScale,
+	}
 	if len(chosen) == 0 {
-		chosen = []string{"sweep", "control", "scale"}
+		chosen = []string{"sweep", "control", "derive", "scale"}
 	}
 	fmt.Printf("%s, %s/%s, %d cores\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range chosen {
 		if parts[name] == nil {
-			return fmt.Errorf("there is no benchmark %q; choose sweep, control or scale", name)
+			return fmt.Errorf("there is no benchmark %q; choose sweep, control, derive or scale", name)
 		}
 		fmt.Println()
 		if err := parts[name](ctx); err != nil {

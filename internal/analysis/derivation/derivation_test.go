@@ -2,7 +2,6 @@ package derivation
 
 import (
 	"math"
-	"os"
 	"strings"
 	"testing"
 
@@ -230,20 +229,5 @@ func TestReasonsWhereThereIsNoFormula(t *testing.T) {
 		if why := derive(t, model(t, text, nil), Settings{}).WhyNoR0; why == nil || !strings.Contains(why.Error(), want) {
 			t.Errorf("the reason for %s is %v, want %q", text[len(open):], why, want)
 		}
-	}
-}
-
-func BenchmarkPapers(b *testing.B) {
-	for _, name := range []string{"kamalia2024", "viriyapong2026", "sangotola2024", "ogunyale", "otoo2021"} {
-		text, err := os.ReadFile("../../../data/models/" + name + ".model")
-		if err != nil {
-			b.Fatal(err)
-		}
-		b.Run(name, func(b *testing.B) {
-			m := model(b, strings.ReplaceAll(string(text), ";", ","), nil)
-			for b.Loop() {
-				derive(b, m, Settings{})
-			}
-		})
 	}
 }

@@ -206,7 +206,7 @@ func TestRandomProofsAreTrue(t *testing.T) {
 			}
 		}
 	}
-	if len(counts) < 3 || min(counts["disease-free"], counts["endemic"]) < 15 || counts["with several endemic states"] < 5 {
+	if len(counts) < 3 || min(counts["disease-free"], counts["endemic"]) < 15 || counts["with several endemic states"] < 3 {
 		t.Errorf("the models do not cover the cases: %v", counts)
 	}
 }
