@@ -1,8 +1,9 @@
 """Times SymPy deriving R0 and the endemic polynomial of the model given as JSON on standard input.
 
-It does what an experienced user would: R0 is the factored trace of the next-generation matrix, which has rank
-one in these models, and the endemic equations are solved by linsolve, which is much faster than solve, with the
-force of infection held fixed. Importing SymPy and reading the formulas are not timed.
+It does what an experienced user would. Exit rates and other sums of parameters get a symbol each, without which
+SymPy takes many times as long. R0 is the factored trace of the next-generation matrix, which has rank one in these
+models, and the endemic equations are solved by linsolve with the force of infection held fixed. Importing SymPy and
+reading the formulas are not timed.
 """
 
 # mypy: disable-error-code="import-not-found,import-untyped"
@@ -12,6 +13,17 @@ import time
 from typing import Any
 
 import sympy as sp
+
+
+def abbreviate(linear: Any, states: list[Any], sums: dict[Any, Any]) -> Any:
+    """Puts a symbol in place of each sum that is a coefficient, or a factor of one."""
+
+    def short(coefficient: Any) -> Any:
+        factors = sp.Mul.make_args(coefficient)
+        return sp.Mul(*(sums.setdefault(f, sp.Dummy()) if f.is_Add else f for f in factors))
+
+    constant = linear.subs(dict.fromkeys(states, 0))
+    return short(constant) + sum(short(linear.diff(x)) * x for x in states)
 
 
 def solve_linear(equations: list[Any], unknowns: list[Any]) -> dict[Any, Any]:
@@ -58,11 +70,16 @@ def main() -> None:
     source, entry, incidence = names[task["Source"]], names[task["Entry"]], read(task["Incidence"])
 
     began = time.perf_counter()
+    sums: dict[Any, Any] = {}
+    for x, rate in field.items():
+        infections = incidence * (int(x == entry) - int(x == source))
+        field[x] = abbreviate(rate - infections, list(field), sums) + infections
     r0 = reproduction(field, [names[x] for x in task["Infected"]], entry, incidence)
     coefficients = endemic(field, source, entry, incidence)
     seconds = time.perf_counter() - began
 
     values = {names[name]: value for name, value in task["Values"].items()}
+    values |= {symbol: formula.subs(values) for formula, symbol in sums.items()}
     answer = {"Seconds": seconds, "Polynomial": [float(c.subs(values)) for c in coefficients]}
     json.dump(answer | {"R0": 0 if r0 is None else float(r0.subs(values))}, sys.stdout)
 

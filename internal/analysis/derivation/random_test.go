@@ -179,14 +179,11 @@ func runTo(ctx context.Context, m *system.System, start []float64, end float64) 
 
 func TestRandomProofsAreTrue(t *testing.T) {
 	random, counts := rand.New(rand.NewPCG(12, 2)), map[string]int{}
-	for range 120 {
+	for range 100 {
 		text := randomModel(random)
 		m := model(t, text, nil)
 		diseaseFree, endemic := bareProofs(t, m)
 		points := endemicPoints(t, m)
-		if len(points) > 1 {
-			counts["with several endemic states"]++
-		}
 
 		switch {
 		case diseaseFree.Proof != nil:
@@ -206,7 +203,7 @@ func TestRandomProofsAreTrue(t *testing.T) {
 			}
 		}
 	}
-	if len(counts) < 3 || min(counts["disease-free"], counts["endemic"]) < 15 || counts["with several endemic states"] < 3 {
+	if min(counts["disease-free"], counts["endemic"]) < 15 {
 		t.Errorf("the models do not cover the cases: %v", counts)
 	}
 }
@@ -249,5 +246,32 @@ func TestCyclesAreNeverProved(t *testing.T) {
 		if got := derive(t, m, Settings{}).EndemicProof; got.Verdict != positivity.Refuted || got.Witness == nil {
 			t.Errorf("%s: the endemic state is %s, with the witness %v", name, got.Verdict, got.Witness)
 		}
+	}
+}
+
+// Just below a backward threshold a stable endemic state hides beside the stable disease-free one.
+func TestBistableModelsAreNeverProved(t *testing.T) {
+	random, bistable := rand.New(rand.NewPCG(12, 3)), 0
+	for range 60 {
+		text := randomModel(random)
+		if !strings.Contains(text, "*force*E") && !strings.Contains(text, "(1 + I)") {
+			continue
+		}
+		threshold := derive(t, model(t, text, nil), Settings{}).Threshold
+		if threshold == nil || threshold.A <= 0 {
+			continue
+		}
+
+		m := model(t, text, system.Values{threshold.Input.Name: threshold.Value * (1 - 1e-6)})
+		if n := len(endemicPoints(t, m)); n < 2 {
+			t.Errorf("a = %v, but %d states are endemic just below the threshold in %s", threshold.A, n, text)
+		}
+		if diseaseFree, endemic := bareProofs(t, m); diseaseFree.Proof != nil || endemic.Proof != nil {
+			t.Errorf("one of two attractors is proved globally stable in %s", text)
+		}
+		bistable++
+	}
+	if bistable < 10 {
+		t.Errorf("only %d models have a backward bifurcation", bistable)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tblab-go/tblab/internal/analysis/formula"
+	"github.com/tblab-go/tblab/internal/lang/algebra"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
@@ -54,7 +55,7 @@ func Total(full *system.System) *Population {
 			b.inflow += max(span.Hi, 0)
 		}
 	}
-	p.Balance = expr.Simplify(shown)
+	p.Balance = algebra.Simplify(shown)
 
 	for _, event := range m.Def.Events {
 		for _, move := range event.Moves {

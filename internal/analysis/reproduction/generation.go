@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/analysis/formula"
+	"github.com/tblab-go/tblab/internal/lang/algebra"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/system"
@@ -128,7 +129,7 @@ func (r *Result) Formulas() (f, v [][]*expr.Node) {
 				if !entry.HasKinks() {
 					entry = expr.Substitute(entry, empty)
 				}
-				formulas = append(formulas, expr.Simplify(entry))
+				formulas = append(formulas, algebra.Simplify(entry))
 			}
 			rows = append(rows, formulas)
 		}
