@@ -46,14 +46,19 @@ func inline[T any](before string, formulas []T, after string) View {
 	return Note("%s"+strings.Repeat("%s, ", len(formulas)-1)+"%s%s", append(args, after)...)
 }
 
-// where defines abbreviations: sums in running text, and the others, which have fractions, on lines of their own.
-// R0 has been defined by its own view.
-func where(d *tbmodels.Derivation, abbreviations []tbmodels.Equation) View {
+// where defines the abbreviations of one part. R0 has been defined by its own view.
+func where(d *tbmodels.Derivation, definitions []tbmodels.Equation) View {
+	return abbreviations(slices.DeleteFunc(slices.Clone(definitions), func(e tbmodels.Equation) bool {
+		return d.R0 != nil && e.Left == d.R0.Left
+	}))
+}
+
+// abbreviations defines short sums in running text, and the others on lines of their own.
+func abbreviations(definitions []tbmodels.Equation) View {
 	const inlineWidth = 40
 	var short, long []tbmodels.Equation
-	for _, e := range abbreviations {
+	for _, e := range definitions {
 		switch {
-		case d.R0 != nil && e.Left == d.R0.Left:
 		case len(e.Right.Text) > inlineWidth || strings.Contains(e.Right.Text, "/"):
 			long = append(long, e)
 		default:

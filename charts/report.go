@@ -35,6 +35,9 @@ func Report(ctx context.Context, m *tbmodels.Model, settings *ReportSettings) (V
 	if err := r.checkSettings(); err != nil {
 		return nil, err
 	}
+	if err := r.derive(ctx); err != nil {
+		return nil, err
+	}
 	views := []View{heading{m.Title(), 1}}
 	for _, part := range []struct {
 		title string
@@ -45,6 +48,7 @@ func Report(ctx context.Context, m *tbmodels.Model, settings *ReportSettings) (V
 		{"Simulation", r.simulation},
 		{"The basic reproduction number", r.reproduction},
 		{"Equilibria and their stability", r.equilibria},
+		{"Global stability", r.globalStability},
 		{"Bifurcation", r.bifurcation},
 		{"Optimal control", r.control},
 	} {
@@ -62,8 +66,9 @@ func Report(ctx context.Context, m *tbmodels.Model, settings *ReportSettings) (V
 
 type report struct {
 	ReportSettings
-	m    *tbmodels.Model
-	path *tbmodels.Trajectory // nil if the model cannot be simulated
+	m       *tbmodels.Model
+	path    *tbmodels.Trajectory // nil if the model cannot be simulated
+	derived *tbmodels.Derivation
 }
 
 func (r *report) checkSettings() error {
@@ -92,7 +97,7 @@ func (r *report) model(context.Context) ([]View, error) {
 func (r *report) wellPosedness(context.Context) ([]View, error) {
 	return []View{
 		Note("A model of a population must not let a compartment go negative. A slip in one equation often shows here."),
-		Positivity(r.m), Population(r.m),
+		r.invariance(),
 	}, nil
 }
 
@@ -127,9 +132,9 @@ func (r *report) reproduction(context.Context) ([]View, error) {
 		return nil, err
 	}
 	return []View{
-		R0(r.m), heading{"Sensitivity", 3},
+		R0(r.m), heading{text: "As a formula", level: 3}, R0Formula(r.derived), heading{"Sensitivity", 3},
 		Note("An index of 0.5 means that 1%% more of the parameter gives 0.5%% more %s. Long bars show where an intervention, or a better estimate, counts most.", r0Symbol),
-		Sensitivity(r.m),
+		Sensitivity(r.m), r.ifR0(IndexFormulas),
 	}, nil
 }
 
@@ -141,7 +146,7 @@ func (r *report) equilibria(ctx context.Context) ([]View, error) {
 	}
 	views := []View{
 		Note("An equilibrium is stable if every eigenvalue of the Jacobian there has a negative real part: nearby solutions then return to it."),
-		Equilibria(found),
+		Equilibria(found), heading{text: "The endemic state as a formula", level: 3}, EndemicFormula(r.derived),
 	}
 	for i, name := range equilibriumNames(found)[:min(len(found.Points), maxDetailed)] {
 		views = append(views, heading{"Stability: " + name, 3}, Stability(found.Points[i].Stability))
@@ -177,7 +182,7 @@ func (r *report) bifurcation(ctx context.Context) ([]View, error) {
 	}
 	return []View{
 		Note("Each curve follows an equilibrium as %s changes. A stable endemic branch where %s is below 1 means that pushing it below 1 may not end the disease.", parameter, r0Symbol),
-		Bifurcation(result),
+		Bifurcation(result), r.ifR0(Threshold),
 	}, nil
 }
 

@@ -40,6 +40,15 @@ type Finding struct {
 	// RestsOn names the assumed and inferred values that the numbers depend on.
 	// It is empty for a general claim that agrees, since that was tried for many values.
 	RestsOn []string
+	// Formulas has each printed formula that differs beside the derived one, where that has a closed form.
+	// Where defines the abbreviations in the derived ones.
+	Formulas []FormulaPair
+	Where    []Equation
+}
+
+// FormulaPair is a formula as a paper prints it, with its abbreviations written out, and as derived from its model.
+type FormulaPair struct {
+	Printed, Derived Formula
 }
 
 // Audit is the result of [Paper.Audit].
@@ -72,12 +81,23 @@ func (a *Audit) Differences(kind data.Kind) int {
 
 // Audit checks each of the paper's claims against its model. docs/claims.md says how.
 func (p *Paper) Audit(ctx context.Context) (*Audit, error) {
-	findings, err := p.record().Check(ctx)
+	return p.auditOf(p.record().Check(ctx))
+}
+
+// AuditAt checks only the claims at some places, such as "(6)". Its findings have the Formulas that agree too.
+func (p *Paper) AuditAt(ctx context.Context, places ...string) (*Audit, error) {
+	return p.auditOf(p.record().CheckAt(ctx, places))
+}
+
+func (p *Paper) auditOf(findings []audit.Finding, err error) (*Audit, error) {
 	if err != nil {
 		return nil, public(err)
 	}
 	return &Audit{Paper: p, Findings: each(findings, func(f audit.Finding) Finding {
+		formulas, where := pairsOf(f.Pairs)
 		return Finding{
+			Formulas:    formulas,
+			Where:       where,
 			Claim:       f.Claim,
 			Verdict:     Agreement(f.Verdict),
 			Holds:       f.Holds,

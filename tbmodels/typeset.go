@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/analysis/audit"
 	"github.com/tblab-go/tblab/internal/analysis/derivation"
 	"github.com/tblab-go/tblab/internal/analysis/r0formula"
 	"github.com/tblab-go/tblab/internal/lang/expr"
@@ -218,4 +219,13 @@ func (t *typesetter) global(from derivation.Theorem) GlobalTheorem {
 	a.Where = t.where()
 	theorem.Argument = a
 	return theorem
+}
+
+// pairsOf typesets the formulas of a finding.
+func pairsOf(pairs []audit.Pair) (formulas []FormulaPair, where []Equation) {
+	t := &typesetter{symbols: strings.NewReplacer()}
+	formulas = each(pairs, func(pair audit.Pair) FormulaPair {
+		return FormulaPair{Printed: t.bare(pair.Printed), Derived: t.formula(pair.Derived)}
+	})
+	return formulas, t.where()
 }

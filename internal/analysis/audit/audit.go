@@ -14,6 +14,7 @@ import (
 
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/claim"
+	"github.com/tblab-go/tblab/internal/analysis/derivation"
 	"github.com/tblab-go/tblab/internal/system"
 )
 
@@ -50,11 +51,16 @@ type Finding struct {
 	// RestsOn names the assumed and inferred values that the numbers depend on.
 	// It is empty for a general claim that agrees, since that was tried for many values.
 	RestsOn []string
+	// Pairs has the printed formulas that differ, each beside the derived one.
+	Pairs []Pair
 }
 
 // Check checks each of the paper's claims against its model. docs/claims.md says how.
-func (p *Paper) Check(ctx context.Context) ([]Finding, error) {
+func (p *Paper) Check(ctx context.Context) ([]Finding, error) { return p.checkAll(ctx, false) }
+
+func (p *Paper) checkAll(ctx context.Context, pairsAll bool) ([]Finding, error) {
 	a := &auditor{paper: p, cases: map[caseKey]*auditCase{}, formulas: map[formulaKey]*claimFormula{}}
+	a.derivations, a.pairsAll = map[string]*derivation.Result{}, pairsAll
 	var findings []Finding
 	for _, c := range p.Claims {
 		finding, err := a.check(ctx, c)
@@ -89,6 +95,9 @@ func (a *auditor) check(ctx context.Context, c data.Claim) (Finding, error) {
 		}
 	}
 	f.Verdict = a.verdict(f)
+	if f.Verdict == Differs || a.pairsAll {
+		f.Pairs = a.pairs(ctx, c, m, shown)
+	}
 	return f, nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/tblab-go/tblab/internal/analysis/claim"
+	"github.com/tblab-go/tblab/internal/analysis/derivation"
 	"github.com/tblab-go/tblab/internal/analysis/equilibria"
 	"github.com/tblab-go/tblab/internal/analysis/evidence"
 	"github.com/tblab-go/tblab/internal/analysis/formula"
@@ -23,6 +24,9 @@ type auditor struct {
 	paper    *Paper
 	cases    map[caseKey]*auditCase
 	formulas map[formulaKey]*claimFormula
+
+	derivations map[string]*derivation.Result
+	pairsAll    bool // also the formulas that agree are written out
 }
 
 type caseKey struct {

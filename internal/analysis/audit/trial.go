@@ -109,16 +109,25 @@ func (a *auditor) sampledState(
 	return region.Draw(random), costates, nil
 }
 
-// try evaluates the claim at the trial's point and fills in the rest of the trial.
-func (a *auditor) try(ctx context.Context, c data.Claim, m *system.System, t *trial) error {
+// pointOf returns where a trial is made.
+func (a *auditor) pointOf(m *system.System, t *trial) (claimPoint, error) {
 	at, err := a.caseOf(m, t.values)
 	if err != nil {
-		return err
+		return claimPoint{}, err
 	}
-	p := claimPoint{at, at.Env(at.Initial), &t.used}
+	p := claimPoint{auditCase: at, env: at.Env(at.Initial), used: &t.used}
 	p.env[expr.Costate] = make([]float64, len(at.Initial))
 	if t.state != nil {
 		p.env[expr.State], p.env[expr.Costate] = t.state, t.costates
+	}
+	return p, nil
+}
+
+// try evaluates the claim at the trial's point and fills in the rest of the trial.
+func (a *auditor) try(ctx context.Context, c data.Claim, m *system.System, t *trial) error {
+	p, err := a.pointOf(m, t)
+	if err != nil {
+		return err
 	}
 	condition := trial{Finding: Finding{Holds: true}}
 	if err := condition.compare(ctx, p, data.Claim{Holds: c.When}); err != nil || !condition.Holds {

@@ -85,25 +85,13 @@ func Derive(ctx context.Context, full *system.System, settings Settings) (*Resul
 	}
 
 	result.Invariance = w.invariance() // first, while the ring has no abbreviations
-	result.Formulas = w.bestFormulas(true)
+	result.Formulas = w.bestFormulas()
 	result.DiseaseFreeProof, result.EndemicProof = w.theorems(&result.Formulas)
 	result.Notes = append(result.Notes, result.notes...)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	return result, nil
-}
-
-// DeriveFormulas is Derive without the proofs, and without the indices and the threshold.
-func DeriveFormulas(ctx context.Context, full *system.System, settings Settings) (*Result, error) {
-	w, result, err := begin(ctx, full, settings)
-	if w == nil {
-		return result, err
-	}
-
-	result.Formulas = w.bestFormulas(false)
-	result.Notes = append(result.Notes, result.notes...)
-	return result, ctx.Err()
 }
 
 // begin reduces the model and computes R0. If nothing can be derived, it returns no work but the finished result.
@@ -205,12 +193,12 @@ func (w *work) isVaried(slot expr.Slot) bool { return w.vary != nil && w.vary.Sl
 
 // bestFormulas derives formulas for all values. If some are missing and the present values make terms of the model
 // vanish, it tries again without those terms.
-func (w *work) bestFormulas(inFull bool) Formulas {
+func (w *work) bestFormulas() Formulas {
 	s, err := w.general()
 	if err != nil {
 		return noFormulas(err)
 	}
-	general := w.formulas(s, inFull)
+	general := w.formulas(s)
 	if general.Endemic != nil && (general.R0 != nil || w.r0 == nil) {
 		return general
 	}
@@ -233,7 +221,7 @@ func (w *work) bestFormulas(inFull bool) Formulas {
 	if s, err = w.build(func(slot expr.Slot) bool { return w.atRest(slot) || isSpecial(slot) }); err != nil {
 		return general
 	}
-	special := w.formulas(s, inFull)
+	special := w.formulas(s)
 	if special.count() <= general.count() {
 		return general
 	}

@@ -5,28 +5,16 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tblab-go/tblab/internal/analysis/modeltest"
 	"github.com/tblab-go/tblab/internal/analysis/positivity"
 	"github.com/tblab-go/tblab/internal/lang/algebra"
 	"github.com/tblab-go/tblab/internal/lang/expr"
-	"github.com/tblab-go/tblab/internal/lang/lower"
 	"github.com/tblab-go/tblab/internal/system"
 )
 
-// model reads a text whose statements are separated by semicolons or line ends.
 func model(t testing.TB, text string, values system.Values) *system.System {
 	t.Helper()
-	file, err := lower.Parse(strings.ReplaceAll(text, ";", "\n"))
-	if err != nil {
-		t.Fatalf("%v in\n%s", err, text)
-	}
-	m, err := system.New(system.Define("test", file))
-	if err == nil {
-		m, err = m.With(values)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
+	return modeltest.Must(modeltest.New(t, text).With(values))
 }
 
 func derive(t testing.TB, m *system.System, settings Settings) *Result {
@@ -41,11 +29,7 @@ func derive(t testing.TB, m *system.System, settings Settings) *Result {
 // sameFormula compares a derived formula with one typed from a closed form, away from the model's values.
 func sameFormula(t *testing.T, m *system.System, what string, got *expr.Node, text string) {
 	t.Helper()
-	want, err := lower.Formula(m.Def.Model, text)
-	if err != nil {
-		t.Fatal(err)
-	}
-
+	want := modeltest.Formula(m, text)
 	values := system.Values{}
 	for p, d := range m.Def.Params {
 		if !d.Value.Uses(system.ByParam) {

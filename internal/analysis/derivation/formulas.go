@@ -43,7 +43,7 @@ type sheet struct {
 	reduction *endemicformula.Reduction
 }
 
-func (w *work) formulas(s *rational.System, inFull bool) Formulas {
+func (w *work) formulas(s *rational.System) Formulas {
 	t := &sheet{work: w, Formulas: &Formulas{}}
 	err := w.try(s, func() error {
 		t.exact = rational.NewSheet(s)
@@ -59,10 +59,6 @@ func (w *work) formulas(s *rational.System, inFull bool) Formulas {
 		t.WhyNoR0 = w.try(s, t.reproduction)
 	}
 	t.WhyNoEndemic = w.try(s, t.endemic)
-	if !inFull {
-		return *t.Formulas
-	}
-
 	if t.WhyNoThreshold = t.WhyNoR0; t.WhyNoThreshold == nil {
 		t.indices()
 		t.WhyNoThreshold = w.try(s, t.threshold)

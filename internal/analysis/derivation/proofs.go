@@ -9,6 +9,7 @@ import (
 	"github.com/tblab-go/tblab/internal/analysis/globalproof"
 	"github.com/tblab-go/tblab/internal/analysis/invariance"
 	"github.com/tblab-go/tblab/internal/analysis/positivity"
+	"github.com/tblab-go/tblab/internal/analysis/rational"
 	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/system"
@@ -31,7 +32,8 @@ func refuted(witness system.Values, format string, args ...any) Theorem {
 	return Theorem{Verdict: positivity.Refuted, Reason: fmt.Sprintf(format, args...), Witness: witness}
 }
 
-// Invariance is about all positive values of the parameters and controls that keep the Shares below 1.
+// Invariance is about all positive values of the parameters and controls that keep the Shares below 1,
+// whether or not the formulas leave the controls out.
 type Invariance struct {
 	Positivity Theorem
 	Faces      []*expr.Node
@@ -42,7 +44,11 @@ type Invariance struct {
 
 func (w *work) invariance() Invariance {
 	var result Invariance
-	s, err := w.general()
+	build := w.general
+	if w.settings.Uncontrolled {
+		build = func() (*rational.System, error) { return w.build(func(expr.Slot) bool { return false }) }
+	}
+	s, err := build()
 	if err == nil {
 		err = w.try(s, func() (err error) {
 			shares := s.Shares()

@@ -7,7 +7,7 @@ import "github.com/tblab-go/tblab/internal/lang/expr"
 func Simplify(n *expr.Node) *expr.Node {
 	const workLimit, sizeLimit = 20_000, 2_000
 	n = expr.Simplify(n)
-	if n.Size() > sizeLimit {
+	if n.A == nil || n.Size() > sizeLimit {
 		return n
 	}
 
