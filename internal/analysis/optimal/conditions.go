@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/tblab-go/tblab/internal/analysis/flows"
+	"github.com/tblab-go/tblab/internal/lang/algebra"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
@@ -237,7 +238,7 @@ func (d *derivation) addAdjoint() {
 		slope := d.slope(expr.Slot{Class: expr.State, Index: i})
 		d.Adjoint = append(d.Adjoint, Equation{
 			Left:  system.ShowDerivative(costate.Name),
-			Right: system.Show(expr.Simplify(expr.Negate(slope))),
+			Right: system.Show(algebra.Simplify(expr.Negate(slope))),
 		})
 		d.Transversality = append(d.Transversality, Equation{
 			Left:  system.Display{Text: costate.Name + "(T)", LaTeX: costate.LaTeX() + "(T)"},

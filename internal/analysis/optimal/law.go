@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/lang/algebra"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
@@ -58,7 +59,7 @@ func controlLaw(control flat.Declaration, slope *expr.Node, lo, hi *expr.Env) Co
 	case span.Lo >= 0:
 		law.Form = Clamped
 		atZero := expr.Substitute(slope, map[expr.Slot]*expr.Node{slot: expr.Zero})
-		root := expr.Simplify(expr.Over(expr.Simplify(expr.Negate(atZero)), curvature))
+		root := algebra.Simplify(expr.Over(expr.Simplify(expr.Negate(atZero)), curvature))
 		law.Law.Right = system.Show(expr.New(expr.Min, control.Upper, expr.New(expr.Max, control.Lower, root)))
 	}
 	return law

@@ -66,13 +66,14 @@ func Build(ring *algebra.Ring, source *Source, fixed func(expr.Slot) bool) (*Sys
 
 	split := splitter{System: s, done: map[*expr.Node][]algebra.Fraction{}}
 	for i := range s.States {
-		for _, rate := range []*expr.Node{model.Field[i], model.NewInfections[i]} {
+		field, infections := settleBranches(model.Field[i]), settleBranches(model.NewInfections[i])
+		for _, rate := range []*expr.Node{field, infections} {
 			if part := s.irrational(rate); part != nil {
 				return nil, fmt.Errorf("the equation of %s is not rational in the states, because of %v", s.Name(i), part)
 			}
 		}
-		s.Field = append(s.Field, split.sum(model.Field[i]))
-		s.Infections = append(s.Infections, split.sum(model.NewInfections[i]))
+		s.Field = append(s.Field, split.sum(field))
+		s.Infections = append(s.Infections, split.sum(infections))
 	}
 	s.findGroups()
 	return s, nil
@@ -93,6 +94,31 @@ func (source *Source) Slots(roots ...*expr.Node) map[expr.Slot]bool {
 		}
 	}
 	return slots
+}
+
+// settleBranches takes the branch of each if whose condition has no variable, as in a model that is frozen in time.
+func settleBranches(root *expr.Node) *expr.Node {
+	if !root.HasKinks() {
+		return root
+	}
+
+	settled := map[*expr.Node]*expr.Node{}
+	expr.Walk(func(n *expr.Node) {
+		a, b := settled[n.A], settled[n.B]
+		switch {
+		case n.Op == expr.Gate && !a.Uses(^expr.Classes(0)):
+			if settled[n] = b; expr.Eval(a, &expr.Env{}) == 0 {
+				settled[n] = expr.Zero
+			}
+		case a == n.A && b == n.B:
+			settled[n] = n
+		case n.Op == expr.Let:
+			settled[n] = a
+		default:
+			settled[n] = expr.Apply(n.Op, a, b)
+		}
+	}, root)
+	return settled[root]
 }
 
 // irrational returns the first part of a formula that is not a quotient of polynomials in the states, or nil.

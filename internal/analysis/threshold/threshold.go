@@ -116,7 +116,11 @@ func solve(s *rational.Sheet, p []algebra.Fraction) []*Crossing {
 		return nil
 	case 2:
 		root := s.Shorten(p[0].Neg().Div(p[1]))
-		return []*Crossing{{Formula: s.Write(root)[0], exact: root}}
+		formula := s.Write(root)[0]
+		if rest := s.Write(s.Sub(algebra.One, root))[0]; algebra.Names(rest) < algebra.Names(formula) {
+			formula = expr.Minus(expr.One, rest) // as for a share that is prevented
+		}
+		return []*Crossing{{Formula: formula, exact: root}}
 	}
 
 	centre := p[1].Neg().Div(p[2].Mul(algebra.Int(2)))

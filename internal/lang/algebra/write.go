@@ -33,9 +33,13 @@ func (r *Ring) node(f Fraction, isSummand bool) *expr.Node {
 	}
 
 	// A lone sum takes the number in, and a difference of abbreviations takes a minus sign.
-	if len(powers) == 1 && powers[0].exponent == 1 && powers[0].factor.isBracket() && isDecimal(number) &&
-		(r.turnable(powers) < 0 || isOne(new(big.Rat).Abs(number))) {
-		return r.sumNode(powers[0].factor, f.number)
+	if len(powers) == 1 && powers[0].exponent == 1 && powers[0].factor.isBracket() {
+		cancels := slices.ContainsFunc(powers[0].factor.polynomial, func(t term) bool {
+			return t.coefficient.CmpAbs(f.number.Denom()) == 0 && f.number.Num().CmpAbs(bigOne) == 0
+		})
+		if isOne(new(big.Rat).Abs(number)) || r.turnable(powers) < 0 && (cancels || isDecimal(number)) {
+			return r.sumNode(powers[0].factor, f.number)
+		}
 	}
 	if k := r.turnable(powers); k >= 0 && number.Sign() < 0 && !isSummand {
 		scales[k] = new(big.Rat).Neg(scales[k])
