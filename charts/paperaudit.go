@@ -55,7 +55,10 @@ func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
 		printed := printedSigns.Replace(f.Printed)
 		table.Add(f.Claim.Place, f.Claim.About, printed, computed, auditVerdict(f), remarks(a.Paper, f))
 	}
-	return Group(Note("%s", auditSummary(a)), table)
+	if len(only) > 0 && !slices.Contains(only, tbmodels.Differs) {
+		findings = nil
+	}
+	return Group(Note("%s", auditSummary(a)), table, rightFormulas(a, findings))
 }
 
 // gravity is the place of a finding's kind among the differences. One without a kind comes after them.

@@ -34,7 +34,7 @@ func TestDerivedFormulasReadBackAsLets(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	text := tbmodels.Must(data.Model("feng2000")) + "\nparam " + got.Endemic.Variable + " = 1\n"
+	text := tbmodels.Must(data.ModelText("feng2000")) + "\nparam " + got.Endemic.Variable + " = 1\n"
 	for _, let := range append(got.Where, [2]string{"number", got.R0}, [2]string{"critical", got.Threshold.Value}) {
 		text += "let " + let[0] + " = " + let[1] + "\n"
 	}
