@@ -46,7 +46,7 @@ func Invariance(d *tbmodels.Derivation) View {
 			Good(total+"never exceeds the larger of its initial value and %s, which bounds it in the long run.", n, b.Limit),
 			Math(`\frac{dN}{dt} = `+b.Balance.LaTeX+` \le `+b.Inflow.LaTeX+" - "+rate+`\, N`))
 	}
-	return Group(append(views, allValues(v.Shares))...)
+	return Group(append(views, allValues(v.Shares), warnings(d.Notes))...)
 }
 
 // GlobalStability shows whether the disease-free and the endemic state attract all solutions: the Lyapunov function

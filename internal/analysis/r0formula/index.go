@@ -24,6 +24,7 @@ func (r *R0) Leading() *Strain {
 func (r *R0) Index(strain *Strain, input expr.Slot) *expr.Node {
 	s, m := r.sheet, strain.Matrix
 	if len(m) == 1 {
+		s.Write(m[0][0], m[0][0]) // its long factors recur in every index, so they get names
 		return r.elasticity(m[0][0], input)
 	}
 

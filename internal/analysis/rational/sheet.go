@@ -213,7 +213,7 @@ func (s *Sheet) tidyFactor(f algebra.Fraction) algebra.Fraction {
 
 // Write tidies and writes formulas that are shown together. A long factor that they repeat gets a name.
 func (s *Sheet) Write(formulas ...algebra.Fraction) []*expr.Node {
-	const longFrom, sizeLimit, nameLimit = 5, 3_000, 300
+	const longFrom, sizeLimit, nameLimit = 5, 4_000, 400
 	formulas = slices.Clone(formulas)
 	counts := map[string]int{}
 	var repeated []algebra.Factor

@@ -193,7 +193,13 @@ func (s *System) Names(states []int) []string {
 func (s *System) IsInfected(state int) bool { return slices.Contains(s.Model.Infected, state) }
 
 // Value returns that of a function of the inputs.
-func (s *System) Value(f algebra.Fraction) float64 { return expr.Eval(s.Node(f), s.Ring.Env) }
+func (s *System) Value(f algebra.Fraction) float64 {
+	if number, ok := f.Rat(); ok {
+		value, _ := number.Float64()
+		return value
+	}
+	return expr.Eval(s.Node(f), s.Ring.Env)
+}
 
 // Slope differentiates by an input, through abbreviations and functions.
 func (s *System) Slope(f algebra.Fraction, by expr.Slot) algebra.Fraction {
