@@ -104,8 +104,8 @@ func (t *Setting) candidates(l *linearization) []candidate {
 	}
 	candidates := []candidate{{
 		weights: t.Solve(v, rates), offspring: true,
-		origin: "Each weight is the number of infections expected of someone in that compartment. They are ωᵀV⁻¹, " +
-			"where ω has the rates of infecting; for F of rank one that is the left Perron vector of V⁻¹F.",
+		origin: "Each weight is the number of infections expected of someone in that compartment. They are ω V⁻¹, " +
+			"where the row ω has the rates of infecting; for F of rank one that is the left Perron vector of V⁻¹F.",
 	}}
 
 	// The Perron vector need not be rational, and need not be exact: what is checked is the inequality it leads to.
@@ -132,11 +132,11 @@ func (t *Setting) candidates(l *linearization) []candidate {
 
 	return append(candidates, candidate{
 		weights: t.Solve(v, perron),
-		origin:  "The weights are ωᵀV⁻¹, where ω is the left Perron vector of V⁻¹F, rounded to six digits.",
+		origin:  "The weights are ω V⁻¹, where the row ω is the left Perron vector of V⁻¹F, rounded to six digits.",
 	}, candidate{
 		weights: t.Solve(growth, slices.Repeat([]algebra.Fraction{algebra.Int(-1)}, k)),
 		origin: "Each weight is the time spent infected by someone in that compartment and all whom the infection " +
-			"reaches from there, 1ᵀ(V - F)⁻¹.",
+			"reaches from there: a column sum of (V - F)⁻¹.",
 	})
 }
 
