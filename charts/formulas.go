@@ -114,7 +114,9 @@ func R0Formula(d *tbmodels.Derivation) View {
 		return Group(noFormula("R₀", d.R0Reason), warnings(d.Notes))
 	}
 
-	occupied := slices.DeleteFunc(marked(d.DiseaseFree, "0"), func(e tbmodels.Equation) bool { return e.Right.Text == "0" })
+	occupied := slices.DeleteFunc(marked(d.DiseaseFree, "0"), func(e tbmodels.Equation) bool {
+		return e.Right.Text == "0"
+	})
 	views := []View{
 		Note("At the disease-free state these compartments are occupied, and the rest are empty:"), alignEquations(occupied),
 		withValue(d.R0.Equation, d.R0.Value),
@@ -139,7 +141,8 @@ func routeTable(m *tbmodels.Model, title string, routes []tbmodels.Route) View {
 	table := Table{
 		Title:   title,
 		Columns: []string{"route", "chance of getting there", "time spent there", "rate of infecting", "product"},
-		Caption: "The products add up to the reproduction number. A route leaves out detours, and the time counts every return.",
+		Caption: "The products add up to the reproduction number. " +
+			"A route leaves out detours, and the time counts every return.",
 	}
 	states := m.States()
 	for _, route := range routes {
@@ -257,7 +260,8 @@ func Threshold(d *tbmodels.Derivation) View {
 	a, b := "a = "+cellMath(t.A), "b = "+cellMath(t.B)
 	switch t.Direction {
 	case tbmodels.Forward:
-		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b, t.Direction, d.R0.Left))
+		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b,
+			t.Direction, d.R0.Left))
 	case tbmodels.Backward:
 		views = append(views, Warning(coefficients+": endemic states exist with %s below 1.", a, b, t.Direction, d.R0.Left))
 	default:

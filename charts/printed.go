@@ -24,7 +24,7 @@ func PrintedFormulas(a *tbmodels.Audit) View {
 			caption += " With " + listValues(f.Claim.Set) + "."
 		}
 		if f.Holds {
-			views = append(views, Good("%s The two are equal at every point tried.", caption))
+			views = append(views, Good("%s With the paper's abbreviations written out, the two agree.", caption))
 		} else {
 			views = append(views, Warning("%s %s", caption, f.Claim.Note))
 		}
@@ -46,5 +46,6 @@ func rightFormulas(a *tbmodels.Audit, findings []tbmodels.Finding) View {
 	if len(findings) == 0 {
 		return nil
 	}
-	return Group(heading{text: "The formulas that differ", level: 3}, PrintedFormulas(&tbmodels.Audit{Paper: a.Paper, Findings: findings}))
+	return Group(heading{text: "The formulas that differ", level: 3},
+		PrintedFormulas(&tbmodels.Audit{Paper: a.Paper, Findings: findings}))
 }

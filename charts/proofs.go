@@ -66,7 +66,8 @@ func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmo
 	reason := strings.ReplaceAll(t.Reason, "R0", "R₀")
 	switch {
 	case t.Proof == tbmodels.Refuted && t.Witness != nil:
-		return Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, reason, listOccupied(t.Witness))
+		return Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, reason,
+			listValues(t.Witness))
 	case t.Proof == tbmodels.Refuted:
 		return Note("Global stability of the %s state is refuted: %s.", kind, reason)
 	case t.Argument == nil:

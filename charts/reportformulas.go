@@ -19,7 +19,9 @@ func (r *report) derive(ctx context.Context) (err error) {
 
 	// What the numerical R0 says is not repeated under every formula.
 	if numerical, err := r.m.R0(); err == nil {
-		r.derived.Notes = slices.DeleteFunc(r.derived.Notes, func(note string) bool { return slices.Contains(numerical.Notes, note) })
+		r.derived.Notes = slices.DeleteFunc(r.derived.Notes, func(note string) bool {
+			return slices.Contains(numerical.Notes, note)
+		})
 	}
 	return nil
 }

@@ -103,7 +103,8 @@ func (t *typesetter) r0() *R0Formula {
 	r.Equation = Equation{Left: t.bare(t.R0.Named), Right: t.formula(t.R0.Named.A)}
 	for _, strain := range t.R0.Strains {
 		routes := each(strain.Routes, t.route)
-		r.Strains = append(r.Strains, Strain{Entries: t.names(strain.Entries), Value: t.value(strain.Formula), Routes: routes})
+		r.Strains = append(r.Strains, Strain{Entries: t.names(strain.Entries), Value: t.value(strain.Formula),
+			Routes: routes})
 	}
 	r.Where = t.where()
 
@@ -190,7 +191,8 @@ func (t *typesetter) invariance() Invariance {
 		result.Faces = append(result.Faces, Equation{Left: t.bare(t.System.Def.States[i].Node), Right: t.bare(rate)})
 	}
 	if b := from.Bound; b != nil {
-		result.Bound = &Bound{Balance: t.bare(b.Balance), Inflow: t.bare(b.Inflow), Rate: t.bare(b.Rate), Limit: t.bare(b.Limit)}
+		result.Bound = &Bound{Balance: t.bare(b.Balance), Inflow: t.bare(b.Inflow), Rate: t.bare(b.Rate),
+			Limit: t.bare(b.Limit)}
 	}
 	return result
 }
@@ -201,8 +203,12 @@ func (t *typesetter) global(from derivation.Theorem) GlobalTheorem {
 		return theorem
 	}
 
+	name := Formula{Text: proof.Name, LaTeX: proof.Name}
+	if t.System.Def.Lookup(proof.Name) != nil {
+		name.LaTeX = `\mathcal{` + proof.Name + `}`
+	}
 	a := &LyapunovArgument{
-		Function:   Equation{Left: Formula{Text: proof.Name, LaTeX: `\mathcal{` + proof.Name + `}`}, Right: t.bare(proof.Function)},
+		Function:   Equation{Left: name, Right: t.bare(proof.Function)},
 		Derivative: t.bare(proof.Derivative),
 		IsExact:    proof.IsExact,
 		Steps:      proof.Steps,

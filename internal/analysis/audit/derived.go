@@ -32,7 +32,9 @@ func (p *Paper) CheckAt(ctx context.Context, places []string) ([]Finding, error)
 	}
 
 	chosen := *p
-	chosen.Claims = slices.DeleteFunc(slices.Clone(p.Claims), func(c data.Claim) bool { return !slices.Contains(places, c.Place) })
+	chosen.Claims = slices.DeleteFunc(slices.Clone(p.Claims), func(c data.Claim) bool {
+		return !slices.Contains(places, c.Place)
+	})
 	return chosen.checkAll(ctx, true)
 }
 

@@ -225,8 +225,9 @@ func (w *work) bestFormulas() Formulas {
 	if special.count() <= general.count() {
 		return general
 	}
-	special.notes = append(special.notes, fmt.Sprintf("The formulas hold only for %s, where some terms of the model vanish.",
-		strings.Join(values, ", ")))
+	special.notes = append(special.notes,
+		fmt.Sprintf("The formulas hold only for %s, where some terms of the model vanish.",
+			strings.Join(values, ", ")))
 	return special
 }
 

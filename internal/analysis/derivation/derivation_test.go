@@ -2,9 +2,11 @@ package derivation
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/tblab-go/tblab/internal/analysis/globalproof"
 	"github.com/tblab-go/tblab/internal/analysis/modeltest"
 	"github.com/tblab-go/tblab/internal/analysis/positivity"
 	"github.com/tblab-go/tblab/internal/lang/algebra"
@@ -62,18 +64,22 @@ const (
 
 func TestR0MatchesClosedForms(t *testing.T) {
 	for name, c := range map[string]struct{ text, r0 string }{
-		"mass action":         {massAction, seirR0},
-		"standard incidence":  {open + "S => E : 300*beta*S*I/N", "300*beta*k/((k + mu)*(r + mu))"},
-		"conserved":           {seir + "-> S : mu*N; S => E : beta*S*I", "beta*420*k/((k + mu)*(r + mu))"},
-		"growing":             {seir + "param b = 0.03; -> S : b*N; S => E : 300*beta*S*I/N", "300*beta*k/((k + mu)*(r + mu))"},
-		"fast progression":    {open + "param p = 0.1; S => E : (1 - p)*beta*S*I; S => I : p*beta*S*I", "(1 + p*mu/k)*" + seirR0},
-		"relapse, not listed": {massAction + "param w = 0.01; R -> I : w*R", "beta*Lambda*k/(mu*(k + mu)*(r + mu - r*w/(w + mu)))"},
-		"vaccination":         {vaccination, "(mu + s*v)/(mu + v)*" + seirR0},
-		"a function":          {open + "param tau = 2; S => E : beta*exp(-mu*tau)*S*I", "exp(-mu*tau)*" + seirR0},
-		"a follower":          {open + "param b = 2*beta*k; S => E : b*S*I", "2*k*" + seirR0},
-		"strains":             {strains, "max(beta/r, c/k)*Lambda/mu"},
-		"host and vector":     {twoGroups + "S1 => I1 : beta*S1*I2; S2 => I2 : c*S2*I1", "Lambda/mu*sqrt(2*beta*c/(r*k))"},
-		"proportional mixing": {twoGroups + "S1 => I1 : beta*S1*(I1 + I2); S2 => I2 : c*S2*(I1 + I2)", "Lambda/mu*(beta/r + 2*c/k)"},
+		"mass action":        {massAction, seirR0},
+		"standard incidence": {open + "S => E : 300*beta*S*I/N", "300*beta*k/((k + mu)*(r + mu))"},
+		"conserved":          {seir + "-> S : mu*N; S => E : beta*S*I", "beta*420*k/((k + mu)*(r + mu))"},
+		"growing": {seir + "param b = 0.03; -> S : b*N; S => E : 300*beta*S*I/N",
+			"300*beta*k/((k + mu)*(r + mu))"},
+		"fast progression": {open + "param p = 0.1; S => E : (1 - p)*beta*S*I; S => I : p*beta*S*I",
+			"(1 + p*mu/k)*" + seirR0},
+		"relapse, not listed": {massAction + "param w = 0.01; R -> I : w*R",
+			"beta*Lambda*k/(mu*(k + mu)*(r + mu - r*w/(w + mu)))"},
+		"vaccination":     {vaccination, "(mu + s*v)/(mu + v)*" + seirR0},
+		"a function":      {open + "param tau = 2; S => E : beta*exp(-mu*tau)*S*I", "exp(-mu*tau)*" + seirR0},
+		"a follower":      {open + "param b = 2*beta*k; S => E : b*S*I", "2*k*" + seirR0},
+		"strains":         {strains, "max(beta/r, c/k)*Lambda/mu"},
+		"host and vector": {twoGroups + "S1 => I1 : beta*S1*I2; S2 => I2 : c*S2*I1", "Lambda/mu*sqrt(2*beta*c/(r*k))"},
+		"proportional mixing": {twoGroups + "S1 => I1 : beta*S1*(I1 + I2); S2 => I2 : c*S2*(I1 + I2)",
+			"Lambda/mu*(beta/r + 2*c/k)"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := model(t, c.text, nil)
@@ -115,7 +121,8 @@ func TestSEIRAsInATextbook(t *testing.T) {
 
 // For S' = Λ - βSI - μS and I' = βSI - rI, w = (-r/μ, 1) and v = (0, 1). So a = -2βr/μ, and b by Λ is β/μ.
 func TestCoefficientsFollowTheDiseaseFreeState(t *testing.T) {
-	m := model(t, vital+"state S = 1; state I = 1; infected I; -> S : Lambda; S => I : beta*S*I; S -> : mu*S; I -> : r*I", nil)
+	m := model(t,
+		vital+"state S = 1; state I = 1; infected I; -> S : Lambda; S => I : beta*S*I; S -> : mu*S; I -> : r*I", nil)
 	got := derive(t, m, Settings{Vary: "Lambda"}).Threshold
 	if math.Abs(got.A+0.5) > 1e-12 || math.Abs(got.B-0.5) > 1e-12 || math.Abs(got.Value-1) > 1e-12 {
 		t.Errorf("a = %v and b = %v at Lambda = %v, want -0.5 and 0.5 at 1", got.A, got.B, got.Value)
@@ -162,11 +169,12 @@ func TestVerdictsOnGlobalStability(t *testing.T) {
 		"vaccination, below":       {vaccination, system.Values{"beta": 0.0028}, proved, refuted},
 		"vaccination at rest":      {vaccination, system.Values{"v": 0}, refuted, proved},
 		"immigration":              {massAction + "-> I : 0.1", low, refuted, proved},
-		"two groups":               {twoGroups + "S1 => I1 : S1*(beta*I1 + c*I2); S2 => I2 : c*S2*(I1 + I2)", nil, refuted, proved},
-		"strains, below":           {strains, system.Values{"beta": 0.0001, "c": 0.00001}, proved, refuted},
-		"strains":                  {strains, nil, refuted, undecided},
-		"two stable states":        {reinfection, system.Values{"p": 30, "beta": 0.0033}, refuted, refuted},
-		"not rational":             {open + "S => E : beta*S*I*exp(-I)", low, undecided, undecided},
+		"two groups": {twoGroups + "S1 => I1 : S1*(beta*I1 + c*I2); S2 => I2 : c*S2*(I1 + I2)", nil,
+			refuted, proved},
+		"strains, below":    {strains, system.Values{"beta": 0.0001, "c": 0.00001}, proved, refuted},
+		"strains":           {strains, nil, refuted, undecided},
+		"two stable states": {reinfection, system.Values{"p": 30, "beta": 0.0033}, refuted, refuted},
+		"not rational":      {open + "S => E : beta*S*I*exp(-I)", low, undecided, undecided},
 	} {
 		t.Run(name, func(t *testing.T) {
 			result := derive(t, model(t, c.text, c.values), Settings{})
@@ -213,5 +221,25 @@ func TestReasonsWhereThereIsNoFormula(t *testing.T) {
 		if why := derive(t, model(t, text, nil), Settings{}).WhyNoR0; why == nil || !strings.Contains(why.Error(), want) {
 			t.Errorf("the reason for %s is %v, want %q", text[len(open):], why, want)
 		}
+	}
+}
+
+func TestManyGroupsAreProved(t *testing.T) {
+	const text = `strata g = a, b, c; param C[g, g] = [[8, 4, 1], [2, 10, 1], [1, 3, 3]]; param m[g] = [0.02, 0.03, 0.05]
+		state S[g] = 100; state E[g] = 1; state I[g] = 1; infected E, I; let force[x] = sum(y, C[x, y]*I[y])/500
+		-> S[x] : 10; S[x] => E[x] : 0.9*force[x]*S[x]; S[x] => I[x] : 0.1*force[x]*S[x]; E[x] -> I[x] : 0.05*E[x]
+		S[x] -> : m[x]*S[x]; E[x] -> : m[x]*E[x]; I[x] -> : 0.5*I[x];`
+	m := model(t, text, nil)
+	got := derive(t, m, Settings{}).EndemicProof
+	if got.Proof == nil {
+		t.Fatalf("the endemic state is %s: %s", got.Verdict, got.Reason)
+	}
+	checkDerivative(t, text, m, got.Proof, rand.New(rand.NewPCG(1, 1)))
+
+	w, _, _ := begin(t.Context(), model(t, text+"E[x] -> I[x] : 0.01*force[x]*E[x]", nil), Settings{})
+	state := endemicPoints(t, w.model)[0].X
+	argue := func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.ManyGroups(w.r0.Baseline.X, state) }
+	if w.prove(argue).Proof != nil {
+		t.Error("a model with reinfection passes for one of mass action")
 	}
 }

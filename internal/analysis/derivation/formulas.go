@@ -145,8 +145,9 @@ func (t *sheet) indices() {
 		return
 	}
 	if len(t.number.Strains) > 1 {
-		t.R0.Notes = append(t.R0.Notes, fmt.Sprintf("The indices are those of the strain that enters %s, and hold while it leads.",
-			strings.Join(s.Names(strain.Entries), ", ")))
+		t.R0.Notes = append(t.R0.Notes,
+			fmt.Sprintf("The indices are those of the strain that enters %s, and hold while it leads.",
+				strings.Join(s.Names(strain.Entries), ", ")))
 	}
 
 	var missing []string

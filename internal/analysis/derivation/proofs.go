@@ -62,7 +62,8 @@ func (w *work) invariance() Invariance {
 
 	// What holds for positive values says nothing of a model that has others.
 	whole, faces := positivity.Examine(w.model)
-	if i := slices.IndexFunc(faces, func(f positivity.Face) bool { return f.Proof == positivity.Refuted }); whole == positivity.Refuted {
+	if whole == positivity.Refuted {
+		i := slices.IndexFunc(faces, func(f positivity.Face) bool { return f.Proof == positivity.Refuted })
 		return Invariance{
 			Positivity: refuted(faces[i].Counterexample, "%s is empty and changes at the rate %.6g",
 				w.model.Def.StateNames[i], faces[i].RateThere),
@@ -106,9 +107,18 @@ func (w *work) theorems(f *Formulas) (diseaseFree, endemic Theorem) {
 	}
 	switch {
 	case diseaseFree.Verdict == positivity.Proved:
-		endemic = refuted(w.model.Named(guide), "there is no endemic state, since every solution tends to the disease-free one")
+		endemic = refuted(w.model.Named(guide),
+			"there is no endemic state, since every solution tends to the disease-free one")
 	case endemic.Verdict == "":
 		endemic = w.prove(func(t *globalproof.Setting) (*globalproof.Proof, error) { return t.Endemic(guide) })
+	}
+	if last := len(points) - 1; endemic.Verdict == positivity.Undecided && last >= 0 {
+		groups := w.prove(func(t *globalproof.Setting) (*globalproof.Proof, error) {
+			return t.ManyGroups(guide, points[last].X)
+		})
+		if groups.Proof != nil {
+			endemic = groups
+		}
 	}
 	return diseaseFree, endemic
 }
@@ -131,7 +141,8 @@ func (w *work) prove(argue func(*globalproof.Setting) (*globalproof.Proof, error
 	if err != nil {
 		return undecided(err)
 	}
-	return Theorem{Verdict: positivity.Proved, Reason: "a Lyapunov function falls along every other solution", Proof: proof}
+	return Theorem{Verdict: positivity.Proved, Reason: "a Lyapunov function falls along every other solution",
+		Proof: proof}
 }
 
 // nameWeights gives the weights of a proof their formulas, if those have the same values.
@@ -160,14 +171,16 @@ func (w *work) refuteDiseaseFree(points []equilibria.Point) Theorem {
 			}
 		}
 		if w.r0 != nil && w.r0.Value > 1 {
-			return refuted(w.model.Named(points[i].X), "R0 = %.6g is above 1, and infection stays for ever at an endemic state", w.r0.Value)
+			return refuted(w.model.Named(points[i].X),
+				"R0 = %.6g is above 1, and infection stays for ever at an endemic state", w.r0.Value)
 		}
 		return refuted(w.model.Named(points[i].X), "infection stays for ever at an endemic state")
 	}
 
 	// Where the disease-free states form a family, an outbreak leads to another of them.
 	if w.r0 != nil && w.r0.Value > 1+agreement {
-		return refuted(w.model.Named(w.r0.Baseline.X), "R0 = %.6g is above 1, so solutions that start near it move away", w.r0.Value)
+		return refuted(w.model.Named(w.r0.Baseline.X),
+			"R0 = %.6g is above 1, so solutions that start near it move away", w.r0.Value)
 	}
 	return Theorem{}
 }

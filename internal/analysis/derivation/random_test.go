@@ -150,8 +150,17 @@ func bareProofs(t *testing.T, m *system.System) (diseaseFree, endemic Theorem) {
 	if w.r0 != nil {
 		guide = w.r0.Baseline.X
 	}
-	return w.prove(func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.DiseaseFree(guide) }),
-		w.prove(func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.Endemic(guide) })
+	diseaseFree = w.prove(func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.DiseaseFree(guide) })
+	endemic = w.prove(func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.Endemic(guide) })
+
+	// The proof from the form of the equations covers nothing that the exact one misses in these small models.
+	for _, p := range endemicPoints(t, m) {
+		groups := w.prove(func(s *globalproof.Setting) (*globalproof.Proof, error) { return s.ManyGroups(guide, p.X) })
+		if groups.Proof != nil && endemic.Proof == nil {
+			t.Errorf("only the proof for groups succeeds, where the other says: %s", endemic.Reason)
+		}
+	}
+	return diseaseFree, endemic
 }
 
 func randomState(random *rand.Rand, n int, total float64) []float64 {

@@ -88,7 +88,9 @@ func infectionCycles(s *rational.Sheet) [][]int {
 
 	// A loop without new infections, as between treatment and relapse, keeps nobody there.
 	return slices.DeleteFunc(rational.Cycles(rational.Reach(len(s.States), feeds)), func(cycle []int) bool {
-		return len(s.Model.Infected) > len(cycle) && !slices.ContainsFunc(cycle, func(i int) bool { return len(s.Gains[i]) > 0 })
+		return len(s.Model.Infected) > len(cycle) && !slices.ContainsFunc(cycle, func(i int) bool {
+			return len(s.Gains[i]) > 0
+		})
 	})
 }
 
@@ -96,7 +98,9 @@ func infectionCycles(s *rational.Sheet) [][]int {
 func infectious(s *rational.Sheet) []int {
 	var first, others []int
 	for _, i := range s.Model.Infected {
-		if slices.ContainsFunc(slices.Concat(s.Gains...), func(t rational.Term) bool { return slices.Contains(t.States, i) }) {
+		if slices.ContainsFunc(slices.Concat(s.Gains...), func(t rational.Term) bool {
+			return slices.Contains(t.States, i)
+		}) {
 			first = append(first, i)
 		} else {
 			others = append(others, i)

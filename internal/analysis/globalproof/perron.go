@@ -276,7 +276,8 @@ func (t *Setting) ceilings() []algebra.Simplex {
 	var ceilings []algebra.Simplex
 	for row, ceiling := range t.Solve(matrix, inflow) {
 		if number(ceiling).Sign() > 0 {
-			ceilings = append(ceilings, algebra.Simplex{Symbols: []algebra.Symbol{t.States[states[row]]}, Bound: number(ceiling)})
+			ceilings = append(ceilings, algebra.Simplex{Symbols: []algebra.Symbol{t.States[states[row]]},
+				Bound: number(ceiling)})
 		}
 	}
 	return ceilings

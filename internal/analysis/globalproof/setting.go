@@ -75,8 +75,9 @@ func NewSetting(s *rational.System) (*Setting, error) {
 	t.settled, _ = s.Settled()
 	if t.fading = s.Fading(); len(t.fading) > 0 {
 		t.inTheLimit = true
-		t.steps = append(t.steps, fmt.Sprintf("Nobody enters %s from the other compartments, so in the limit nobody is there.",
-			t.list(t.fading)))
+		t.steps = append(t.steps,
+			fmt.Sprintf("Nobody enters %s from the other compartments, so in the limit nobody is there.",
+				t.list(t.fading)))
 		for i := range t.settled {
 			t.settled[i] = without(t.settled[i], t.fading)
 		}

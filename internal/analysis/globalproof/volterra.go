@@ -58,20 +58,14 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	if err != nil {
 		return nil, err
 	}
-	conclusion := "By LaSalle's invariance principle, every solution that starts with all compartments positive tends " +
-		"to the endemic state."
 	if t.inTheLimit {
 		if err := t.persists(guide, core); err != nil {
 			return nil, err
 		}
-		conclusion = "By LaSalle's invariance principle the endemic state attracts every infected state of the limiting " +
-			"equations. Their other solutions tend to the disease-free state, which repels infection because R0 > 1. A limit " +
-			"set is chain transitive, so every solution that starts with all compartments positive tends to the endemic state."
 	}
 
 	steps := []string{
-		"With Φ(z) = z - 1 - ln z, which is positive except at z = 1, W adds up weight × x* × Φ(x/x*) over the " +
-			"compartments x. It is least at the endemic state x*, and infinite where one of them is empty.",
+		volterraStep,
 		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. The weights make " +
 			"each compartment's gains cancel against the losses of those that feed it, and only negative multiples remain.",
 	}
@@ -82,8 +76,21 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	proof.IsExact = len(saturated) == 0
 	steps = append(steps, fmt.Sprintf("On a solution along which W is constant, each of these ratios is 1. "+
 		"With the equations, that holds %s at the equilibrium.", t.list(pinned)))
-	proof.Steps = slices.Concat(t.steps, steps, t.restStep(rest), []string{conclusion})
+	proof.Steps = slices.Concat(t.steps, steps, t.restStep(rest), []string{t.conclusion()})
 	return proof, nil
+}
+
+const volterraStep = "With Φ(z) = z - 1 - ln z, which is positive except at z = 1, W adds up weight × x* × Φ(x/x*) " +
+	"over the compartments x. It is least at the endemic state x*, and infinite where one of them is empty."
+
+func (t *Setting) conclusion() string {
+	const result = "every solution that starts with all compartments positive tends to the endemic state."
+	if !t.inTheLimit {
+		return "By LaSalle's invariance principle, " + result
+	}
+	return "By LaSalle's invariance principle the endemic state attracts every infected state of the limiting " +
+		"equations. Their other solutions tend to the disease-free state, which repels infection because R0 > 1. " +
+		"A limit set is chain transitive, so " + result
 }
 
 // core returns the states on which new infections depend, directly or through others. Their equations use no others.
@@ -195,10 +202,10 @@ func (t *Setting) writeVolterra(p *point, core []int, weights []exact.Polynomial
 	return proof, level, nil
 }
 
-// persists checks what carries the result from the limiting equations over to the model's: infection anywhere in the
-// core fills all of it, the disease-free state attracts the rest, and it repels infection.
+// persists checks that infection anywhere in the core fills all of it, and that the disease-free state attracts the
+// rest and repels infection. That carries a result from the limiting equations over to the model's.
 func (t *Setting) persists(guide []float64, core []int) error {
-	errUnknown := errors.New("the proof holds for the limiting equations only, and infection was not shown to persist")
+	errUnknown := errors.New("infection was not shown to persist in every compartment")
 	l, err := t.linearize(guide)
 	if err != nil {
 		return errUnknown

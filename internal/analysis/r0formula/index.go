@@ -53,7 +53,8 @@ func (r *R0) elasticity(f algebra.Fraction, input expr.Slot) *expr.Node {
 	_, factors := f.Factors()
 	for _, factor := range factors {
 		if slope := s.Slope(factor.Base, input); !slope.IsZero() {
-			terms = append(terms, s.Var(s.Inputs[input]).Mul(algebra.Int(factor.Exponent)).Mul(s.Shorten(slope)).Div(factor.Base))
+			terms = append(terms,
+				s.Var(s.Inputs[input]).Mul(algebra.Int(factor.Exponent)).Mul(s.Shorten(slope)).Div(factor.Base))
 		}
 	}
 

@@ -62,7 +62,9 @@ func Derive(s *rational.Sheet, diseaseFree map[algebra.Symbol]algebra.Fraction) 
 		}
 	}
 	next := func(i, j int) algebra.Fraction { return s.Dot(r.f[i], r.timeFrom(j)) }
-	reach := rational.Reach(len(receiving), func(from, to int) bool { return !next(receiving[to], receiving[from]).IsZero() })
+	reach := rational.Reach(len(receiving), func(from, to int) bool {
+		return !next(receiving[to], receiving[from]).IsZero()
+	})
 
 	for _, set := range rational.Cycles(reach) {
 		strain := &Strain{}

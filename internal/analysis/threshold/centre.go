@@ -10,9 +10,13 @@ import (
 
 	"github.com/tblab-go/tblab/internal/analysis/rational"
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
-var byState = expr.Of(expr.State)
+var (
+	byState     = expr.Of(expr.State)
+	errInfinite = errors.New("the equations have no finite derivatives at the threshold")
+)
 
 // Coefficients returns a = Σ v_k w_i w_j ∂²f_k/∂x_i∂x_j and b = Σ v_k w_i ∂²f_k/∂x_i∂φ at the crossing. The null
 // vectors w and v of the Jacobian are scaled so that w's infected entries add up to 1 and v·w = 1. The derivative
@@ -59,6 +63,9 @@ func Coefficients(s *rational.Sheet, diseaseFree []*expr.Node, at *Crossing) (a,
 		a, gross = a+slope*w[i], gross+size*math.Abs(w[i])
 		b += slope * expr.Eval(shift, &env)
 	}
+	if !linear.Finite(a, b) {
+		return 0, 0, errInfinite
+	}
 	if math.Abs(a) < 1e-10*gross {
 		a = 0
 	}
@@ -68,8 +75,8 @@ func Coefficients(s *rational.Sheet, diseaseFree []*expr.Node, at *Crossing) (a,
 // nullVectors returns w for all states, and v for the infected ones; its other entries are zero.
 func nullVectors(jacobian *mat.Dense, infected []int) (w, v []float64, err error) {
 	errMultiple := errors.New("zero is not a simple eigenvalue at the threshold, so the theorem does not apply")
-	if sum := mat.Sum(jacobian); math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return nil, nil, errors.New("the equations have no finite derivatives at the threshold")
+	if !linear.Finite(mat.Sum(jacobian)) {
+		return nil, nil, errInfinite
 	}
 
 	k := len(infected)

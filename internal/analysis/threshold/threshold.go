@@ -74,7 +74,8 @@ func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, err
 		gap := s.Expand(r0.Gap(strain), algebra.SetOf(symbol))
 		for _, other := range s.Depends(gap).List() {
 			if _, defined := s.Definition(other); !defined && other != symbol && expr.Slots(s.Written(other))[input.Slot] {
-				return nil, fmt.Errorf("%s is inside %v, so R0 = 1 is not a polynomial equation in it", input.Name, s.Written(other))
+				return nil, fmt.Errorf("%s is inside %v, so R0 = 1 is not a polynomial equation in it", input.Name,
+					s.Written(other))
 			}
 		}
 

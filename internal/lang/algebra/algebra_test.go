@@ -162,7 +162,8 @@ func TestWorkIsBounded(t *testing.T) {
 }
 
 func TestRationalIsTheNumberMeant(t *testing.T) {
-	for value, want := range map[float64]string{0.1: "1/10", 1.0 / 876: "1/876", -2.0 / 3: "-2/3", 1e-7: "1/10000000", 0: "0"} {
+	for value, want := range map[float64]string{0.1: "1/10", 1.0 / 876: "1/876", -2.0 / 3: "-2/3",
+		1e-7: "1/10000000", 0: "0"} {
 		if got := Rational(value).RatString(); got != want {
 			t.Errorf("%v is %s, want %s", value, got, want)
 		}

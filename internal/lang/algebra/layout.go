@@ -32,7 +32,9 @@ func (r *Ring) layOut(f *factor) *layout {
 	for _, part := range parts {
 		l.parts = append(l.parts, part.Mul(Number(l.scale)))
 	}
-	slices.SortStableFunc(l.parts, func(a, b Fraction) int { return slices.Compare(a.Symbols().List(), b.Symbols().List()) })
+	slices.SortStableFunc(l.parts, func(a, b Fraction) int {
+		return slices.Compare(a.Symbols().List(), b.Symbols().List())
+	})
 	f.layout = l
 	return l
 }
