@@ -48,7 +48,7 @@ func Scenarios(m *tbmodels.Model, formulas ...string) View {
 	if err != nil {
 		return explain(err)
 	}
-	runs := []Run{{Name: "baseline", Trajectory: baseline}}
+	var runs []Run
 	for _, name := range m.ScenarioNames() {
 		run := Run{Name: name}
 		scenario, err := m.WithScenario(name)
@@ -60,6 +60,8 @@ func Scenarios(m *tbmodels.Model, formulas ...string) View {
 		}
 		runs = append(runs, run)
 	}
+	// The baseline is drawn last, so that the history which all share has its colour.
+	runs = append(runs, Run{Name: "baseline", Trajectory: baseline})
 	if len(formulas) == 0 {
 		formulas = outputNames(m)
 	}

@@ -61,7 +61,7 @@ func TestScenariosOverlayEachOutput(t *testing.T) {
 	if len(panels) != 3 {
 		t.Fatalf("got %d panels", len(panels))
 	}
-	for i, k := range []float64{0.1, 0.2} {
+	for i, k := range []float64{0.2, 0.1} {
 		half := math.Exp(-5 * k)
 		if got, want := lastOf(panels[2].(Chart).Series[i]), 2190*(1-half)*(1+half/2); math.Abs(got-want) > 1e-7*want {
 			t.Errorf("with k = %v the counter ends at %v, want %v", k, got, want)

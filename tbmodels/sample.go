@@ -45,7 +45,8 @@ type SampleSettings struct {
 	// Samples is by default 1000; for [Model.R0Map] it is the points along each side, by default 41.
 	Samples int
 	Seed    uint64
-	// Times, ascending, are where results over time are wanted. None means 101 even times.
+	// Times, ascending, are where results over time are wanted. None means 101 even times, and both sides of
+	// each instant move.
 	Times []float64
 	// Workers is by default the number of cores.
 	Workers int

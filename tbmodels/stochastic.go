@@ -12,7 +12,8 @@ type StochasticSettings struct {
 	// Runs is by default 200 for Stochastic and 10,000 for Extinction.
 	Runs int
 	Seed uint64
-	// Times, ascending, are where Stochastic records the state. None means 201 even times.
+	// Times, ascending, are where Stochastic records the state. None means 201 even times, and both sides of each
+	// instant move.
 	Times []float64
 	// Outbreak is the number of further infections at which Extinction counts a run as an outbreak. The default is a
 	// tenth of the population, kept from 20 to 1000, or ten times those infected at first if that is more.

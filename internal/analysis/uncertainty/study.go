@@ -161,13 +161,26 @@ func (s *study) count(tally sampling.Tally) {
 	}
 }
 
+// withMoves adds both sides of each instant move to the times, unless the moves outnumber them.
+func withMoves(m *system.System, times []float64) []float64 {
+	moves := system.Times(m.OccasionsUntil(m.End))
+	if len(moves) > len(times) {
+		return times
+	}
+	for _, t := range moves {
+		times = append(times, math.Nextafter(t, m.Start), t)
+	}
+	slices.Sort(times)
+	return slices.Compact(times)
+}
+
 // OutputTimes checks the times wanted, or chooses them.
 func OutputTimes(m *system.System, times []float64, count, formulas int) ([]float64, error) {
 	if err := m.NeedHorizon(); err != nil {
 		return nil, err
 	}
 	if len(times) == 0 {
-		times = linear.Grid(m.Start, m.End, count)
+		times = withMoves(m, linear.Grid(m.Start, m.End, count))
 	}
 	switch {
 	case !linear.Finite(times...) || !slices.IsSorted(times) || times[0] < m.Start || times[len(times)-1] > m.End:

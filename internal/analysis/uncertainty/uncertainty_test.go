@@ -23,6 +23,12 @@ func TestBandsFindAMovingPulseOnCalendarTime(t *testing.T) {
 	modeltest.Near(t, "the highest", b.Bands[0].High95[last], 1, 1e-8)
 }
 
+func TestBandsShowBothSidesOfAMove(t *testing.T) {
+	m := modeltest.New(t, "horizon 10; param share = 0.5; state X = 1; X -> : 100*(X - 1); at 3.333 : X -> : share*X")
+	b := modeltest.Must(SampleBands(t.Context(), m, []Range{{Name: "share", Low: 0.4, High: 0.6}}, nil, &Settings{Samples: 50}))
+	modeltest.Near(t, "the lowest mean", slices.Min(b.Bands[0].Mean), 0.5, 0.005)
+}
+
 func TestRangesThatNoLongerActAreNamed(t *testing.T) {
 	m := modeltest.New(t, "horizon 10; param x0 = 5; param k = 0.1; param dip = 0.5; state X = x0",
 		"X -> : k*X*(1 - dip*if(2 <= t < 3, 1, 0))")
