@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -101,8 +103,11 @@ func TestTheBestOutcomeAgainstTheBudget(t *testing.T) {
 	}
 
 	curve, err = m.VaryLimit(t.Context(), &tbmodels.LimitSettings{Limit: "total( u^2 )", Bounds: []float64{9, -1}})
-	if err != nil || !strings.Contains(curve.Points[0].Reason, "no control was found") || curve.Points[1].Limit.Multiplier != 0 {
-		t.Errorf("got %+v and %v", curve, err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(curve.Points[0].Reason, "limit total(u^2) <= -1;") || curve.Points[1].Limit.Multiplier != 0 {
+		t.Errorf("got %+v", curve)
 	}
 }
 
@@ -116,7 +121,8 @@ func TestCompareDoesNotRankWhatBreaksALimit(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for i, want := range []tbmodels.Standing{tbmodels.BreaksLimit, tbmodels.Cheapest, tbmodels.Efficient, tbmodels.BreaksLimit} {
+	standings := []tbmodels.Standing{tbmodels.BreaksLimit, tbmodels.Cheapest, tbmodels.Efficient, tbmodels.BreaksLimit}
+	for i, want := range standings {
 		if o := c.Outcomes[i]; o.Standing != want || (len(o.Broken) > 0) != (want == tbmodels.BreaksLimit) {
 			t.Errorf("%s is %s and breaks %v, want %s", o.Strategy.Name, o.Standing, o.Broken, want)
 		}
@@ -140,6 +146,57 @@ func TestLimitsAndJumpsInTheOptimalitySystem(t *testing.T) {
 	} {
 		if got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}
+
+// The limits are taken from a run with constant controls, so they can be met, and the optimum is at least as good.
+func TestRandomLimitsAreMet(t *testing.T) {
+	const trials = 5
+	for trial := range trials {
+		random := rand.New(rand.NewPCG(uint64(trial), 13))
+		people := math.Pow(10, float64(random.IntN(10)))
+		text := fmt.Sprintf("horizon 2020 to 2040; param N = %g; state S = 0.97*N; state E = 0.02*N; state I = 0.01*N; "+
+			"control u = 0 in [0, 0.8]; control v = 0 in [0, 1]; S -> E : (1 - u)*%.2f*S*I/N; E -> I : %.2f*E; "+
+			"I -> S : (0.3 + v)*I; minimize I/N + %.2f*u^2 + %.2f*v^2",
+			people, 0.8+random.Float64(), 0.3+random.Float64(), 0.1+random.Float64(), 0.1+random.Float64())
+		held := tbmodels.Values{"u": 0.8 * random.Float64(), "v": random.Float64()}
+		steady := tbmodels.Must(modelOf(text, held).Simulate(t.Context(), nil))
+
+		peak := func(tr *tbmodels.Trajectory, f string) float64 { return slices.Max(tbmodels.Must(tr.Series(f))) }
+		total := func(tr *tbmodels.Trajectory, f string) float64 { return tbmodels.Must(tr.Integral(f)) }
+		final := func(tr *tbmodels.Trajectory, f string) float64 { return tbmodels.Must(tr.Series(f))[len(tr.T)-1] }
+		limits := []struct {
+			span, formula, relation string
+			measure                 func(*tbmodels.Trajectory, string) float64
+		}{
+			{"", "I", "<=", peak},
+			{"", "v*I + 0.01*N*u", "<=", peak},
+			{"total", "u + v", "<=", total},
+			{"total", "v*I", "=", total},
+			{"final", "E + I", "<=", final},
+		}
+		chosen := random.Perm(len(limits))[:1+random.IntN(3)]
+		var bounds []float64
+		for _, k := range chosen {
+			l := limits[k]
+			bounds = append(bounds, l.measure(steady, l.formula))
+			text += fmt.Sprintf("; subject to %s(%s) %s %v", l.span, l.formula, l.relation, bounds[len(bounds)-1])
+		}
+
+		s, err := modelOf(text, nil).Optimize(t.Context(), nil)
+		if err != nil {
+			t.Errorf("%s: %v", text, err)
+			continue
+		}
+		if got, most := s.Objective.Total, tbmodels.Must(steady.Cost()).Total; got > most*(1+1e-5) {
+			t.Errorf("%s: the objective is %v, and constant controls give %v", text, got, most)
+		}
+		for i, k := range chosen {
+			l := limits[k]
+			if excess := l.measure(s.Trajectory, l.formula)/bounds[i] - 1; excess > 1e-5 || l.relation == "=" && excess < -1e-5 {
+				t.Errorf("%s: %s is off by %.1e of its bound", text, l.formula, excess)
+			}
 		}
 	}
 }

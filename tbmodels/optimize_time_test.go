@@ -2,7 +2,6 @@ package tbmodels_test
 
 import (
 	"math"
-	"slices"
 	"strings"
 	"testing"
 
@@ -43,10 +42,16 @@ func TestOptimalControlOverTime(t *testing.T) {
 			"horizon 2; strata age = 1 to 15; state x[age] = 1; state y[age] = 0; control u = 0 in [-5, 5]; " +
 				"dx[a]/dt = y[a]; dy[a]/dt = 1e9*(u - y[a]); minimize sum(a, x[a]^2)/15 + u^2", math.Tanh(2),
 		},
-		"a cost with a kink": {"horizon 2.3; state x = 1; control u = 0 in [-1, 1]; dx/dt = u; minimize abs(x) + u^2/2", 23. / 24},
+		"a cost with a kink": {
+			"horizon 2.3; state x = 1; control u = 0 in [-1, 1]; dx/dt = u; minimize abs(x) + u^2/2", 23. / 24,
+		},
 		// Effort beyond 0.5 is wasted, and below it u = (2 - t)/2.
-		"a rate with a kink":      {"horizon 2; state x = 0; control u = 0 in [0, 2]; dx/dt = min(u, 0.5); minimize u^2 - x", -7. / 12},
-		"a branch without a jump": {"horizon 2; " + steered + "minimize u^2 - 2*u + if(x > 1, 0*(x - 1), 0)", -2},
+		"a rate with a kink": {
+			"horizon 2; state x = 0; control u = 0 in [0, 2]; dx/dt = min(u, 0.5); minimize u^2 - x", -7. / 12,
+		},
+		"a branch without a jump": {
+			"horizon 2; " + steered + "minimize u^2 + if(x > 0.5, (x - 1)^2, 1 - 2*x + x^2)", math.Tanh(2),
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			agrees(t, "the objective", optimum(t, c.text, nil).Objective.Total, c.want, 5e-6, 0)
@@ -87,18 +92,19 @@ func TestOptimizeSaysWhatItCannotFollow(t *testing.T) {
 	for want, text := range map[string]string{
 		"at a single instant":    head + "x -> : x; at 1 : x -> : u*x; minimize x + u^2",
 		"jumps where":            head + "x -> : (1 + u)*x; minimize if(x > 0.5, 1, 0) + u^2",
-		"beyond 1200":            "horizon 1; strata a = 1 to 1201; state x[a] = 1; control u = 0 in [0, 1]; x[k] -> : u*x[k]; minimize u",
+		"beyond 1200":            head + "x -> : x; strata a = 1 to 1200; state y[a] = 1; y[k] -> : u*y[k]; minimize u",
 		"would fall below zero":  head + "x -> : (1 + u)*x; at 1 : x -> : 0.9; minimize u^2",
 		"the sweep cannot keep ": head + "x -> : u*x; minimize u^2; subject to final(x) <= 0.5",
 	} {
 		settings := tbmodels.OptimizeSettings{Sweep: strings.Contains(want, "sweep")}
-		if _, err := modelOf(text, nil).Optimize(t.Context(), &settings); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := modelOf(text, nil).Optimize(t.Context(), &settings)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 
 	s := optimum(t, head+"x -> : (u + exp(-(t - x)^2))*x; minimize x + u^2", nil)
-	if !slices.ContainsFunc(s.Notes, func(note string) bool { return strings.Contains(note, "could not be found in advance") }) {
+	if !strings.Contains(strings.Join(s.Notes, " "), "could not be found in advance") {
 		t.Errorf("the notes are %q", s.Notes)
 	}
 }

@@ -141,7 +141,8 @@ func (c *Comparison) follow(ctx context.Context, m *system.System, o *Outcome) e
 	settings := Settings{Only: s.Optimize}
 	solution, err := Solve(ctx, held, settings)
 	if impossible(err) {
-		c.Notes = append(c.Notes, fmt.Sprintf("For %q %v. Its figures are those of its optimum without limits.", s.Name, err))
+		note := fmt.Sprintf("For %q %v. Its figures are those of its optimum without limits.", s.Name, err)
+		c.Notes = append(c.Notes, note)
 		solution, err = solveWithin(ctx, held, settings, slices.Repeat([]float64{math.NaN()}, len(m.Def.Constraints)))
 		if err == nil {
 			o.Broken, err = Broken(solution.Trajectory)

@@ -82,7 +82,8 @@ func VaryLimit(ctx context.Context, m *system.System, name string, values []floa
 // findLimit returns the constraint with this text, or that limits this. No name means the first on a total, if any.
 func findLimit(def *system.Definition, name string) (int, error) {
 	if len(def.Constraints) == 0 {
-		return 0, system.NoAnswer("curve against a limit", "the model has none; add a line such as: subject to total(u) <= 10")
+		const advice = "the model has none; add a line such as: subject to total(u) <= 10"
+		return 0, system.NoAnswer("curve against a limit", advice)
 	}
 	if name == "" {
 		return max(slices.IndexFunc(def.Constraints, func(c flat.Constraint) bool { return c.Span == flat.Total }), 0), nil

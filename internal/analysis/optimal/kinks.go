@@ -237,6 +237,10 @@ func jumpsAtSwitch(tr *system.Trajectory, flip *expr.Node, formulas []*expr.Node
 				to = middle
 			}
 		}
+		if from == tr.T[0] {
+			continue // a guard against a compartment that starts empty
+		}
+
 		left, right := at(from), at(to)
 		for i := 1; i < len(sizes); i++ {
 			if math.Abs(right[i]-left[i]) > 1e-6*sizes[i] {

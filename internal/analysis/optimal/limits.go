@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
@@ -34,8 +35,11 @@ func writtenBounds(m *system.System) ([]float64, error) {
 	return bounds, nil
 }
 
-func limit(c flat.Constraint, bound float64) control.Limit {
+func limit(m *system.System, c flat.Constraint, bound float64) control.Limit {
 	l := control.Limit{Name: c.Text, Lower: bound, Upper: bound, Final: c.Span != flat.Always}
+	if bound != expr.Eval(c.Bound, m.Env(nil)) {
+		l.Name = fmt.Sprintf("%s %s %.6g", limitedText(c), c.Relation, bound)
+	}
 	switch c.Relation {
 	case "<=":
 		l.Lower = math.Inf(-1)
@@ -75,7 +79,7 @@ func (p *posed) constraints(results []control.LimitResult, bounds []float64) []C
 			multiplier = 0 // and never -0
 		}
 		constraints = append(constraints, Constraint{
-			Text:       c.Text,
+			Text:       p.Limits[i].Name,
 			Value:      results[i].Value,
 			Bound:      bounds[k],
 			Time:       results[i].Time,
@@ -169,7 +173,13 @@ func Broken(tr *system.Trajectory) ([]string, error) {
 		if c.Relation == "=" {
 			excess = math.Abs(excess)
 		}
-		if excess > 1e-9*math.Abs(bounds[k]) {
+
+		// A bound of 0 says nothing about the size of a rounding error.
+		size := math.Abs(bounds[k])
+		if series, err := tr.Series(c.Formula); err == nil && size == 0 {
+			size = max(slices.Max(series), -slices.Min(series))
+		}
+		if excess > 1e-8*size {
 			broken = append(broken, fmt.Sprintf("%s (it reaches %.6g)", c.Text, value))
 		}
 	}

@@ -63,7 +63,7 @@ func pose(ctx context.Context, m *system.System, chosen []int, bounds []float64)
 		}
 		if !math.IsNaN(bounds[k]) {
 			p.kept = append(p.kept, k)
-			p.Limits = append(p.Limits, limit(c, bounds[k]))
+			p.Limits = append(p.Limits, limit(m, c, bounds[k]))
 		}
 	}
 
