@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -57,19 +58,19 @@ func (a *deriveAnswer) agrees(d *tbmodels.Derivation) bool {
 
 // benchDerive sets each paper's whole derivation, from its text, beside SymPy's R0 and endemic polynomial.
 func benchDerive(ctx context.Context) error {
-	const ourRepeats, theirRepeats = 9, 3
+	const repeats = 15
 	p, err := newPeers(ctx)
 	if err != nil {
 		return err
 	}
 	defer p.remove()
 
-	fmt.Println("| Model | tblab, all formulas and proofs, ms | SymPy, R0 and the polynomial, ms | Ratio |")
-	fmt.Println("| --- | ---: | ---: | ---: |")
+	fmt.Println("| Model | tblab, ms | SymPy with linsolve, ms | Ratio | With DomainMatrix, ms | Ratio |")
+	fmt.Println("| --- | ---: | ---: | ---: | ---: | ---: |")
 	for _, name := range []string{"kamalia2024", "viriyapong2026", "sangotola2024", "ogunyale", "otoo2021"} {
 		text := builtIn(name).Text()
 		var derivation *tbmodels.Derivation
-		ours, err := timings(ourRepeats, 1, func() (err error) {
+		ours, err := timings(repeats, 1, func() (err error) {
 			derivation, err = tbmodels.Must(tbmodels.Parse(name, text)).Derive(ctx, nil)
 			return err
 		})
@@ -77,23 +78,50 @@ func benchDerive(ctx context.Context) error {
 			return err
 		}
 
-		// SymPy caches results, so each of its runs is a new process.
-		theirs := math.Inf(1)
-		for range theirRepeats {
-			output, err := p.run(ctx, tbmodels.Must(json.Marshal(newDeriveTask(derivation.Model))), p.python, "derive.py")
-			if err != nil {
-				return err
+		fmt.Printf("| %s | %.1f |", name, 1e3*ours[0])
+		for _, solver := range []string{"linsolve", "DomainMatrix"} {
+			theirs, err := timeSymPy(ctx, p, derivation, solver)
+			switch {
+			case err != nil:
+				return fmt.Errorf("%s: %w", name, err)
+			case math.IsInf(theirs, 1):
+				fmt.Printf(" stopped after %v | |", symPyLimit)
+			default:
+				fmt.Printf(" %.0f | %.1fx |", 1e3*theirs, theirs/ours[0])
 			}
-			var answer deriveAnswer
-			if err := json.Unmarshal(output, &answer); err != nil {
-				return fmt.Errorf("%s: %w in %s", name, err, output)
-			}
-			if !answer.agrees(derivation) {
-				return fmt.Errorf("%s: SymPy's formulas have other values, %+v", name, answer)
-			}
-			theirs = min(theirs, answer.Seconds)
 		}
-		fmt.Printf("| %s | %.1f | %.0f | %.1fx |\n", name, 1e3*ours[0], 1e3*theirs, theirs/ours[0])
+		fmt.Println()
 	}
 	return nil
+}
+
+const symPyLimit = 20 * time.Second
+
+// timeSymPy returns the least of a few times, or infinity if a run passes the limit. SymPy caches results, so each run
+// is a new process.
+func timeSymPy(ctx context.Context, p *peers, d *tbmodels.Derivation, solver string) (float64, error) {
+	const repeats = 2
+	task, least := tbmodels.Must(json.Marshal(newDeriveTask(d.Model))), math.Inf(1)
+	for range repeats {
+		limited, cancel := context.WithTimeout(ctx, symPyLimit)
+		output, err := p.run(limited, task, p.python, "derive.py", solver)
+		late := limited.Err() != nil
+		cancel()
+		if late {
+			return least, ctx.Err()
+		}
+		if err != nil {
+			return 0, err
+		}
+
+		var answer deriveAnswer
+		if err := json.Unmarshal(output, &answer); err != nil {
+			return 0, fmt.Errorf("%w in %s", err, output)
+		}
+		if !answer.agrees(d) {
+			return 0, fmt.Errorf("SymPy's formulas have other values, %+v", answer)
+		}
+		least = min(least, answer.Seconds)
+	}
+	return least, nil
 }

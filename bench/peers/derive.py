@@ -1,9 +1,9 @@
 """Times SymPy deriving R0 and the endemic polynomial of the model given as JSON on standard input.
 
-It does what an experienced user would. Exit rates and other sums of parameters get a symbol each, without which
-SymPy takes many times as long. R0 is the factored trace of the next-generation matrix, which has rank one in these
-models, and the endemic equations are solved by linsolve with the force of infection held fixed. Importing SymPy and
-reading the formulas are not timed.
+Exit rates and other sums of parameters get a symbol each, without which SymPy takes many times as long. R0 is the
+factored trace of the next-generation matrix, which has rank one in these models, and the endemic equations are
+solved with the force of infection held fixed. The argument chooses the linear solver: linsolve, as most users would,
+or DomainMatrix, the fastest that we found. Importing SymPy and reading the formulas are not timed.
 """
 
 # mypy: disable-error-code="import-not-found,import-untyped"
@@ -27,7 +27,13 @@ def abbreviate(linear: Any, states: list[Any], sums: dict[Any, Any]) -> Any:
 
 
 def solve_linear(equations: list[Any], unknowns: list[Any]) -> dict[Any, Any]:
-    (solution,) = sp.linsolve(equations, unknowns)
+    if sys.argv[1] == "linsolve":
+        (solution,) = sp.linsolve(equations, unknowns)
+    else:
+        a, b = sp.linear_eq_to_matrix(equations, unknowns)
+        a, b = a.to_DM().unify(b.to_DM())
+        above, below = a.solve_den(b)
+        solution = above.to_Matrix() / a.domain.to_sympy(below)
     return dict(zip(unknowns, solution, strict=True))
 
 

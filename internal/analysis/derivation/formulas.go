@@ -47,7 +47,7 @@ func (w *work) formulas(s *rational.System) Formulas {
 	t := &sheet{work: w, Formulas: &Formulas{}}
 	err := w.try(s, func() error {
 		t.exact = rational.NewSheet(s)
-		t.Shares = s.Assumptions(t.exact.Shares)
+		t.Shares = s.Assumptions()
 		return nil
 	})
 	if err != nil {

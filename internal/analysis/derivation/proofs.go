@@ -51,10 +51,9 @@ func (w *work) invariance() Invariance {
 	s, err := build()
 	if err == nil {
 		err = w.try(s, func() (err error) {
-			shares := s.Shares()
-			result.Shares = s.Assumptions(shares)
-			if result.Faces, err = invariance.Positivity(s, shares); err == nil {
-				result.Bound, result.WhyNoBound = invariance.Total(s, shares)
+			result.Shares = s.Assumptions()
+			if result.Faces, err = invariance.Positivity(s); err == nil {
+				result.Bound, result.WhyNoBound = invariance.Total(s)
 			}
 			return err
 		})

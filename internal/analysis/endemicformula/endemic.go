@@ -218,7 +218,7 @@ func lowered(s *rational.Sheet, polynomial algebra.Fraction, variable algebra.Sy
 		product := algebra.One
 		_, factors := s.Expand(polynomial, algebra.Set{}).Numerator().Factors()
 		for _, factor := range factors {
-			if factor.Base.Degree(variable) > 0 && s.SignForAll(factor.Base, s.Shares) == 0 {
+			if factor.Base.Degree(variable) > 0 && s.SignForAll(factor.Base) == 0 {
 				product = product.Mul(factor.Base)
 			}
 		}

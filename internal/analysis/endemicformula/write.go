@@ -42,12 +42,12 @@ func (r *Reduction) Write(s *rational.Sheet, r0 *r0formula.R0) *Written {
 	slices.Reverse(coefficients)
 
 	w := &Written{Variable: s.Written(r.Variable), Meaning: s.Write(r.Meaning)[0]}
-	w.Threshold = hasFactor && s.SignForAll(multiple.Mul(scale), s.Shares) > 0
+	w.Threshold = hasFactor && s.SignForAll(multiple.Mul(scale)) > 0
 	for k, c := range slices.Backward(r.Coefficients) {
 		if k == 0 && hasFactor {
 			w.Signs = append(w.Signs, 0)
 		} else {
-			w.Signs = append(w.Signs, s.SignForAll(c.Mul(scale), s.Shares))
+			w.Signs = append(w.Signs, s.SignForAll(c.Mul(scale)))
 		}
 	}
 

@@ -16,7 +16,7 @@ import (
 )
 
 // Positivity returns the rate of change of each compartment where it is empty, if none can be negative.
-func Positivity(s *rational.System, shares []algebra.Simplex) ([]*expr.Node, error) {
+func Positivity(s *rational.System) ([]*expr.Node, error) {
 	faces := make([]*expr.Node, len(s.States))
 	for i, equation := range s.Field {
 		var parts []rational.Sum
@@ -26,8 +26,8 @@ func Positivity(s *rational.System, shares []algebra.Simplex) ([]*expr.Node, err
 		}
 
 		face := s.Merge(parts...)
-		unsigned := slices.IndexFunc(face, func(t rational.Term) bool { return sign(s, t, shares) <= 0 })
-		if unsigned >= 0 && s.SignForAll(s.Whole(face), shares) <= 0 {
+		unsigned := slices.IndexFunc(face, func(t rational.Term) bool { return sign(s, t) <= 0 })
+		if unsigned >= 0 && s.SignForAll(s.Whole(face)) <= 0 {
 			return nil, fmt.Errorf("where %s is empty its equation has the term %v, which may be negative",
 				s.Name(i), write(s, face[unsigned:unsigned+1]))
 		}
@@ -36,8 +36,8 @@ func Positivity(s *rational.System, shares []algebra.Simplex) ([]*expr.Node, err
 	return faces, nil
 }
 
-func sign(s *rational.System, t rational.Term, shares []algebra.Simplex) int {
-	return s.SignForAll(t.Coefficient.Mul(t.Shape), shares)
+func sign(s *rational.System, t rational.Term) int {
+	return s.SignForAll(t.Coefficient.Mul(t.Shape))
 }
 
 func write(s *rational.System, sum rational.Sum) *expr.Node {
@@ -60,10 +60,10 @@ type Bound struct {
 }
 
 // Total bounds the sum of all the states.
-func Total(s *rational.System, shares []algebra.Simplex) (*Bound, error) {
+func Total(s *rational.System) (*Bound, error) {
 	balance := s.Merge(s.Field...)
 	for _, t := range balance {
-		if t.IsConstant() && sign(s, t, shares) > 0 || !t.IsConstant() && sign(s, t, shares) < 0 {
+		if t.IsConstant() && sign(s, t) > 0 || !t.IsConstant() && sign(s, t) < 0 {
 			continue
 		}
 		return nil, fmt.Errorf("the term %v of dN/dt has no fixed sign, or adds people in proportion to their number",
@@ -78,7 +78,7 @@ func Total(s *rational.System, shares []algebra.Simplex) (*Bound, error) {
 
 	// Keep the rates of leaving that no other is known to be below.
 	var least []algebra.Fraction
-	atLeast := func(a, b algebra.Fraction) bool { return s.Equal(a, b) || s.SignForAll(s.Sub(a, b), shares) > 0 }
+	atLeast := func(a, b algebra.Fraction) bool { return s.Equal(a, b) || s.SignForAll(s.Sub(a, b)) > 0 }
 	for i, symbol := range s.States {
 		rate := balance.Of(s.Var(symbol)).Neg()
 		if rate.IsZero() {

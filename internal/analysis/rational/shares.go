@@ -8,9 +8,9 @@ import (
 	"github.com/tblab-go/tblab/internal/lang/expr"
 )
 
-// Shares returns the inputs that the model uses as shares, by writing 1 - p, 1 - a - b or 1 - e*u, and whose values
+// findShares returns the inputs that the model uses as shares, by writing 1 - p, 1 - a - b or 1 - e*u, and whose values
 // agree. "For all values" means positive ones that keep these sums below 1.
-func (s *System) Shares() []algebra.Simplex {
+func (s *System) findShares() []algebra.Simplex {
 	var candidates [][]algebra.Symbol
 	expr.Walk(func(n *expr.Node) {
 		if n.Op == expr.Sub && !n.Uses(expr.Of(expr.State)) {
@@ -58,9 +58,9 @@ func (s *System) sharesOf(bracket algebra.Fraction) [][]algebra.Symbol {
 }
 
 // Assumptions writes the sums that the shares keep below 1.
-func (s *System) Assumptions(shares []algebra.Simplex) []*expr.Node {
+func (s *System) Assumptions() []*expr.Node {
 	var sums []*expr.Node
-	for _, share := range shares {
+	for _, share := range s.Shares {
 		sum := expr.Zero
 		for _, symbol := range share.Symbols {
 			sum = expr.Plus(sum, s.Written(symbol))
@@ -72,25 +72,46 @@ func (s *System) Assumptions(shares []algebra.Simplex) []*expr.Node {
 
 // SignForAll returns the sign that a function has for all positive values of the inputs and states, with the shares
 // below 1. It returns 0 if it cannot tell.
-func (s *System) SignForAll(f algebra.Fraction, shares []algebra.Simplex) int {
+func (s *System) SignForAll(f algebra.Fraction) int {
+	number, factors := f.Factors()
+	sign := s.Sign(number, nil)
+	for _, factor := range factors {
+		key := factor.Base.Key()
+		own, known := s.signs[key]
+		if !known {
+			own = s.signOfFactor(factor.Base)
+			s.signs[key] = own
+		}
+		if own == 0 || factor.Exponent%2 != 0 {
+			sign *= own
+		}
+	}
+	return sign
+}
+
+func (s *System) signOfFactor(f algebra.Fraction) (sign int) {
 	const workLimit = 30_000
-	sign, ok := 0, true
-	err := s.Try(workLimit, func() error {
-		var factors []algebra.Factor
-		f, factors = f.Factors()
-		sign = s.Sign(f, nil)
-		for _, factor := range factors {
-			expanded := s.Expand(factor.Base, algebra.Set{})
-			ok = ok && !slices.ContainsFunc(expanded.Symbols().List(), s.mayBeNegative)
-			if own := s.Sign(expanded, shares); own == 0 || factor.Exponent%2 != 0 {
-				sign *= own
-			}
+
+	// A sum of positive multiples of positive things needs no expanding.
+	inDoubt := func(symbol algebra.Symbol) bool {
+		if definition, ok := s.Definition(symbol); ok {
+			return s.SignForAll(definition) <= 0
+		}
+		return s.mayBeNegative(symbol)
+	}
+	sign = s.Sign(f, nil)
+	if sign != 0 && !slices.ContainsFunc(f.Symbols().List(), inDoubt) {
+		return sign
+	}
+
+	// Too much work leaves the sign unknown.
+	sign = 0
+	_ = s.Try(workLimit, func() error {
+		if expanded := s.Expand(f, algebra.Set{}); !slices.ContainsFunc(expanded.Symbols().List(), s.mayBeNegative) {
+			sign = s.Sign(expanded, s.Shares)
 		}
 		return nil
 	})
-	if err != nil || !ok {
-		return 0
-	}
 	return sign
 }
 

@@ -18,8 +18,6 @@ type Sheet struct {
 	Gains, Losses []Sum
 	// Loose are the conserved groups whose totals the equations do not fix.
 	Loose []Group
-	// Shares are those of the system.
-	Shares []algebra.Simplex
 
 	short map[string]algebra.Fraction // what an abbreviated function or factor is replaced by
 	tidy  map[string]algebra.Fraction // the shortest form found for a factor
@@ -27,7 +25,7 @@ type Sheet struct {
 
 // NewSheet abbreviates the exit rates of a system as k1, k2, ..., the infected compartments first.
 func NewSheet(s *System) *Sheet {
-	sheet := &Sheet{System: s, Gains: s.OnTotals(s.Infections), Shares: s.Shares()}
+	sheet := &Sheet{System: s, Gains: s.OnTotals(s.Infections)}
 	sheet.short, sheet.tidy = map[string]algebra.Fraction{}, map[string]algebra.Fraction{}
 	settled, loose := s.Settled()
 	sheet.Loose = loose

@@ -34,9 +34,12 @@ type System struct {
 	// Field has the equations as the model gives them, and Infections their new infections.
 	Field, Infections []Sum
 	Groups            []Group
+	// Shares are the sums of inputs that "for all values" keeps below 1.
+	Shares []algebra.Simplex
 
 	fixed  func(expr.Slot) bool
 	reader algebra.Reader
+	signs  map[string]int  // of factors, for all values
 	names  map[string]bool // taken, with Greek spelt out
 }
 
@@ -76,6 +79,10 @@ func Build(ring *algebra.Ring, source *Source, fixed func(expr.Slot) bool) (*Sys
 		s.Infections = append(s.Infections, split.sum(infections))
 	}
 	s.findGroups()
+	s.signs = map[string]int{}
+	if len(s.Inputs) > 0 {
+		s.Shares = s.findShares()
+	}
 	return s, nil
 }
 

@@ -146,7 +146,7 @@ func Backward(s *rational.Sheet, r0 *r0formula.R0, endemic *endemicformula.Reduc
 	if !ok || slope.IsZero() {
 		return nil
 	}
-	if sign := s.SignForAll(slope, s.Shares); sign != 0 {
+	if sign := s.SignForAll(slope); sign != 0 {
 		return &Condition{Sign: sign}
 	}
 
@@ -165,7 +165,7 @@ func Backward(s *rational.Sheet, r0 *r0formula.R0, endemic *endemicformula.Reduc
 		if factor.Exponent%2 == 0 {
 			continue
 		}
-		if own := s.SignForAll(factor.Base, s.Shares); own != 0 {
+		if own := s.SignForAll(factor.Base); own != 0 {
 			sign *= own
 		} else {
 			open = open.Mul(factor.Base)
