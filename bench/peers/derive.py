@@ -1,9 +1,10 @@
 """Times SymPy deriving R0 and the endemic polynomial of the model given as JSON on standard input.
 
-Exit rates and other sums of parameters get a symbol each, without which SymPy takes many times as long. R0 is the
-factored trace of the next-generation matrix, which has rank one in these models, and the endemic equations are
-solved with the force of infection held fixed. The argument chooses the linear solver: linsolve, as most users would,
-or DomainMatrix, the fastest that we found. Importing SymPy and reading the formulas are not timed.
+Exit rates and other sums of parameters get a symbol each, without which SymPy takes many times as
+long. R0 is the factored trace of the next-generation matrix, which has rank one in these models,
+and the endemic equations are solved with the force of infection held fixed. The argument chooses
+the linear solver: linsolve, as most users would, or DomainMatrix, the fastest that we found.
+Importing SymPy and reading the formulas are not timed.
 """
 
 # mypy: disable-error-code="import-not-found,import-untyped"
@@ -52,7 +53,7 @@ def reproduction(field: dict[Any, Any], infected: list[Any], entry: Any, inciden
 
 
 def endemic(field: dict[Any, Any], source: Any, entry: Any, incidence: Any) -> list[Any]:
-    """Returns the factored coefficients of the polynomial in the force of infection, the highest power first."""
+    """Returns the factored coefficients of the polynomial in the force, highest power first."""
     force = sp.Dummy("force")
     rates = dict(field)
     rates[source] += incidence - force * source
@@ -72,7 +73,9 @@ def main() -> None:
     def read(text: str) -> Any:
         return sp.sympify(text, locals=names, rational=True)
 
-    field = {names[x]: read(text) for x, text in zip(task["States"], task["Equations"], strict=True)}
+    field = {
+        names[x]: read(text) for x, text in zip(task["States"], task["Equations"], strict=True)
+    }
     source, entry, incidence = names[task["Source"]], names[task["Entry"]], read(task["Incidence"])
 
     began = time.perf_counter()
