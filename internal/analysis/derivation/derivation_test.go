@@ -59,6 +59,7 @@ const (
 	strains = vital + `param c = 0.0001; state S = 400; state I = 1; state J = 1; infected I, J
 		-> S : Lambda; S -> : mu*S; S => I : beta*S*I; S => J : c*S*J; I -> : r*I; J -> : k*J;`
 	vaccination = massAction + `param v = 0.05; param s = 0.3; state V = 0; S -> V : v*S; V => E : s*beta*V*I; V -> : mu*V;`
+	environment = massAction + "state W = 0; infected W; -> W : 3*I; W -> : 2*W; S => E : beta*S*W/(1 + W);"
 	reinfection = open + "param p = 0.4; S => E : 200*beta*S*I/N; E -> I : p*200*beta*E*I/N; R => E : 200*beta*R*I/N;"
 )
 
@@ -168,6 +169,8 @@ func TestVerdictsOnGlobalStability(t *testing.T) {
 		"vaccination":              {vaccination, nil, refuted, proved},
 		"vaccination, below":       {vaccination, system.Values{"beta": 0.0028}, proved, refuted},
 		"vaccination at rest":      {vaccination, system.Values{"v": 0}, refuted, proved},
+		"environment":              {environment, nil, refuted, proved},
+		"environment, below":       {environment, low, proved, refuted},
 		"immigration":              {massAction + "-> I : 0.1", low, refuted, proved},
 		"two groups": {twoGroups + "S1 => I1 : S1*(beta*I1 + c*I2); S2 => I2 : c*S2*(I1 + I2)", nil,
 			refuted, proved},

@@ -2,7 +2,6 @@ package globalproof
 
 import (
 	"errors"
-	"math/big"
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/analysis/rational"
@@ -110,8 +109,7 @@ func (t *Setting) showGroups(core, sick []int, shares map[int][]algebra.Fraction
 		return nil, errors.New("the search did not find the endemic state")
 	}
 
-	root := exact.PositiveRoots(exact.Polynomial{big.NewRat(-1, 1), big.NewRat(1, 1)}, t.Spend)[0]
-	p := &point{Root: root, system: t.System, values: map[algebra.Symbol]exact.Polynomial{}}
+	p := &point{Root: t.rationals(), system: t.System, values: map[algebra.Symbol]exact.Polynomial{}}
 	state := map[algebra.Symbol]algebra.Fraction{}
 	for i, symbol := range t.States {
 		state[symbol] = t.Read(shown(endemic[i]))

@@ -21,6 +21,36 @@ type point struct {
 	values map[algebra.Symbol]exact.Polynomial
 }
 
+// rationals returns a root whose arithmetic serves where every number is rational.
+func (t *Setting) rationals() *exact.Root {
+	return exact.PositiveRoots(exact.Polynomial{big.NewRat(-1, 1), big.NewRat(1, 1)}, t.Spend)[0]
+}
+
+// hasWeightedBound reports whether some positive combination M of the states has dM/dt ≤ inflow - rate*M. That bounds
+// a group whose plain total does not obey this, such as one with bacteria in the environment.
+func (t *Setting) hasWeightedBound(states []int) bool {
+	// The last unknown is a margin, by which the coefficient of each state must be negative.
+	rows, place := make([][]exact.Polynomial, len(states)), map[string]int{}
+	for k, i := range states {
+		rows[k], place[t.Var(t.States[i]).Key()] = make([]exact.Polynomial, len(states)+1), k
+		rows[k][len(states)] = one
+	}
+
+	for k, i := range states {
+		for _, term := range t.Field[i] {
+			if term.IsConstant() {
+				continue
+			}
+			key := term.Shape.Key()
+			if _, known := place[key]; !known {
+				place[key], rows = len(rows), append(rows, make([]exact.Polynomial, len(states)+1))
+			}
+			rows[place[key]][k] = exact.Constant(number(term.Coefficient))
+		}
+	}
+	return t.rationals().Weights(rows, len(states)+1) != nil
+}
+
 // at evaluates a function of the symbols that the point has. It fails where the denominator is zero.
 func (p *point) at(f algebra.Fraction) (exact.Polynomial, bool) {
 	constant, factors := f.Factors()

@@ -171,7 +171,12 @@ func (t *Setting) bound(g rational.Group) error {
 		total.Bound = number(g.Total)
 		step = "The total %s is conserved, and is taken at its initial value, %.6g."
 	case grows || rate.Sign() <= 0 || inflow.Sign() < 0:
-		return fmt.Errorf("no bound was found for the total %s", t.sumOf(g.States))
+		if !t.hasWeightedBound(g.States) {
+			return fmt.Errorf("no bound was found for the total %s", t.sumOf(g.States))
+		}
+		t.steps = append(t.steps, fmt.Sprintf("A weighted sum of %s falls whenever it is large, so they are bounded.",
+			t.list(g.States)))
+		return nil
 	case inflow.Sign() == 0:
 		t.steps = append(t.steps, fmt.Sprintf("The total %s tends to 0.", t.sumOf(g.States)))
 		return nil
