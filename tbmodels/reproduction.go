@@ -16,6 +16,7 @@ type Reproduction struct {
 	// initial total, and the notes give the threshold for the infected share.
 	DiseaseFree Values
 	// F has the new infections, V the transitions, and NextGeneration is F V⁻¹; all are in the order of Model.Infected.
+	// They are nil for a model with more than 200 infected compartments.
 	F, V, NextGeneration [][]float64
 	Notes                []string
 
@@ -61,6 +62,7 @@ func (r *Reproduction) Strains() []StrainR0 {
 }
 
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.
+// They are nil for a model of more than 200 compartments.
 func (r *Reproduction) Formulas() (f, v [][]Formula) {
 	infections, transitions := r.result.Formulas()
 	row := func(entries []*expr.Node) []Formula { return each(entries, formulaOf) }
@@ -84,7 +86,12 @@ type Sensitivity struct {
 
 // Sensitivity differentiates R0 by each parameter, allowing for the shift of the disease-free state.
 func (r *Reproduction) Sensitivity() (*Sensitivity, error) {
-	indices, notes, err := r.result.Sensitivity(context.Background())
+	return r.SensitivityContext(context.Background())
+}
+
+// SensitivityContext is [Reproduction.Sensitivity] for models so large that one may want to cancel it.
+func (r *Reproduction) SensitivityContext(ctx context.Context) (*Sensitivity, error) {
+	indices, notes, err := r.result.Sensitivity(ctx)
 	if err != nil {
 		return nil, public(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"github.com/tblab-go/tblab/internal/analysis/equilibria"
 	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/numeric/hurwitz"
+	"github.com/tblab-go/tblab/internal/system"
 )
 
 // Verdict is the local stability of an equilibrium.
@@ -27,6 +28,8 @@ type Stability struct {
 	Reason string
 	// Eigenvalues has the largest real part first. It leaves out the zero that belongs to each conserved total.
 	Eigenvalues []complex128
+	// LeadingOnly means that the model is so large that Eigenvalues has just the first, or the first pair.
+	LeadingOnly bool
 	Conserved   []Formula
 }
 
@@ -38,11 +41,24 @@ type Condition struct {
 }
 
 // Polynomial returns the coefficients 1, a1, ..., an of the characteristic polynomial, from the highest power down.
-func (s *Stability) Polynomial() []float64 { return hurwitz.Polynomial(s.Eigenvalues) }
+// It is nil unless all the eigenvalues are known, and are at most 200.
+func (s *Stability) Polynomial() []float64 {
+	if !s.hasPolynomial() {
+		return nil
+	}
+	return hurwitz.Polynomial(s.Eigenvalues)
+}
+
+func (s *Stability) hasPolynomial() bool {
+	return !s.LeadingOnly && len(s.Eigenvalues) <= system.DenseUpTo
+}
 
 // RouthHurwitz returns the Hurwitz determinants of the characteristic polynomial, which are all positive exactly when
-// the equilibrium is stable. The list ends early at one that is zero.
+// the equilibrium is stable. The list ends early at one that is zero, and is nil where there is no polynomial.
 func (s *Stability) RouthHurwitz() []Condition {
+	if !s.hasPolynomial() {
+		return nil
+	}
 	var conditions []Condition
 	for k, determinant := range hurwitz.Determinants(s.Eigenvalues) {
 		value, _ := determinant.Float64()
@@ -79,6 +95,7 @@ func stabilityOf(s *stability.Result) *Stability {
 		Verdict:     Verdict(s.Verdict),
 		Reason:      s.Reason,
 		Eigenvalues: s.Eigenvalues,
+		LeadingOnly: s.LeadingOnly,
 		Conserved:   each(s.Conserved, formulaOf),
 	}
 }

@@ -29,7 +29,7 @@ func runAnalyze(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	}
 	a := analysis{model: model}
 	if a.r0, err = model.R0Context(ctx); keepReason(&err, &a.whyNoR0) {
-		a.sensitivity, err = a.r0.Sensitivity()
+		a.sensitivity, err = a.r0.SensitivityContext(ctx)
 		keepReason(&err, &a.whyNoIndices)
 	}
 	if err == nil {

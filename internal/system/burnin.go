@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tblab-go/tblab/internal/progress"
 	"github.com/tblab-go/tblab/solvers/ode"
 )
 
@@ -69,6 +70,9 @@ func (s *System) burn(ctx context.Context) ([]float64, error) {
 			}
 		},
 	}
+	if s.Def.IsLarge() {
+		problem.Linear = &sparseSteps{machine: rates, heldAt: &s.Start, resting: resting}
+	}
 	state, err := s.Settle(ctx, problem)
 	if ctx.Err() == nil && s.InfectedTotal(s.Initial) > 0 && (err != nil || s.InfectedTotal(state) == 0) {
 		// The trough after a sharp first wave can be deeper than numbers go. A trickle of cases carries the run over it.
@@ -118,7 +122,9 @@ func (s *System) Settle(ctx context.Context, problem ode.Problem) ([]float64, er
 	settings := ode.Settings{RelTol: 1e-7, AbsTol: s.AbsoluteTolerances(TroughDepth)[:len(s.Initial)], MaxSteps: maxSteps}
 	problem.Names, problem.End = s.Def.StateNames, 100
 	moving := 0
-	for range spans {
+	defer progress.Report(ctx, "Burning in", spans, spans)
+	for span := range spans {
+		progress.Report(ctx, "Burning in", span, spans)
 		settings.Times = []float64{problem.End}
 		path, err := ode.Solve(ctx, problem, &settings)
 		if stop, ok := errors.AsType[*ode.Error](err); ok {

@@ -30,6 +30,8 @@ type Definition struct {
 	UsesTime, HasKinks bool
 	// ControlsElsewhere, if not empty, tells whoever asks this model about control where to ask instead.
 	ControlsElsewhere string
+	// Sparse asks for the methods of large models whatever the size, so that the two kinds can be compared.
+	Sparse bool
 
 	followers []int    // the parameters that are formulas of others
 	derived   sync.Map // what Derive's functions have built

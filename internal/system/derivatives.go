@@ -51,6 +51,13 @@ func (d *Definition) AlongSolutions(formula *expr.Node) *expr.Node {
 
 // Jacobian returns the exact Jacobian at a point; row i is the gradient of the equation of state i.
 func (s *System) Jacobian(env *expr.Env) ([][]float64, error) {
+	if s.Def.IsLarge() {
+		jacobian, err := s.SparseJacobian(env)
+		if err != nil {
+			return nil, err
+		}
+		return jacobian.Dense(), nil
+	}
 	n := len(s.Initial)
 	entries := make([]float64, n*n)
 	JacobianProgram(s.Def).Bind(s.FromInside(env)).Run(entries)

@@ -56,7 +56,10 @@ func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Setti
 		problem.Jumps = Times(occasions)
 		problem.Jump = func(k int, x []float64) error { return mover.Move(occasions[k], x, s.Resting) }
 	}
-	if len(settings.Times) > 0 {
+	if s.Def.IsLarge() {
+		problem.Linear = &sparseSteps{machine: rates}
+		problem.Rates = reporting(ctx, problem)
+	} else if len(settings.Times) > 0 {
 		if series := rates.Series(); series != nil {
 			defer series.Release()
 			problem.Series = series.Expand

@@ -30,6 +30,13 @@ func (s *System) alike(def *Definition) *System {
 	return c
 }
 
+// variant defines a model that was made from this one.
+func (d *Definition) variant(model *flat.Model) *Definition {
+	v := Define(d.Name, model)
+	v.Sparse = d.Sparse
+	return v
+}
+
 // dating is the time that questions about the long run are for.
 type dating struct {
 	time   float64
@@ -59,7 +66,7 @@ func (s *System) Frozen() (*System, []string) {
 	if !known {
 		model := s.Def.Rewrite(map[expr.Slot]*expr.Node{timeVariable.Slot: expr.Number(s.date.time)})
 		model.Events, model.BurnIn = nil, nil
-		def, _ = s.date.frozen.LoadOrStore(s.Def, Define(s.Def.Name, model))
+		def, _ = s.date.frozen.LoadOrStore(s.Def, s.Def.variant(model))
 	}
 	note := fmt.Sprintf("This is for the rates at t = %v, as if they never changed.", s.date.time)
 	if len(s.Def.Events) > 0 {
@@ -85,7 +92,7 @@ var livingDefinition = Derive(func(d *Definition) *Definition {
 	if len(dropped) == 0 && len(d.Counters) == 0 {
 		return d
 	}
-	return Define(d.Name, d.Without(dropped))
+	return d.variant(d.Without(dropped))
 })
 
 // Living returns the system without its counters and its [Accumulators], and a note that names the latter.
@@ -111,7 +118,7 @@ func (s *System) AlsoInfected(states []int) *System {
 	if !known {
 		model := *s.Def.Model
 		model.Infected = slices.Concat(model.Infected, states)
-		def, _ = s.Def.variants.LoadOrStore(key, Define(s.Def.Name, &model))
+		def, _ = s.Def.variants.LoadOrStore(key, s.Def.variant(&model))
 	}
 	c := *s
 	c.Def = def.(*Definition)
@@ -149,7 +156,7 @@ func (s *System) Restart(ctx context.Context, time float64) (*System, error) {
 		restarted.date = nil
 	}
 	model.BurnIn = nil
-	return restarted.as(Define(def.Name, model))
+	return restarted.as(def.variant(model))
 }
 
 // IsRestarted reports whether every initial value has been replaced by a number, as [System.Restart] does.

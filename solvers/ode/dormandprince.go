@@ -93,7 +93,7 @@ func (d *dormandPrince) unsuited(h float64) bool {
 	const worthChanging, manySteps = 300, 30_000
 	d.steps++
 	remaining := (d.End - d.t) / h
-	if d.steps%8 != 0 && d.stiffSigns == 0 || remaining < worthChanging {
+	if d.steps%8 != 0 && d.stiffSigns == 0 || remaining < worthChanging || d.Linear != nil && remaining < worthFactoring {
 		return false
 	}
 	var rateChange, stateChange float64

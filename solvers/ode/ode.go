@@ -19,6 +19,8 @@ type Problem struct {
 	Rates func(t float64, y, dydt []float64)
 	// Jacobian writes df/dy row by row. If it is nil, finite differences stand in.
 	Jacobian func(t float64, y, jacobian []float64)
+	// Linear is optional, for problems too large for a dense Jacobian. The implicit method then solves through it.
+	Linear Linear
 	// Series is optional, for rates that do not depend on t. It writes, component by component, the coefficients of
 	// y(t + s·unit) in powers of s from the 0th up to at most the 15th, as many as fill coefficients.
 	// The automatic method then serves Settings.Times by Taylor steps, which are several times cheaper.

@@ -40,16 +40,26 @@ type radau struct {
 	previous     []float64 // the curve of the last good step, which predicts the stages
 	previousStep float64
 	calmSigns    int
+	factoredStep float64 // of a large problem: the step for which the systems were last factorised
 }
 
 func newRadau(r *run) *radau {
 	n := len(r.y)
 	work := linear.Rows(9, n)
-	return &radau{
-		run: r, jacobian: make([]float64, n*n), jacobianTime: math.NaN(), real: linear.Real(n), complex: linear.Complex(n),
-		z: work[:3], w: work[3:6], rates: work[6:], pair: make([]complex128, n), scratch: make([]float64, 2*n),
-		previous: make([]float64, n*curveTerms),
+	m := &radau{
+		run:          r,
+		jacobianTime: math.NaN(),
+		z:            work[:3],
+		w:            work[3:6],
+		rates:        work[6:],
+		pair:         make([]complex128, n),
+		scratch:      make([]float64, 2*n),
+		previous:     make([]float64, n*curveTerms),
 	}
+	if r.Linear == nil {
+		m.jacobian, m.real, m.complex = make([]float64, n*n), linear.Real(n), linear.Complex(n)
+	}
+	return m
 }
 
 func (m *radau) updateJacobian() {
@@ -72,7 +82,11 @@ func (m *radau) updateJacobian() {
 	m.solution.Evaluations += n
 }
 
-func (m *radau) try(h float64) (failure, growth float64) {
+// findStages factorises the two systems for a step, and solves for its stages.
+func (m *radau) findStages(h float64) bool {
+	if m.Linear != nil {
+		return m.findLargeStages(h)
+	}
 	n := len(m.y)
 	if m.jacobianTime != m.t {
 		m.updateJacobian()
@@ -84,7 +98,23 @@ func (m *radau) try(h float64) (failure, growth float64) {
 		m.real.Matrix[i*n+i] += radauReal / h
 		m.complex.Matrix[i*n+i] += radauComplex / complex(h, 0)
 	}
-	if !m.real.Factor() || !m.complex.Factor() || !m.solveStages(h) {
+	return m.real.Factor() && m.complex.Factor() && m.solveStages(h)
+}
+
+// solve solves the real system, and the complex one unless pair is nil.
+func (m *radau) solve(single []float64, pair []complex128) {
+	if m.Linear != nil {
+		m.Linear.Solve(single, pair)
+		return
+	}
+	m.real.Solve(single)
+	if pair != nil {
+		m.complex.Solve(pair)
+	}
+}
+
+func (m *radau) try(h float64) (failure, growth float64) {
+	if !m.findStages(h) {
 		m.previousStep = 0
 		return math.Inf(1), 0.4
 	}
@@ -116,7 +146,7 @@ func (m *radau) estimateError(h float64, rates []float64) float64 {
 	for i := range m.failure {
 		m.failure[i] = rates[i] + (radauError[0]*m.z[0][i]+radauError[1]*m.z[1][i]+radauError[2]*m.z[2][i])/h
 	}
-	m.real.Solve(m.failure)
+	m.solve(m.failure, nil)
 	return m.errorSize()
 }
 
@@ -153,8 +183,7 @@ func (m *radau) solveStages(h float64) bool {
 			change[i] = a - radauReal/h*w[0][i]
 			m.pair[i] = complex(b, c) - radauComplex*complex(w[1][i]/h, w[2][i]/h)
 		}
-		m.real.Solve(change)
-		m.complex.Solve(m.pair)
+		m.solve(change, m.pair)
 		size := 0.0
 		for i, y := range m.y {
 			a, b, c := change[i], real(m.pair[i]), imag(m.pair[i])
@@ -196,6 +225,9 @@ func (m *radau) report(_, end float64) {
 }
 
 func (m *radau) unsuited(h float64) bool {
+	if m.Linear != nil {
+		return m.largeUnsuited(h)
+	}
 	if m.calmSigns++; h*linear.SpectralRadius(m.jacobian, len(m.y), m.scratch) > 0.3 {
 		m.calmSigns = 0
 	}

@@ -91,7 +91,7 @@ func (r *run) adaptive(ctx context.Context) error {
 	}
 	h, rejected := r.firstStep(), false
 	for attempts := 0; r.t < r.End; attempts++ {
-		if attempts%256 == 0 && ctx.Err() != nil {
+		if (attempts%256 == 0 || r.Linear != nil) && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		if attempts >= r.MaxSteps {

@@ -57,6 +57,9 @@ type Point struct {
 // resting control runs over an interval. Branches are picked up from full searches at 14 values, so one that
 // lies wholly between two of them is missed.
 func Follow(ctx context.Context, m *system.System, parameter string, from, to float64) (*Result, error) {
+	if err := m.Def.NeedDense("bifurcation diagram"); err != nil {
+		return nil, err
+	}
 	if !(from < to) {
 		return nil, fmt.Errorf("the interval of %s, from %v to %v, is empty", parameter, from, to)
 	}

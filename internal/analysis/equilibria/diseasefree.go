@@ -30,7 +30,7 @@ type Baseline struct {
 // DiseaseFreeState returns the state without infection in which the population of a reduced model would stay: an
 // equilibrium, or else the stable shares of a population that grows or shrinks.
 func DiseaseFreeState(ctx context.Context, m *system.System) (*Baseline, error) {
-	b := NewBalance(m)
+	b := balanceOf(m)
 	if err := b.needSteady("R0"); err != nil {
 		return nil, err
 	}
@@ -55,6 +55,9 @@ func DiseaseFreeState(ctx context.Context, m *system.System) (*Baseline, error) 
 
 func (b *Balance) diseaseFreeEquilibrium(ctx context.Context) (*Baseline, error) {
 	totals := b.ConservedTotals()
+	if b.table.asWritten {
+		return b.largeDiseaseFree(ctx, totals)
+	}
 	states, whole, err := b.search(ctx, uninfected(b.System), totals)
 	switch {
 	case err != nil:

@@ -52,7 +52,7 @@ type Result struct {
 // Find searches for every non-negative equilibrium, with conserved totals at their initial values.
 func Find(ctx context.Context, full *system.System) (*Result, error) {
 	m, reduction := Reduce(full)
-	b := NewBalance(m)
+	b := balanceOf(m)
 	totals := b.ConservedTotals()
 	states, notes, err := b.AllSteady(ctx, totals)
 	if err != nil {
@@ -61,7 +61,7 @@ func Find(ctx context.Context, full *system.System) (*Result, error) {
 
 	result := &Result{System: m, Notes: slices.Concat(reduction, notes)}
 	for _, s := range states {
-		point := Classify(m, s.X, totals)
+		point := classify(ctx, m, s.X, totals)
 		if s.multiple && point.Stability.Verdict != stability.Undetermined {
 			point.Stability = stability.Linearise(m, m.Env(s.X), totals, 1e-6) // a double root is known less exactly
 		}
@@ -97,8 +97,12 @@ func None(kind Kind) error {
 
 // Classify returns an equilibrium with its kind and stability.
 func Classify(m *system.System, x []float64, totals []stability.Total) Point {
+	return classify(context.Background(), m, x, totals)
+}
+
+func classify(ctx context.Context, m *system.System, x []float64, totals []stability.Total) Point {
 	p := Point{Kind: DiseaseFree, X: slices.Clone(x), Infected: m.InfectedTotal(x)}
-	p.Stability = stability.Linearise(m, m.Env(x), totals, stability.MarginalWithin)
+	p.Stability = stability.LineariseContext(ctx, m, m.Env(x), totals, stability.MarginalWithin)
 	switch {
 	case len(m.Def.Infected) == 0:
 		p.Kind = Unclassified
@@ -152,6 +156,9 @@ func (b *Balance) AllSteady(ctx context.Context, totals []stability.Total) (stat
 	if err := b.needSteady("equilibria"); err != nil {
 		return nil, nil, err
 	}
+	if b.table.asWritten {
+		return b.searchLarge(ctx, totals)
+	}
 	everything := Support(slices.Repeat([]bool{true}, len(b.Initial)))
 	states, whole, err := b.search(ctx, everything, totals)
 	if err != nil {
@@ -181,6 +188,9 @@ func (b *Balance) AllSteady(ctx context.Context, totals []stability.Total) (stat
 }
 
 func (b *Balance) totalNotes(totals []stability.Total, x []float64) []string {
+	if b.table.asWritten {
+		return b.briefTotalNotes(totals, x)
+	}
 	var parts []string
 	for _, total := range totals {
 		parts = append(parts, fmt.Sprintf("%v = %.6g", total.Formula(b.Def), floats.Dot(total.Weights, x)))
@@ -231,11 +241,14 @@ func (b *Balance) accumulatorNotes() []string {
 	}
 	return []string{fmt.Sprintf("Nothing ever leaves %s, so no state in which it still gains is an equilibrium. If it "+
 		"only counts cases or deaths, let no rate depend on it, and the other compartments will show where they settle.",
-		strings.Join(gaining, " or "))}
+		strings.ReplaceAll(system.List(gaining), ", ", " or "))}
 }
 
 // isClosed reports whether the equations together have no term that adds people.
 func (b *Balance) isClosed() bool {
+	if b.table.asWritten {
+		return b.neverGrows()
+	}
 	net, gross := make([]float64, len(b.table.products)), make([]float64, len(b.table.products))
 	for e, entry := range b.table.entries {
 		net[entry.product] += b.weights[e]

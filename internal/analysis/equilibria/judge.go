@@ -25,12 +25,18 @@ func Judge(full *system.System, point system.Values) (*stability.Result, error) 
 	}
 
 	m, _ := Reduce(held)
-	b := NewBalance(m)
+	b := balanceOf(m)
 	if err := b.needSteady("stability"); err != nil {
 		return nil, err
 	}
 	env := m.Env(m.Vector(full.Named(given[expr.State])))
+	if b.table.asWritten {
+		b.moveTo(env[expr.State])
+	}
 	for i, rate := range m.Def.Field {
+		if gain, loss := b.sides(i); b.table.asWritten && math.Abs(gain-loss) <= 1e-3*(gain+loss) {
+			continue
+		}
 		if value, gross := expr.Measure(rate, env); !(math.Abs(value) <= 1e-3*gross) && !nearlyZero(rate, env) {
 			return nil, system.NoAnswer("stability", "the state is not an equilibrium: d%s/dt is %.4g there",
 				m.Def.StateNames[i], value)

@@ -103,6 +103,9 @@ func (b *Balance) roles() (susceptible, afterInfection []bool) {
 
 // refill adds people to the receivers, in proportion to their weights, until each sum is as it was at the start.
 func (b *Balance) refill(emptied, receivers []float64, sums [][]float64) []float64 {
+	if b.table.asWritten {
+		return b.refillInTurn(emptied, receivers, sums)
+	}
 	n := len(emptied)
 	matrix, missing := mat.NewDense(len(sums), n, nil), mat.NewVecDense(len(sums), nil)
 	for r, weights := range sums {

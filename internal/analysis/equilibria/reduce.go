@@ -32,7 +32,7 @@ func WithReturning(m *system.System) (*system.System, []string) {
 	}
 	var returning []int
 	for _, moment := range moments(m) {
-		if returning = NewBalance(moment).returning(); returning != nil {
+		if returning = balanceOf(moment).returning(); returning != nil {
 			break
 		}
 	}
@@ -87,7 +87,7 @@ func (b *Balance) returning() []int {
 		}
 		wider := slices.Clone(healthy)
 		wider[i] = true
-		if wider, _ = b.closure(wider); hasInfected(b.System, wider) {
+		if wider = b.healthyClosure(wider); wider == nil {
 			returning = append(returning, i)
 		} else {
 			healthy = wider
@@ -102,6 +102,9 @@ func (b *Balance) returning() []int {
 
 // losesToInfection marks the compartments that lose a term which is, elsewhere, new infections.
 func (b *Balance) losesToInfection() []bool {
+	if b.table.asWritten {
+		return b.losesThroughOthers()
+	}
 	infections := map[uint64]expr.Term{}
 	for _, rate := range b.Def.NewInfections {
 		maps.Copy(infections, formula.StateParts(rate))
@@ -116,4 +119,20 @@ func (b *Balance) losesToInfection() []bool {
 		}
 	}
 	return loses
+}
+
+// healthyClosure is closure, but gives up with nil as soon as it reaches the infected.
+func (b *Balance) healthyClosure(s Support) Support {
+	for grown := true; grown; {
+		grown = false
+		for i, t := range b.tendencies(s) {
+			if t.moves && b.Def.IsInfected[i] {
+				return nil
+			}
+			if t.moves && !s[i] {
+				s[i], grown = true, true
+			}
+		}
+	}
+	return s
 }

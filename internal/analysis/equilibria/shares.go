@@ -45,7 +45,13 @@ func (b *Balance) stableShares(ctx context.Context) *Baseline {
 		growth = floats.Sum(dxdt) / floats.Sum(x)
 		floats.AddScaled(dxdt, -growth, x)
 	}
-	shares, err := b.Settle(ctx, ode.Problem{Rates: shareRates, Initial: start})
+	var shares []float64
+	var err error
+	if b.table.asWritten {
+		shares, err = b.largeShares(ctx, start, scale)
+	} else {
+		shares, err = b.Settle(ctx, ode.Problem{Rates: shareRates, Initial: start})
+	}
 	if err != nil || slices.Min(shares) < 0 {
 		return nil
 	}

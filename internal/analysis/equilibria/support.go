@@ -76,6 +76,9 @@ func (b *Balance) tendencies(s Support) []tendency {
 
 // keepsSign reports whether each term of an equation has one sign throughout a support, as products of states do.
 func (b *Balance) keepsSign(state int, s Support) bool {
+	if b.table.asWritten {
+		return true // a large model is judged by its sample points alone
+	}
 	var lo, hi *expr.Env
 	for _, e := range b.table.byState[state] {
 		factors := b.table.products[b.table.entries[e].product].Factors

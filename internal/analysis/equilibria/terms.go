@@ -11,6 +11,7 @@ import (
 // termTable is the equations multiplied out: each is a sum of weights, free of states, times products of states.
 // It tells gains from losses, which is what the search for equilibria works with.
 type termTable struct {
+	asWritten  bool // the table of a large model, in which each summand is one product
 	products   []expr.Term
 	entries    []termEntry
 	byState    [][]int // the entries of each equation
@@ -77,7 +78,22 @@ type Balance struct {
 
 // NewBalance gives a model's terms their values.
 func NewBalance(m *system.System) *Balance {
-	t, env := termsOf(m.Def), m.Env(nil)
+	if len(m.Def.States) > system.DenseUpTo {
+		return newBalance(m, summandsOf(m.Def))
+	}
+	return newBalance(m, termsOf(m.Def))
+}
+
+// balanceOf is NewBalance for the questions that have a sparse method.
+func balanceOf(m *system.System) *Balance {
+	if m.Def.IsLarge() {
+		return newBalance(m, summandsOf(m.Def))
+	}
+	return NewBalance(m)
+}
+
+func newBalance(m *system.System, t *termTable) *Balance {
+	env := m.Env(nil)
 	b := &Balance{
 		System:   m,
 		table:    t,

@@ -10,6 +10,9 @@ import (
 
 // ConservedTotals returns a basis of the sums of equations in which every term cancels.
 func (b *Balance) ConservedTotals() []stability.Total {
+	if b.table.asWritten {
+		return b.headCounts()
+	}
 	n := len(b.Initial)
 	rows := linear.Rows(len(b.table.products), n)
 	for e, entry := range b.table.entries {

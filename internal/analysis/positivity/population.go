@@ -80,7 +80,13 @@ type part struct {
 func balance(m *system.System) []part {
 	var parts []part
 	position := map[uint64]int{}
-	for _, term := range expr.Expand(expr.Sum(m.Def.Field...), ^expr.Classes(0)) {
+	var terms []expr.Term
+	if m.Def.IsLarge() {
+		terms = largeBalance(m.Def)
+	} else {
+		terms = expr.Expand(expr.Sum(m.Def.Field...), ^expr.Classes(0))
+	}
+	for _, term := range terms {
 		weight, states := term.Split(system.ByState)
 		k, known := position[states.Key()]
 		if !known {

@@ -37,9 +37,15 @@ type Face struct {
 // Examine returns each state's face, and the weakest of their proofs.
 func Examine(m *system.System) (Proof, []Face) {
 	whole := Proved
-	faces := make([]Face, len(m.Initial))
+	var faces []Face
+	if m.Def.IsLarge() {
+		faces = largeFaces(m)
+	} else {
+		for i := range m.Initial {
+			faces = append(faces, examineFace(m, i))
+		}
+	}
 	for i := range faces {
-		faces[i] = examineFace(m, i)
 		if faces[i].Proof != Proved && whole != Refuted {
 			whole = faces[i].Proof
 		}

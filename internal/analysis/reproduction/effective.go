@@ -46,6 +46,9 @@ func EffectiveAlong(tr *system.Trajectory) ([]float64, error) {
 
 // forEffective returns the model with all that carries infection counted as infected, if it has an R_t.
 func forEffective(full *system.System) (*system.System, error) {
+	if err := full.Def.NeedDense("R_t"); err != nil {
+		return nil, err
+	}
 	m, _ := equilibria.WithReturning(full)
 	if obstacle := generationOf(m.Def).obstacle; obstacle != "" {
 		return nil, system.NoAnswer("R_t", "%s", obstacle)

@@ -25,14 +25,19 @@ type generationFormulas struct {
 
 var generationOf = system.Derive(deriveGeneration)
 
-func deriveGeneration(d *system.Definition) *generationFormulas {
-	g := &generationFormulas{}
+// unmarked says what the model's text lacks for a next-generation matrix, or is "".
+func unmarked(d *system.Definition) string {
 	switch {
 	case len(d.Infected) == 0:
-		g.obstacle = "the model lists no infected compartments; add a line such as: infected E, I"
+		return "the model lists no infected compartments; add a line such as: infected E, I"
 	case !d.MarksInfections():
-		g.obstacle = "the model marks no new infections; write their flow with =>, or add a line such as: new E = beta*S*I"
+		return "the model marks no new infections; write their flow with =>, or add a line such as: new E = beta*S*I"
 	}
+	return ""
+}
+
+func deriveGeneration(d *system.Definition) *generationFormulas {
+	g := &generationFormulas{obstacle: unmarked(d)}
 	for _, i := range d.Infected {
 		present := formula.StateParts(d.Field[i])
 		for key, part := range formula.StateParts(d.NewInfections[i]) {
@@ -60,6 +65,24 @@ func deriveGeneration(d *system.Definition) *generationFormulas {
 	return g
 }
 
+var errNeverEmpty = errors.New("the infected compartments do not empty even without new infections: " +
+	"some infected people never recover or die, or some new infections are not marked as such")
+
+// checkSigns checks the entries of F and V in the row and the column of two compartments.
+func checkSigns(f, v float64, onDiagonal bool, noise float64, row, column string) error {
+	switch {
+	case !linear.Finite(f, v):
+		return fmt.Errorf("the equation of %s has no finite derivative by %s", row, column)
+	case f < -noise:
+		return fmt.Errorf("new infections in %s fall as %s rises, but the next-generation method needs F to be "+
+			"non-negative", row, column)
+	case !onDiagonal && v > noise:
+		return fmt.Errorf("apart from new infections, %s loses people at a rate set by %s, so V is not a matrix of "+
+			"transitions", row, column)
+	}
+	return nil
+}
+
 // nextGeneration checks F and V, given one after the other, and returns F V⁻¹ and its spectral radius.
 func nextGeneration(m *system.System, entries []float64) (next [][]float64, radius float64, err error) {
 	k := len(m.Def.Infected)
@@ -69,13 +92,8 @@ func nextGeneration(m *system.System, entries []float64) (next [][]float64, radi
 	for e := range f {
 		i, j := e/k, e%k
 		noise := 1e-12 * (math.Abs(f[e]) + math.Abs(v[j*k+j]))
-		switch {
-		case !linear.Finite(f[e], v[e]):
-			return nil, 0, fmt.Errorf("the equation of %s has no finite derivative by %s", name(i), name(j))
-		case f[e] < -noise:
-			return nil, 0, fmt.Errorf("new infections in %s fall as %s rises, but the next-generation method needs F to be non-negative", name(i), name(j))
-		case i != j && v[e] > noise:
-			return nil, 0, fmt.Errorf("apart from new infections, %s loses people at a rate set by %s, so V is not a matrix of transitions", name(i), name(j))
+		if err := checkSigns(f[e], v[e], i == j, noise, name(i), name(j)); err != nil {
+			return nil, 0, err
 		}
 		lu.Matrix[j*k+i] = v[e]
 	}
@@ -87,8 +105,7 @@ func nextGeneration(m *system.System, entries []float64) (next [][]float64, radi
 	}
 	for i, time := range stay {
 		if !solvable || !(time > 0 && time*v[i*k+i] < 1e13) {
-			return nil, 0, errors.New("the infected compartments do not empty even without new infections: " +
-				"some infected people never recover or die, or some new infections are not marked as such")
+			return nil, 0, errNeverEmpty
 		}
 	}
 	next = linear.Rows(k, k)
@@ -116,8 +133,12 @@ func nextGeneration(m *system.System, entries []float64) (next [][]float64, radi
 }
 
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.
+// They are nil for a model of more than [system.DenseUpTo] compartments.
 func (r *Result) Formulas() (f, v [][]*expr.Node) {
 	d := r.System.Def
+	if len(d.States) > system.DenseUpTo {
+		return nil, nil
+	}
 	empty := map[expr.Slot]*expr.Node{}
 	for _, i := range d.Infected {
 		empty[d.States[i].Node.Slot] = expr.Zero

@@ -22,9 +22,13 @@ type Result struct {
 	System   *system.System
 	Value    float64
 	Baseline *equilibria.Baseline
-	// F has the new infections, V the transitions, and NextGeneration is F V⁻¹.
+	// F has the new infections, V the transitions, and NextGeneration is F V⁻¹. They are nil above
+	// [system.DenseUpTo] infected compartments.
 	F, V, NextGeneration [][]float64
 	Notes                []string
+
+	pencil *pencil // of a large model
+	blocks []block
 }
 
 // Basic computes R0 with the controls at rest. Where there is no disease-free state, or the method's assumptions fail,
@@ -40,6 +44,9 @@ func Basic(ctx context.Context, full *system.System) (*Result, error) {
 }
 
 func basic(ctx context.Context, m *system.System) (*Result, error) {
+	if m.Def.IsLarge() {
+		return largeBasic(ctx, m)
+	}
 	g := generationOf(m.Def)
 	if g.obstacle != "" {
 		return nil, system.NoAnswer("R0", "%s", g.obstacle)
@@ -61,7 +68,7 @@ func basic(ctx context.Context, m *system.System) (*Result, error) {
 	if err := r.checkThreshold(); err != nil {
 		return nil, err
 	}
-	r.Notes = slices.Concat(baseline.Notes, r.growthNotes())
+	r.Notes = slices.Concat(baseline.Notes, r.growthNotes(ctx))
 	return r, nil
 }
 
@@ -82,20 +89,23 @@ func (r *Result) checkThreshold() error {
 	if err != nil {
 		return system.NoAnswer("R0", "it could not be held against the eigenvalues: there is %v", err)
 	}
+	return r.agreesWith(real(spectrum[0]), 1e-9*cmplx.Abs(spectrum[len(spectrum)-1]))
+}
+
+func (r *Result) agreesWith(leading, noise float64) error {
 	// A conserved total adds an eigenvalue of zero, and a growing population one equal to its growth.
-	noise := 1e-9 * cmplx.Abs(spectrum[len(spectrum)-1])
-	grows := real(spectrum[0]) > max(r.Baseline.Growth, 0)+noise
+	grows := leading > max(r.Baseline.Growth, 0)+noise
 	if r.Value < 1-1e-6 && grows || r.Value > 1+1e-6 && !grows && r.Baseline.Growth == 0 {
 		return system.NoAnswer("R0", "the next-generation matrix gives %.6g, but the leading eigenvalue at the disease-free "+
 			"state is %.6g, so that number is no threshold; a compartment that carries infection may be missing from "+
-			"the infected line", r.Value, real(spectrum[0]))
+			"the infected line", r.Value, leading)
 	}
 	return nil
 }
 
 // growthNotes give the threshold for the infected share of a population that grows or shrinks. Growth dilutes the
 // infected as one more way out of every compartment would.
-func (r *Result) growthNotes() []string {
+func (r *Result) growthNotes(ctx context.Context) []string {
 	growth := r.Baseline.Growth
 	if growth == 0 {
 		return nil
@@ -108,15 +118,25 @@ func (r *Result) growthNotes() []string {
 		"case at its stable shares, shown at the initial total. The number infected rises if R0 is above 1.",
 		trend, math.Abs(growth))}
 
-	k := len(r.F)
-	diluted := slices.Concat(slices.Concat(r.F...), slices.Concat(r.V...))
-	for i := range k {
-		diluted[(k+i)*k+i] += growth
-	}
-	_, share, err := nextGeneration(r.System, diluted)
+	share, err := r.diluted(ctx, growth)
 	if err != nil {
 		return append(notes, "The infected share rises whatever R0 is, because the population shrinks faster than the infected do.")
 	}
 	return append(notes, fmt.Sprintf("The infected share has another threshold: it rises if the same number with the "+
 		"rate of growth added to each exit rate is above 1, and that is %.6g.", share))
+}
+
+// diluted returns the reproduction number with a rate added to every exit rate.
+func (r *Result) diluted(ctx context.Context, rate float64) (float64, error) {
+	if r.pencil != nil {
+		radius, _, err := r.pencil.diluted(rate).radii(ctx)
+		return radius, err
+	}
+	k := len(r.F)
+	entries := slices.Concat(slices.Concat(r.F...), slices.Concat(r.V...))
+	for i := range k {
+		entries[(k+i)*k+i] += rate
+	}
+	_, radius, err := nextGeneration(r.System, entries)
+	return radius, err
 }

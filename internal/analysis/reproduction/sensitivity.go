@@ -11,6 +11,7 @@ import (
 	"github.com/tblab-go/tblab/internal/analysis/equilibria"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/progress"
 	"github.com/tblab-go/tblab/internal/system"
 )
 
@@ -35,6 +36,15 @@ func (r *Result) Sensitivity(ctx context.Context) (indices []Index, notes []stri
 	direct, byStates := r.partials(w, y)
 	m.ChainParams(direct)
 	shifted := r.throughState(byStates)
+	if r.pencil != nil && !linear.Finite(shifted...) {
+		for p, idle := range r.leavesBaseline() {
+			if idle {
+				shifted[p] = 0
+			}
+		}
+	}
+	const stage = "Finding sensitivity indices"
+	defer progress.Report(ctx, stage, 1, 1)
 
 	used := m.ParamsBehind(slices.Concat(m.Def.Field, system.Formulas(m.Def.States))...)
 	for p, d := range m.Def.Params {
@@ -44,6 +54,7 @@ func (r *Result) Sensitivity(ctx context.Context) (indices []Index, notes []stri
 		index := 0.0
 		if m.Params[p] != 0 {
 			if !linear.Finite(shifted[p]) {
+				progress.Report(ctx, stage, p, len(m.Params))
 				shifted[p] = floats.Dot(byStates, r.shiftByDifferences(ctx, p))
 			}
 			index = m.Params[p] * (direct[p] + shifted[p]) / r.Value
@@ -66,16 +77,8 @@ func (r *Result) Sensitivity(ctx context.Context) (indices []Index, notes []stri
 // partials returns the derivatives of R0 by each parameter and each uninfected state, with all the others held.
 // To first order dR0 = w'(dF - R0 dV)y / w'Vy, so one formula's gradient gives them all.
 func (r *Result) partials(w, y []float64) (byParams, byStates []float64) {
-	m, k := r.System, len(w)
-	g := generationOf(m.Def)
-	weighted, norm := expr.Zero, 0.0
-	for e := range g.f {
-		weight := w[e/k] * y[e%k]
-		entry := expr.Minus(g.f[e], expr.Times(expr.Number(r.Value), g.v[e]))
-		weighted = expr.Plus(weighted, expr.Times(expr.Number(weight), entry))
-		norm += weight * r.V[e/k][e%k]
-	}
-
+	m := r.System
+	weighted, norm := r.weightedPencil(w, y)
 	env := m.FromInside(m.Env(r.Baseline.X))
 	gradient := expr.Gradient(weighted, system.ByParam|system.ByState)
 	byParams = evaluate(gradient, expr.Param, len(m.Params), env)
@@ -86,6 +89,23 @@ func (r *Result) partials(w, y []float64) (byParams, byStates []float64) {
 	floats.Scale(1/norm, byParams)
 	floats.Scale(1/norm, byStates)
 	return byParams, byStates
+}
+
+// weightedPencil returns the formula w'(F - R0 V)y, and the number w'Vy.
+func (r *Result) weightedPencil(w, y []float64) (*expr.Node, float64) {
+	if r.pencil != nil {
+		return r.largeWeightedPencil(w, y)
+	}
+	m, k := r.System, len(w)
+	g := generationOf(m.Def)
+	weighted, norm := expr.Zero, 0.0
+	for e := range g.f {
+		weight := w[e/k] * y[e%k]
+		entry := expr.Minus(g.f[e], expr.Times(expr.Number(r.Value), g.v[e]))
+		weighted = expr.Plus(weighted, expr.Times(expr.Number(weight), entry))
+		norm += weight * r.V[e/k][e%k]
+	}
+	return weighted, norm
 }
 
 // evaluate returns a gradient's entries for the variables of one class.
@@ -102,14 +122,35 @@ func evaluate(gradient expr.Derivatives, class expr.Class, count int, env *expr.
 // theorem on the uninfected equations in its adjoint form. It is NaN where the theorem does not apply.
 func (r *Result) throughState(byStates []float64) []float64 {
 	m := r.System
-	n, env := len(m.Initial), m.Env(r.Baseline.X)
+	env := m.Env(r.Baseline.X)
 	unknown := slices.Repeat([]float64{math.NaN()}, len(m.Params))
 	if !r.Baseline.Isolated {
 		return unknown
 	}
+	multipliers := slices.Clone(byStates)
+	if !r.solveTransposed(multipliers) {
+		return unknown
+	}
+
+	weighted := expr.Zero
+	for i, rate := range m.Def.Field {
+		weighted = expr.Plus(weighted, expr.Times(expr.Number(-multipliers[i]), rate))
+	}
+	slopes := evaluate(expr.Gradient(weighted, system.ByParam), expr.Param, len(m.Params), env)
+	m.ChainParams(slopes)
+	return slopes
+}
+
+// solveTransposed solves, in place, with the transposed Jacobian of the uninfected equations.
+func (r *Result) solveTransposed(multipliers []float64) bool {
+	if r.pencil != nil {
+		return r.largeSolveTransposed(multipliers)
+	}
+	m := r.System
+	n, env := len(m.Initial), m.Env(r.Baseline.X)
 	jacobian, err := m.Jacobian(env)
 	if err != nil {
-		return unknown
+		return false
 	}
 
 	lu := linear.Real(n)
@@ -124,18 +165,10 @@ func (r *Result) throughState(byStates []float64) []float64 {
 		}
 	}
 	if !lu.Factor() {
-		return unknown
+		return false
 	}
-	multipliers := slices.Clone(byStates)
 	lu.Solve(multipliers)
-
-	weighted := expr.Zero
-	for i, rate := range m.Def.Field {
-		weighted = expr.Plus(weighted, expr.Times(expr.Number(-multipliers[i]), rate))
-	}
-	slopes := evaluate(expr.Gradient(weighted, system.ByParam), expr.Param, len(m.Params), env)
-	m.ChainParams(slopes)
-	return slopes
+	return true
 }
 
 // shiftByDifferences returns the derivative by a parameter of a disease-free state that conserved totals or the
@@ -161,6 +194,9 @@ func (r *Result) shiftByDifferences(ctx context.Context, param int) []float64 {
 
 // dominantVectors returns w and y with w'(F - R0 V) = 0 and (F - R0 V) y = 0, if they are unique and w'Vy is not zero.
 func (r *Result) dominantVectors() (w, y []float64, ok bool) {
+	if r.pencil != nil {
+		return r.pencil.dominantVectors(r.Value, r.blocks)
+	}
 	k := len(r.F)
 	values, ok := linear.Eigenvalues(r.NextGeneration)
 	if !ok || k > 1 && math.Hypot(real(values[1])-r.Value, imag(values[1])) < 1e-7*r.Value {

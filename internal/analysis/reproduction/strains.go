@@ -24,6 +24,9 @@ type Strain struct {
 //
 // One strain may give rise to another, as by acquired resistance, and still be a block of its own.
 func (r *Result) Strains() []Strain {
+	if r.pencil != nil {
+		return r.largeStrains()
+	}
 	leads := simple.NewDirectedGraph()
 	for i := range r.NextGeneration {
 		leads.AddNode(simple.Node(i))

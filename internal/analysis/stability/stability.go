@@ -3,6 +3,8 @@
 package stability
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -39,6 +41,9 @@ type Total struct {
 func (t Total) Formula(d *system.Definition) *expr.Node {
 	sum := expr.Zero
 	for i, w := range t.Weights {
+		if w == 0 {
+			continue
+		}
 		shown, _ := strconv.ParseFloat(strconv.FormatFloat(w, 'g', 6, 64), 64)
 		sum = expr.Plus(sum, expr.Times(expr.Number(shown), d.States[i].Node))
 	}
@@ -51,28 +56,36 @@ type Result struct {
 	Reason  string
 	// Eigenvalues has the largest real part first. It leaves out the zero that belongs to each conserved total.
 	Eigenvalues []complex128
+	// LeadingOnly means that they are just the first, or the first pair, of a large model.
+	LeadingOnly bool
 	Conserved   []*expr.Node
 }
 
 // Linearise judges an equilibrium, with the totals held fixed. A real part counts as zero if it is within a share of
 // the model's fastest rate.
 func Linearise(m *system.System, env *expr.Env, totals []Total, within float64) *Result {
+	return LineariseContext(context.Background(), m, env, totals, within)
+}
+
+// LineariseContext is [Linearise] for models so large that one may want to cancel it, which leaves it undetermined.
+func LineariseContext(ctx context.Context, m *system.System, env *expr.Env, totals []Total, within float64) *Result {
 	s := &Result{Verdict: Undetermined}
 	for _, total := range totals {
 		s.Conserved = append(s.Conserved, total.Formula(m.Def))
 	}
-	jacobian, err := m.Jacobian(env)
+	var values []complex128
+	var fastest float64
+	var err error
+	if m.Def.IsLarge() {
+		values, fastest, s.LeadingOnly, err = sparseEigenvalues(ctx, m, env, totals)
+	} else {
+		values, fastest, err = denseEigenvalues(m, env, totals)
+	}
 	if err != nil {
 		s.Reason = err.Error()
 		return s
 	}
-	values, ok := linear.Eigenvalues(holdTotals(jacobian, totals))
-	if !ok {
-		s.Reason = "the eigenvalues could not be computed"
-		return s
-	}
 
-	fastest := fastestRate(m, env, values)
 	s.Eigenvalues = snapToAxis(values, within*fastest, 1e-7*fastest)
 	switch {
 	case len(values) == 0:
@@ -81,6 +94,10 @@ func Linearise(m *system.System, env *expr.Env, totals []Total, within float64) 
 	case real(values[0]) > 0:
 		s.Verdict = Unstable
 		s.Reason = fmt.Sprintf("an eigenvalue has the positive real part %.6g", real(values[0]))
+	case real(values[0]) < 0 && s.LeadingOnly:
+		s.Verdict = Stable
+		s.Reason = fmt.Sprintf("the leading eigenvalue has the negative real part %.6g; at this size it is found by "+
+			"iteration, which does not prove that none lies further right", real(values[0]))
 	case real(values[0]) < 0:
 		s.Verdict = Stable
 		s.Reason = fmt.Sprintf("every eigenvalue has a negative real part, at most %.6g", real(values[0]))
@@ -89,6 +106,19 @@ func Linearise(m *system.System, env *expr.Env, totals []Total, within float64) 
 		s.Reason = "the leading eigenvalue has a real part of zero, to within rounding, so the linearisation does not decide"
 	}
 	return s
+}
+
+// denseEigenvalues returns all the eigenvalues with the totals held, and the model's fastest rate.
+func denseEigenvalues(m *system.System, env *expr.Env, totals []Total) ([]complex128, float64, error) {
+	jacobian, err := m.Jacobian(env)
+	if err != nil {
+		return nil, 0, err
+	}
+	values, ok := linear.Eigenvalues(holdTotals(jacobian, totals))
+	if !ok {
+		return nil, 0, errors.New("the eigenvalues could not be computed")
+	}
+	return values, fastestRate(m, env, values), nil
 }
 
 // fastestRate is the yardstick for rounding: the largest eigenvalue, or diagonal entry before its terms cancel.

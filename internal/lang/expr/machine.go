@@ -3,6 +3,8 @@ package expr
 import (
 	"slices"
 	"sync"
+
+	"github.com/tblab-go/tblab/internal/numeric/sparse"
 )
 
 // The machine's own operations add one, two or three products to arg[6].
@@ -26,6 +28,8 @@ type Program struct {
 	outputs     []uint32
 	curves      []*curve
 	spareSeries sync.Pool
+	planOnce    sync.Once
+	plan        *jacobianPlan
 }
 
 // Machine runs a program for one goroutine.
@@ -33,6 +37,7 @@ type Machine struct {
 	program   *Program
 	registers []float64
 	inputs    [classCount][]float64
+	jacobian  *sparse.Matrix
 }
 
 // Bind gives every variable its value from env, or zero where env has none, and computes the constant part.
