@@ -110,7 +110,7 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	if len(s.Eigenvalues) == 0 {
 		return Warning("There is no characteristic polynomial. %s", sentence(s.Reason))
 	}
-	if len(s.Eigenvalues) > maxShownMatrix {
+	if len(s.Eigenvalues) > maxShownMatrix || s.LeadingOnly {
 		return Note("The characteristic polynomial is too long to show; the verdict rests on the leading eigenvalue.")
 	}
 	table := Table{

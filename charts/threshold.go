@@ -50,7 +50,7 @@ func R0(m *tbmodels.Model) View {
 			Aligned(Matrix("F", f), Matrix("V", v)),
 			Note("At the disease-free state (%s) these are", listOccupied(r.DiseaseFree)),
 			Aligned(Matrix("F", r.F), Matrix("V", r.V), Matrix("F V^{-1}", r.NextGeneration)))
-	} else {
+	} else if r.F != nil {
 		views = append(views, matrixTable("F, the new infections", infected, r.F), matrixTable("V, the other movements", infected, r.V))
 	}
 	return Group(append(views, warnings(r.Notes))...)

@@ -62,7 +62,7 @@ func (r *Reproduction) Strains() []StrainR0 {
 }
 
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.
-// They are nil for a model of more than 200 compartments.
+// They are nil where F and V are.
 func (r *Reproduction) Formulas() (f, v [][]Formula) {
 	infections, transitions := r.result.Formulas()
 	row := func(entries []*expr.Node) []Formula { return each(entries, formulaOf) }

@@ -22,7 +22,8 @@ type SimulateSettings struct {
 	// AbsTol is the absolute error allowed in a step. 0 means 1e-14 of the population, and far less for the
 	// infected, whose deep troughs decide when the next wave comes.
 	AbsTol float64
-	// Times, ascending, are where the solution is wanted. None means 401 even times and every step of the solver.
+	// Times, ascending, are where the solution is wanted. None means 401 even times and, for up to 200
+	// compartments, every step of the solver.
 	Times []float64
 }
 

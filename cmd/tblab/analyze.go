@@ -27,6 +27,7 @@ func runAnalyze(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	if err != nil {
 		return err
 	}
+	ctx = showingProgress(ctx, model)
 	a := analysis{model: model}
 	if a.r0, err = model.R0Context(ctx); keepReason(&err, &a.whyNoR0) {
 		a.sensitivity, err = a.r0.SensitivityContext(ctx)
@@ -85,13 +86,16 @@ func (a *analysis) json() map[string]any {
 			for _, v := range e.Stability.Eigenvalues {
 				eigenvalues = append(eigenvalues, [2]float64{real(v), imag(v)})
 			}
-			if e.Stability.Verdict != tbmodels.Undetermined {
+			if e.Stability.Verdict != tbmodels.Undetermined && !e.Stability.LeadingOnly {
 				eigenvalues = append(eigenvalues, make([][2]float64, len(e.Stability.Conserved))...)
 			}
 			points = append(points, map[string]any{
 				"kind": e.Kind, "state": e.State, "stable": e.Stability.Verdict == tbmodels.Stable,
 				"verdict": e.Stability.Verdict, "eigenvalues": eigenvalues,
 			})
+			if e.Stability.LeadingOnly {
+				notes = appendNew(notes, []string{leadingOnlyNote})
+			}
 		}
 		notes = appendNew(notes, a.equilibria.Notes)
 	}
@@ -111,6 +115,10 @@ func appendNew(notes, more []string) []string {
 func (a *analysis) print(w io.Writer) error {
 	p := newPrinter(w, a.model.Title())
 	p.notes(a.model.Notes())
+	if isLong(a.model) {
+		a.summarise(p)
+		return p.Flush()
+	}
 	positivity := a.model.Positivity()
 	p.heading("Positivity: %s", positivity.Proof)
 	for _, face := range positivity.Faces {

@@ -39,7 +39,7 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 	}
 
 	settings.Method = ode.Method(*method)
-	tr, err := model.Simulate(ctx, &settings)
+	tr, err := model.Simulate(showingProgress(ctx, model), &settings)
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,9 @@ func runSimulate(ctx context.Context, args []string, stdout, stderr io.Writer) e
 		return charts.WriteCSV(stdout, trajectoryTable(tr))
 	}
 	p := newPrinter(stdout, model.Title())
-	if len(settings.Times) > 0 {
+	if isLong(model) {
+		p.totalsOverTime(tr, len(settings.Times) > 0)
+	} else if len(settings.Times) > 0 {
 		p.rows(trajectoryTable(tr))
 		p.notes(tr.Notes)
 	} else if err := p.course(tr, nil); err != nil {

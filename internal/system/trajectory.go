@@ -29,6 +29,10 @@ type Trajectory struct {
 
 // Simulate integrates the system with the controls at rest. Without chosen times, the trajectory has enough to draw.
 func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, error) {
+	if len(settings.Times) == 0 && len(s.Initial) > DenseUpTo && s.End > s.Start {
+		// Every step of so many compartments would be more than can be kept, or drawn.
+		settings.Times = s.PlottingTimes(&ode.Solution{Y: slices.Collect(slices.Chunk(s.Initial, 1))})
+	}
 	path, err := s.Integrate(ctx, settings)
 	if err != nil {
 		return nil, err
@@ -137,6 +141,13 @@ func (tr *Trajectory) At(t float64) ([]float64, error) {
 	s := tr.System
 	if !(t >= s.Start && t <= s.End) {
 		return nil, fmt.Errorf("t = %v is outside the simulation, which runs from %v to %v", t, s.Start, s.End)
+	}
+	if k, tabulated := slices.BinarySearch(tr.T, t); tabulated && len(s.Initial) > DenseUpTo {
+		state := make([]float64, len(tr.Y))
+		for i, series := range tr.Y {
+			state[i] = series[k]
+		}
+		return state, nil
 	}
 	path, err := tr.whole()
 	if err != nil {

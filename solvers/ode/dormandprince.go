@@ -10,6 +10,9 @@ type dormandPrince struct {
 
 func (d *dormandPrince) try(h float64) (failure, growth float64) {
 	r := d.run
+	if r.Linear != nil {
+		return d.tryLarge(h)
+	}
 	t, y, rates := r.t, r.y, r.Rates
 	n := len(y)
 	s, yNew, e := r.stage[:n], r.yNew[:n], r.failure[:n]

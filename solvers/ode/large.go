@@ -1,6 +1,10 @@
 package ode
 
-import "math"
+import (
+	"math"
+
+	"github.com/tblab-go/tblab/internal/numeric/linear"
+)
 
 // Linear does the implicit method's linear algebra with the Jacobian J = df/dy, which need never be written out.
 type Linear interface {
@@ -37,4 +41,45 @@ func (m *radau) largeUnsuited(h float64) bool {
 		m.calmSigns = 0
 	}
 	return m.calmSigns >= 20
+}
+
+// dormandPrinceTableau has the nodes and weights that [dormandPrince.try] spells out: those of the six stages after the
+// first, and then the weights of the error estimate.
+var dormandPrinceTableau = [7]struct {
+	node    float64
+	weights []float64
+}{
+	{1. / 5, []float64{1. / 5}},
+	{3. / 10, []float64{3. / 40, 9. / 40}},
+	{4. / 5, []float64{44. / 45, -56. / 15, 32. / 9}},
+	{8. / 9, []float64{19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729}},
+	{1, []float64{9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656}},
+	{1, []float64{35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84}},
+	{1, []float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}},
+}
+
+// tryLarge is try with each stage as one operation on whole vectors.
+func (d *dormandPrince) tryLarge(h float64) (failure, growth float64) {
+	slopes := [7][]float64{d.f, d.k[0], d.k[1], d.k[2], d.k[3], d.k[4], d.fNew}
+	var weights [8]float64
+	for stage, row := range dormandPrinceTableau {
+		vectors := slopes
+		for j, w := range row.weights {
+			weights[j] = h * w
+		}
+		if stage == 6 {
+			linear.Combine(d.failure, weights[:], vectors[:])
+			break
+		}
+		point := d.stage
+		if stage == 5 {
+			point = d.yNew
+		}
+		vectors[stage+1], weights[stage+1] = d.y, 1 // last, so that the small terms are added up first
+		linear.Combine(point, weights[:], vectors[:stage+2])
+		d.Rates(d.t+row.node*h, point, slopes[stage+1])
+	}
+	d.solution.Evaluations += 6
+	failure = d.errorSize()
+	return failure, stepGrowth(failure, 10)
 }

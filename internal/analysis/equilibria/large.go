@@ -42,7 +42,7 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 			return nil, err
 		}
 		x := b.withoutDying(rest.x)
-		if len(b.defined([]Steady{{X: x}})) == 0 {
+		if len(b.defined([]Steady{{X: x}})) == 0 || !b.keeps(totals, x) {
 			continue
 		}
 		growth, neutral, err := b.healthyModes(ctx, x)
@@ -64,6 +64,14 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 			"next-generation method does not apply", b.Describe(unstable))
 	}
 	return nil, none()
+}
+
+// keeps reports whether a state has the head counts of the start.
+func (b *Balance) keeps(totals []stability.Total, x []float64) bool {
+	return !slices.ContainsFunc(totals, func(total stability.Total) bool {
+		want := floats.Dot(total.Weights, b.Initial)
+		return math.Abs(floats.Dot(total.Weights, x)-want) > 1e-9*math.Abs(want)
+	})
 }
 
 // healthyModes reports whether the uninfected compartments by themselves move away from an equilibrium, and in how many
@@ -235,13 +243,8 @@ func (s *largeSearch) settleFrom(ctx context.Context, r *relaxation, from []floa
 		return err
 	}
 	x := s.withoutDying(rest.x)
-	if s.InfectedTotal(x) <= 1e-12*floats.Sum(x) {
+	if s.InfectedTotal(x) <= 1e-12*floats.Sum(x) || !s.keeps(s.totals, x) {
 		return nil
-	}
-	for _, total := range s.totals {
-		if want := floats.Dot(total.Weights, s.Initial); math.Abs(floats.Dot(total.Weights, x)-want) > 1e-9*want {
-			return nil
-		}
 	}
 	same := func(known Steady) bool {
 		infected := s.InfectedTotal(x)

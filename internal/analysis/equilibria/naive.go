@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -94,11 +95,28 @@ func (b *Balance) roles() (susceptible, afterInfection []bool) {
 	if first := slices.Index(susceptible, true); first >= 0 && !slices.Contains(naive, true) {
 		naive[first] = true
 	}
+	b.addOtherLevels(naive)
 	downstream, _ := b.closure(Support(recovers))
 	for i := range afterInfection {
 		afterInfection[i] = downstream[i] && !naive[i] && (recovers[i] || !susceptible[i])
 	}
 	return susceptible, afterInfection
+}
+
+// addOtherLevels adds to a set the other strata of its compartments. What holds of S holds at every age, although only
+// the youngest receive the children of the infected.
+func (b *Balance) addOtherLevels(s Support) {
+	family := func(state int) string {
+		name, _, _ := strings.Cut(b.Def.StateNames[state], "[")
+		return name
+	}
+	present := map[string]bool{}
+	for _, i := range s.members() {
+		present[family(i)] = true
+	}
+	for i := range s {
+		s[i] = present[family(i)]
+	}
 }
 
 // refill adds people to the receivers, in proportion to their weights, until each sum is as it was at the start.

@@ -48,7 +48,7 @@ func (b *Balance) stableShares(ctx context.Context) *Baseline {
 	var shares []float64
 	var err error
 	if b.table.asWritten {
-		shares, err = b.largeShares(ctx, start, scale)
+		shares, err = b.relaxedShares(ctx, start, scale)
 	} else {
 		shares, err = b.Settle(ctx, ode.Problem{Rates: shareRates, Initial: start})
 	}

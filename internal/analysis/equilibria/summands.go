@@ -179,14 +179,15 @@ func (b *Balance) losesThroughOthers() []bool {
 			loses[flow.From] = true
 		}
 	}
-	b.moveTo(b.samplePoint(0, 1))
+	sample := b.samplePoint(0, 1)
+	b.moveTo(sample)
 	among := slices.Clone(b.out)
 	for i, equation := range b.Def.Equations {
 		if equation == nil || b.Def.IsInfected[i] {
 			continue
 		}
 		alone := make([]float64, len(loses))
-		alone[i] = b.samplePoint(0, 1)[i]
+		alone[i] = sample[i]
 		b.moveTo(alone)
 		for _, e := range b.table.byState[i] {
 			loses[i] = loses[i] || among[e] < 0 && b.out[e] != among[e]
@@ -201,7 +202,13 @@ func (b *Balance) refillInTurn(emptied, receivers []float64, sums [][]float64) [
 	for _, weights := range sums {
 		missing, room := floats.Dot(weights, b.Initial)-floats.Dot(weights, x), floats.Dot(weights, receivers)
 		if room == 0 && missing > 1e-9*b.TypicalSize() {
-			return nil
+			// Each group needs somewhere for those who never met the infection, and lists it first.
+			members := SupportOf(weights).members()
+			first := slices.IndexFunc(members, func(i int) bool { return !b.Def.IsInfected[i] })
+			if first < 0 {
+				return nil
+			}
+			x[members[first]] += missing
 		}
 		for i, w := range weights {
 			if w*receivers[i] > 0 {

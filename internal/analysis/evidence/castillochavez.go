@@ -29,6 +29,9 @@ type CastilloChavez struct {
 
 // TryCastilloChavez tests those conditions over the region. The result is evidence on global stability, not proof.
 func TryCastilloChavez(ctx context.Context, m *system.System, settings *Settings) (*CastilloChavez, error) {
+	if err := m.Def.NeedDense("sampled evidence"); err != nil {
+		return nil, err
+	}
 	r, err := reproduction.Basic(ctx, m)
 	if err != nil {
 		return nil, err

@@ -50,6 +50,9 @@ type Lozinskii struct {
 
 // TryCompound follows the measures along trajectories from the region. The result is evidence on global stability, not proof.
 func TryCompound(ctx context.Context, full *system.System, o CompoundSettings) (*Compound, error) {
+	if err := full.Def.NeedDense("sampled evidence"); err != nil {
+		return nil, err
+	}
 	m, _ := equilibria.Reduce(full)
 	b, err := newScaledCompound(m, &o)
 	if err != nil {

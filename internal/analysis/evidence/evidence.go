@@ -113,6 +113,9 @@ type survey struct {
 
 func newSurvey(ctx context.Context, m *system.System, settings *Settings) (*survey, error) {
 	const maxSamples, maxStarts, points = 1_000_000, 500, 301
+	if err := m.Def.NeedDense("sampled evidence"); err != nil {
+		return nil, err
+	}
 	s := &survey{}
 	if settings != nil {
 		s.Settings = *settings

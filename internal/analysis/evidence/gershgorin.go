@@ -25,6 +25,9 @@ type Gershgorin struct {
 
 // Enclose encloses the eigenvalues of the Jacobian at a state.
 func Enclose(full *system.System, state system.Values) (*Gershgorin, error) {
+	if err := full.Def.NeedDense("Gershgorin discs"); err != nil {
+		return nil, err
+	}
 	env, err := full.EnvAt(state)
 	if err != nil {
 		return nil, err

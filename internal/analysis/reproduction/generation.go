@@ -133,10 +133,10 @@ func nextGeneration(m *system.System, entries []float64) (next [][]float64, radi
 }
 
 // Formulas returns F and V as formulas, in which states stand for their disease-free values.
-// They are nil for a model of more than [system.DenseUpTo] compartments.
+// They are nil where F and V are.
 func (r *Result) Formulas() (f, v [][]*expr.Node) {
 	d := r.System.Def
-	if len(d.States) > system.DenseUpTo {
+	if r.F == nil {
 		return nil, nil
 	}
 	empty := map[expr.Slot]*expr.Node{}

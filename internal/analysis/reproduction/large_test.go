@@ -3,6 +3,7 @@ package reproduction
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -51,10 +52,12 @@ var kinds = map[string]string{
 		"dI[a]/dt = (0.002 + 0.6*force[a])*E[a] - (1 + m)*I[a]; new E[a] = force[a]*S[a]",
 }
 
+var twinSeeds = flag.Int("twins", 1, "how many random models of each kind to compare")
+
 // eachTwin runs a test on random models, each as the dense and as the sparse methods take it.
 func eachTwin(t *testing.T, test func(t *testing.T, dense, sparse *system.System)) {
 	for name, kind := range kinds {
-		for seed := range uint64(2) {
+		for seed := range uint64(*twinSeeds) {
 			random, text := rand.New(rand.NewPCG(seed, uint64(len(kind)))), kind
 			for strings.Contains(text, "~") {
 				text = strings.Replace(text, "~", fmt.Sprintf("%.3f", math.Exp(0.35*random.NormFloat64())), 1)

@@ -25,6 +25,8 @@ func Compile(outputs []*Node, varying Classes) *Program {
 	for _, n := range roots {
 		c.program.outputs = append(c.program.outputs, c.lower(n))
 	}
+	c.program.zero = c.lower(Zero)
+	c.program.arrangeBatches(varying)
 	return c.program
 }
 

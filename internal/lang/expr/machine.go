@@ -27,6 +27,8 @@ type Program struct {
 	inputs      [classCount][2]int
 	outputs     []uint32
 	curves      []*curve
+	zero        uint32  // the register of that number
+	batches     []batch // the body rearranged, if it is long
 	spareSeries sync.Pool
 	planOnce    sync.Once
 	plan        *jacobianPlan
@@ -38,6 +40,7 @@ type Machine struct {
 	registers []float64
 	inputs    [classCount][]float64
 	jacobian  *sparse.Matrix
+	packed    []packed // of each batch
 }
 
 // Bind gives every variable its value from env, or zero where env has none, and computes the constant part.
@@ -48,6 +51,9 @@ func (p *Program) Bind(env *Env) *Machine {
 		copy(m.inputs[class], env[class])
 	}
 	p.execute(p.setup, m.registers)
+	if p.batches != nil {
+		m.packWeights()
+	}
 	return m
 }
 
@@ -65,14 +71,22 @@ func (m *Machine) At(t float64, state, out []float64) {
 	if clock := m.inputs[Time]; len(clock) > 0 {
 		clock[0] = t
 	}
-	m.Set(State, state)
+	if m.packed != nil {
+		copy(m.inputs[State], state[:len(m.inputs[State])])
+	} else {
+		m.Set(State, state)
+	}
 	m.Run(out)
 }
 
 // Run computes the formulas into out.
 func (m *Machine) Run(out []float64) {
 	r, outputs := m.registers, m.program.outputs
-	m.program.execute(m.program.body, r)
+	if m.packed != nil {
+		m.runBatches()
+	} else {
+		m.program.execute(m.program.body, r)
+	}
 	out = out[:len(outputs)]
 	for i, from := range outputs {
 		out[i] = r[from]

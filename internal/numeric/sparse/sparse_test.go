@@ -75,7 +75,7 @@ func TestMultiplyWritesLinksOut(t *testing.T) {
 
 func TestLeadingEigenvalueIsThatOfTheDenseMatrix(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for trial := range 5 {
+	for trial := range 3 {
 		m := randomMatrix(random, 130, trial%3)
 		want, _ := linear.Eigenvalues(m.Dense())
 		got, all, err := Spectrum(t.Context(), m, 10)

@@ -1,0 +1,31 @@
+package linear
+
+// Combine writes into out the sum of the vectors, each times its weight. The vectors are at least as long as out.
+func Combine(out, weights []float64, vectors [][]float64) {
+	weights = weights[:len(vectors)]
+	for _, v := range vectors {
+		_ = v[:len(out)]
+	}
+	if done := combineWide(out, weights, vectors); done < len(out) {
+		combineFrom(done, out, weights, vectors)
+	}
+}
+
+func combineFrom(first int, out, weights []float64, vectors [][]float64) {
+	i := first
+	for ; i+4 <= len(out); i += 4 {
+		var a, b, c, d float64
+		for j, v := range vectors {
+			w, v := weights[j], v[i:i+4:i+4]
+			a, b, c, d = a+w*v[0], b+w*v[1], c+w*v[2], d+w*v[3]
+		}
+		out[i], out[i+1], out[i+2], out[i+3] = a, b, c, d
+	}
+	for ; i < len(out); i++ {
+		sum := 0.0
+		for j, v := range vectors {
+			sum += weights[j] * v[i]
+		}
+		out[i] = sum
+	}
+}

@@ -1,0 +1,21 @@
+package linear
+
+var wide = hasFMA()
+
+// combineWide does as much of Combine as fills the processor's vector registers, and returns how much that is.
+func combineWide(out, weights []float64, vectors [][]float64) (done int) {
+	if !wide || len(vectors) == 0 {
+		return 0
+	}
+	done = len(out) &^ 15
+	combineFMA(out[:done], weights, vectors)
+	return done
+}
+
+// hasFMA reports whether the processor and the operating system support AVX and fused multiply-add.
+func hasFMA() bool
+
+// combineFMA is Combine for at least one vector, and a length that is a multiple of 16.
+//
+//go:noescape
+func combineFMA(out, weights []float64, vectors [][]float64)
