@@ -12,6 +12,7 @@ type ParseError struct {
 	File              string
 	Line, Column      int
 	Cause, Suggestion string
+	Source            string // the text of the line, if it is known
 }
 
 func (e *ParseError) Error() string {
@@ -26,11 +27,16 @@ type NoAnswerError struct {
 func (e *NoAnswerError) Error() string { return "no " + e.Question + ": " + e.Reason }
 
 // Must returns the value, or panics with the error. It keeps notebook cells short: a failed call fails its cell.
+// In a cell, a panic that nothing recovers shows the message and the cell's line in place of a trace.
 func Must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
+	if err == nil {
+		return value
 	}
-	return value
+	if places := cellCalls(); places != nil {
+		defer func() { panic(err) }()
+		panic(&slip{cause: err, places: places})
+	}
+	panic(err)
 }
 
 // public gives an error from the analyses its public type. Every error leaves the package through it.
@@ -42,7 +48,10 @@ func public(err error) error {
 	if none, ok := errors.AsType[*system.NoAnswerError](err); ok {
 		inner, outer = none, (*NoAnswerError)(none)
 	} else if m, ok := errors.AsType[*system.Mistake](err); ok {
-		inner, outer = m, &ParseError{File: m.File, Line: m.Line, Column: m.Column, Cause: m.Cause, Suggestion: m.Suggestion}
+		inner, outer = m, &ParseError{
+			File: m.File, Line: m.Line, Column: m.Column,
+			Cause: m.Cause, Suggestion: m.Suggestion, Source: m.Source(),
+		}
 	}
 	switch inner {
 	case nil:

@@ -19,9 +19,11 @@ func Parse(name, text string) (*Model, error) { return parseIn(".", name, text) 
 func parseIn(folder, name, text string) (*Model, error) {
 	file, err := lower.ParseWith(text, tablesIn(folder))
 	if err != nil {
-		return nil, public(formula.Located(name, err))
+		return nil, public(formula.Located(name, text, err))
 	}
-	return modelOf(system.New(system.Define(name, file)))
+	definition := system.Define(name, file)
+	definition.Text = text
+	return modelOf(system.New(definition))
 }
 
 // Load reads a model file in UTF-8, UTF-16 or a Windows code page.

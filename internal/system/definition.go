@@ -24,6 +24,7 @@ type Definition struct {
 	*flat.Model
 	// Name stands for the model in errors.
 	Name       string
+	Text       string // as it was written, for showing the line of a mistake
 	StateNames []string
 	IsInfected []bool
 	// UsesTime and HasKinks are about the states' equations.

@@ -2,6 +2,7 @@ package system
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/flat"
 )
@@ -11,6 +12,19 @@ type Mistake struct {
 	File string
 	flat.Position
 	Cause, Suggestion string
+	Text              string // the whole text, if it is known
+}
+
+// lineEnds are those that the parser counts.
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u2029", "\n", "\u0085", "\n")
+
+// Source returns the line of the text that has the mistake.
+func (e *Mistake) Source() string {
+	text := lineEnds.Replace(strings.TrimPrefix(e.Text, "\ufeff"))
+	if lines := strings.Split(text, "\n"); e.Line >= 1 && e.Line <= len(lines) {
+		return lines[e.Line-1]
+	}
+	return ""
 }
 
 func (e *Mistake) Error() string {
@@ -18,7 +32,7 @@ func (e *Mistake) Error() string {
 }
 
 func (d *Definition) mistake(at flat.Position, suggestion, format string, args ...any) *Mistake {
-	return &Mistake{File: d.Name, Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: suggestion}
+	return &Mistake{File: d.Name, Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: suggestion, Text: d.Text}
 }
 
 // NoAnswerError says why a question has no answer for a model.

@@ -26,13 +26,16 @@ func ReadWith(d *system.Definition, text string, extra map[string]*expr.Node) (*
 
 func read(scope *flat.Model, text string) (*expr.Node, error) {
 	node, err := lower.Formula(scope, text)
-	return node, Located(fmt.Sprintf("%.60q", text), err)
+	return node, Located(fmt.Sprintf("%.60q", text), text, err)
 }
 
 // Located gives a mistake in a text the name of its file. Other errors, and nil, pass unchanged.
-func Located(file string, err error) error {
+func Located(file, text string, err error) error {
 	if mistake, ok := errors.AsType[*lower.Error](err); ok {
-		return &system.Mistake{File: file, Position: mistake.Position, Cause: mistake.Cause, Suggestion: mistake.Suggestion}
+		return &system.Mistake{
+			File: file, Text: text, Position: mistake.Position,
+			Cause: mistake.Cause, Suggestion: mistake.Suggestion,
+		}
 	}
 	return err
 }

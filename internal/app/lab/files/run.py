@@ -19,6 +19,7 @@ from nbformat import NotebookNode
 from tblab_sockets import PrivateKernelManager
 
 COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+PROGRAM_PLACE = re.compile(r"(?<=\]\]\x1b\[0m) \S+/main\.go:\d+")  # follows the cell and its line
 NOTEBOOK_LINK = re.compile(r"(?<=\]\()[^()\s]{1,200}\.ipynb(?=[#)])")
 
 
@@ -47,7 +48,7 @@ def describe(cell: NotebookNode) -> str:
     parts = ["\n".join("  | " + line for line in cell.source.splitlines())]
     for output in cell.outputs:
         if output.output_type == "stream" and output.name == "stderr":
-            parts.append(output.text)
+            parts.append(PROGRAM_PLACE.sub("", output.text))
         elif output.output_type == "error":
             parts.extend(output.traceback)
     return COLOUR.sub("", "\n".join(part.rstrip() for part in parts))
