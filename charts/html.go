@@ -1,6 +1,7 @@
 package charts
 
 import (
+	"context"
 	_ "embed"
 	"fmt"
 	"html"
@@ -8,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/tblab-go/tblab/internal/app/assets"
 )
@@ -15,6 +17,8 @@ import (
 var (
 	//go:embed runtime.js
 	runtimeScript string
+	//go:embed font.js
+	fontScript string
 	//go:embed style.css
 	styleSheet string
 )
@@ -59,6 +63,10 @@ func HTML(views ...View) string {
 	// The ignore classes keep Jupyter's MathJax away from dollar signs in text.
 	w.printf(`<div class="tblab tex2jax_ignore mathjax_ignore"><style>%s</style>`, compact(styleSheet))
 	w.views(views)
+	// A live explorer runs only its first picture's scripts, and a later one may have formulas.
+	if w.needsScript || hasMath(w.String()) {
+		w.printf("<script>%s</script>", strings.Replace(compact(fontScript), "FONT_PATH", assets.FontPath, 1))
+	}
 	if w.needsScript {
 		w.printf("<script>%s</script>", strings.Replace(compactScript(), "ECHARTS_PATH", assets.LabPath, 1))
 	}
@@ -81,12 +89,25 @@ var compactScript = sync.OnceValue(func() string {
 	return out.String()
 })
 
+func hasMath(page string) bool { return strings.Contains(page, "</math>") }
+
+// fontStyle embeds the mathematical font. A page can do without, if it cannot be fetched: see font.js.
+func fontStyle() string {
+	ctx, cancel := context.WithTimeout(context.Background(), 30*time.Second)
+	defer cancel()
+	font, err := assets.MathFont.Read(ctx)
+	if err != nil {
+		return ""
+	}
+	return "<style>" + assets.FontFace(font) + "</style>"
+}
+
 const pageStyle = `:root{color-scheme:light dark}` +
 	`body{font:15px/1.5 system-ui,sans-serif;max-width:1080px;margin:2em auto;padding:0 1em;color:#1c1c1c;background:#fff}` +
 	`@media screen and (prefers-color-scheme:dark){body{color:#e4e4e4;background:#151515}}`
 
-// WritePage writes the views as one HTML page that needs no network. If there are charts it embeds ECharts,
-// from the copy that 'tblab lab' installs. The first heading or title names the page.
+// WritePage writes the views as one HTML page that needs no network. It embeds ECharts for charts and a font for
+// formulas, from the copies that 'tblab lab' installs. The first heading or title names the page.
 func WritePage(w io.Writer, views ...View) error {
 	body, library := HTML(views...), ""
 	if strings.Contains(body, `<div class="tblab-chart"`) {
@@ -95,6 +116,9 @@ func WritePage(w io.Writer, views ...View) error {
 			return err
 		}
 		library = "<script>" + strings.ReplaceAll(string(source), "</script", `<\/script`) + "</script>"
+	}
+	if hasMath(body) {
+		library += fontStyle()
 	}
 	_, err := fmt.Fprintf(w, `<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">

@@ -17,16 +17,22 @@ const maxDepth = 200
 // MathML converts a formula to the content of a math element. A command it does not know is an error.
 func MathML(formula string) (string, error) {
 	p := parser{rest: formula}
+	out := p.whole()
+	return out, p.err
+}
+
+func (p *parser) whole() string {
 	out := p.row()
 	if token := p.next(); token != "" {
 		p.fail(fmt.Errorf("unexpected %s", token))
 	}
-	return out, p.err
+	return out
 }
 
 type parser struct {
 	rest  string
 	depth int
+	font  string // the command that sets the letters, such as mathrm
 	err   error
 }
 
@@ -103,13 +109,19 @@ func (p *parser) row() string {
 }
 
 func (p *parser) scripted() string {
-	base := "<mrow></mrow>"
-	if token := p.peek(); token != "_" && token != "^" {
+	base, first := "<mrow></mrow>", p.peek()
+	if first != "_" && first != "^" {
 		base = p.atom(true)
+	}
+	below, above, both := "msub", "msup", "msubsup"
+	if first == `\sum` || first == `\prod` {
+		below, above, both = "munder", "mover", "munderover"
 	}
 	var sub, sup string
 	for {
 		switch token := p.peek(); {
+		case token == `\limits`:
+			p.next()
 		case token == "_" && sub == "":
 			p.next()
 			sub = p.atom(false)
@@ -117,11 +129,11 @@ func (p *parser) scripted() string {
 			p.next()
 			sup = p.atom(false)
 		case sub != "" && sup != "":
-			return wrap("msubsup", base, sub, sup)
+			return wrap(both, base, sub, sup)
 		case sub != "":
-			return wrap("msub", base, sub)
+			return wrap(below, base, sub)
 		case sup != "":
-			return wrap("msup", base, sup)
+			return wrap(above, base, sup)
 		default:
 			return base
 		}
@@ -152,8 +164,10 @@ func (p *parser) atom(wholeNumber bool) string {
 			token, p.rest = token+p.rest[:len(p.rest)-len(rest)], rest
 		}
 		return element("mn", token)
-	case unicode.IsLetter(first) || token == "/":
-		return element("mi", token)
+	case token == "/":
+		return upright(token)
+	case unicode.IsLetter(first):
+		return letter(p.font, token)
 	case token == "~":
 		return space("0.33")
 	case strings.Contains("()[]|", token):
@@ -182,10 +196,12 @@ func (p *parser) command(name string) string {
 		return fixedFence(fences[name])
 	case spaces[name] != "":
 		return space(spaces[name])
+	case name == "overline":
+		return `<mrow class="tblab-overline">` + p.atom(false) + "</mrow>"
 	case accents[name] != "":
 		return `<mover accent="true">` + p.atom(false) + element("mo", accents[name]) + "</mover>"
 	case slices.Contains(functions, name):
-		return element("mi", name)
+		return upright(name)
 	}
 	switch name {
 	case " ":
@@ -203,15 +219,13 @@ func (p *parser) command(name string) string {
 	case "displaystyle", "textstyle", "limits":
 		return "<mrow></mrow>"
 	case "text", "textrm", "textit", "mbox":
-		return element("mtext", strings.ReplaceAll(p.text(), " ", "\u00a0"))
-	case "mathrm", "operatorname", "mathsf":
-		return upright(p.text())
-	case "mathit":
-		return `<mi mathvariant="normal" style="font-style:italic">` + html.EscapeString(p.text()) + "</mi>"
-	case "mathbf", "boldsymbol":
+		return p.prose()
+	case "mathrm", "operatorname", "mathsf", "mathit", "mathcal", "mathbb":
+		return p.inFont(name)
+	case "mathbf":
+		return `<mrow style="font-weight:bold">` + p.inFont(name) + "</mrow>"
+	case "boldsymbol":
 		return `<mrow style="font-weight:bold">` + p.atom(false) + "</mrow>"
-	case "mathcal", "mathbb":
-		return upright(scriptText(name, p.text()))
 	case "begin":
 		return p.environment(p.text())
 	}
@@ -227,21 +241,6 @@ func (p *parser) root() string {
 	index := p.atom(true)
 	p.expect("]")
 	return wrap("mroot", p.atom(false), index)
-}
-
-func scriptText(style, text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		switch special := scriptCapitals[style][string(r)]; {
-		case special != "":
-			out.WriteString(special)
-		case 'A' <= r && r <= 'Z':
-			out.WriteRune(capitalA[style] + r - 'A')
-		default:
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
 }
 
 func (p *parser) delimiter() string {
@@ -262,45 +261,12 @@ func fenced(open, inner, closing string) string {
 		if symbol == "" {
 			return ""
 		}
-		if !strings.Contains(inner, "<mfrac>") && !strings.Contains(inner, "<mtable") {
+		if !strings.Contains(inner, "<mfrac>") && !strings.Contains(inner, "<mtable") && !strings.Contains(inner, "<munder") {
 			return fixedFence(symbol)
 		}
 		return element("mo", symbol)
 	}
 	return wrap("mrow", fence(open), wrap("mrow", inner), fence(closing))
-}
-
-// text reads an argument as plain text.
-func (p *parser) text() string {
-	if p.peek() != "{" {
-		return p.next()
-	}
-	p.next()
-	var out strings.Builder
-	for depth := 1; ; {
-		var token string
-		switch token, p.rest = cut(p.rest); token {
-		case "":
-			p.fail(errors.New("missing }"))
-			return ""
-		case "{":
-			depth++
-		case "}":
-			if depth--; depth == 0 {
-				return out.String()
-			}
-		case `\ensuremath`, "$":
-		case `\,`, "~":
-			out.WriteString(" ")
-		default:
-			if name, isCommand := strings.CutPrefix(token, `\`); isCommand {
-				if token = letters[name] + uprightLetters[name] + textSymbols[name]; token == "" {
-					token = name
-				}
-			}
-			out.WriteString(token)
-		}
-	}
 }
 
 func (p *parser) environment(name string) string {

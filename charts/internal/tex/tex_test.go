@@ -15,6 +15,11 @@ func TestMathML(t *testing.T) {
 		`a - b < \Lambda`:        `<mi>a</mi><mo>−</mo><mi>b</mi><mo>&lt;</mo><mi mathvariant="normal">Λ</mi>`,
 		`\mathcal{R}\mathcal{A}`: `<mi mathvariant="normal">ℛ</mi><mi mathvariant="normal">𝒜</mi>`,
 		`\text{<b> \_}`:          "<mtext>&lt;b&gt;\u00a0_</mtext>",
+		`\mathrm{R_0}`:           `<mrow><msub><mi mathvariant="normal">R</mi><mn>0</mn></msub></mrow>`,
+		`\mathcal{R^2}x`:         `<mrow><msup><mi mathvariant="normal">ℛ</mi><mn>2</mn></msup></mrow><mi>x</mi>`,
+		`\mathrm{a\_\text{é}}`:   `<mi mathvariant="normal">a_é</mi>`,
+		`\text{if$x_1$\le}`:      "<mrow><mtext>if</mtext><msub><mi>x</mi><mn>1</mn></msub><mtext>≤</mtext></mrow>",
+		`\sum\limits_i^n`:        "<munderover><mo>∑</mo><mi>i</mi><mi>n</mi></munderover>",
 		`\sqrt[3]x`:              "<mroot><mi>x</mi><mn>3</mn></mroot>",
 		`\left(\frac12\right.`:   "<mrow><mo>(</mo><mrow><mfrac><mn>1</mn><mn>2</mn></mfrac></mrow></mrow>",
 		`\begin{pmatrix}1&2\\3&4\\\end{pmatrix}`: `<mtable displaystyle="true" class="tblab-pmatrix">` +

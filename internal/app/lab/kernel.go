@@ -44,7 +44,7 @@ func (s *setup) installKernel(ctx context.Context) error {
 		return err
 	}
 	s.kernel, err = s.ensure(ctx, "installing the kernel, ECharts and MathJax", cache.Entry{
-		Name: cache.Name("kernel", fmt.Sprint(contents, s.settingsFiles("", home), assets.EChartsScript, assets.MathJaxScript)),
+		Name: cache.Name("kernel", fmt.Sprint(contents, s.settingsFiles("", home), assets.EChartsScript, assets.MathJaxScript, assets.MathFont)),
 		Build: func(dir string) error {
 			echarts, err := assets.EChartsScript.Read(ctx)
 			if err != nil {
@@ -54,6 +54,12 @@ func (s *setup) installKernel(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
+			font, err := assets.MathFont.Read(ctx)
+			if err != nil {
+				return err
+			}
+			contents[assets.FontPath] = string(font)
+			contents[templateDir+"font.css"] = assets.FontFace(font)
 			contents[assets.LabPath] = string(echarts)
 			contents[templateDir+"echarts.js"] = string(echarts)
 			contents[templateDir+"mathjax.js"] = string(mathJax)

@@ -1,0 +1,17 @@
+// Gives formulas their font: the Jupyter server's copy, unless the page has its own. If brackets still do not
+// stretch, there is no mathematical font at all, and the style sheet draws what one would.
+window.tblabFont ??= (async () => {
+  const config = document.getElementById("jupyter-config-data"), family = "tblab math";
+  if (config) {
+    const url = (JSON.parse(config.textContent).baseUrl ?? "/") + "FONT_PATH";
+    document.fonts.add(new FontFace(family, `url(${JSON.stringify(url)})`));
+  }
+  await document.fonts.load(`1em "${family}"`).catch(() => null);
+  const probe = document.createElement("div");
+  probe.style = "position:fixed;visibility:hidden;font-size:10px";
+  probe.innerHTML = '<math><mo>(</mo><mspace height="50px" depth="50px"></mspace></math>';
+  probe.firstChild.style.fontFamily = `"${family}","STIX Two Math","Latin Modern Math","Cambria Math",math`;
+  document.body.append(probe);
+  document.documentElement.classList.toggle("tblab-fontless", probe.querySelector("mo").getBoundingClientRect().height < 50);
+  probe.remove();
+})();
