@@ -69,14 +69,35 @@ func (e extent) padded(axis Axis, fraction float64) extent {
 	return e
 }
 
-type span struct{ x, y extent }
+func (e *extent) merge(other extent) {
+	if other.known {
+		e.add(Axis{}, other.low, other.high)
+	}
+}
+
+// size is the largest distance from zero.
+func (e extent) size() float64 { return max(math.Abs(e.low), math.Abs(e.high)) }
+
+// constant means that the values differ by rounding noise at most.
+func (e extent) constant() bool { return e.length() <= 1e-7*math.Abs(e.high) }
+
+// span is what a chart covers.
+type span struct {
+	x, y     extent
+	positive extent            // the Y values that a logarithmic axis can show
+	named    map[string]extent // the Y values of the series of each name
+}
 
 func (s *span) merge(other span) {
-	if other.x.known {
-		s.x.add(Axis{}, other.x.low, other.x.high)
-	}
-	if other.y.known {
-		s.y.add(Axis{}, other.y.low, other.y.high)
+	s.x.merge(other.x)
+	s.y.merge(other.y)
+	s.positive.merge(other.positive)
+	for name, curve := range other.named {
+		if s.named == nil {
+			s.named = map[string]extent{}
+		}
+		curve.merge(s.named[name])
+		s.named[name] = curve
 	}
 }
 

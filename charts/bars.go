@@ -7,6 +7,8 @@ import (
 
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
 	"github.com/go-echarts/go-echarts/v2/opts"
+
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 const maxBars = 1000
@@ -19,6 +21,8 @@ type BarChart struct {
 	Bars       []Bars
 	Stacked    bool
 	Caption    string
+	// Model is optional. Its names, wherever the chart shows them, are written as in its equations.
+	Model *tbmodels.Model
 }
 
 // Bars is one bar for each category.
@@ -53,6 +57,7 @@ func (c BarChart) writeHTML(w *htmlWriter) {
 		return
 	}
 	p := newPlot(c.Title, c.Axis, Axis{})
+	p.model = c.Model
 	p.x.Scale = nil // bars start at zero
 	p.y = opts.YAxis{Type: "category", Data: c.Categories, Inverse: opts.Bool(true)}
 	rows := make([]float64, len(c.Categories))

@@ -51,7 +51,7 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 			}
 		}
 	}
-	chart.Title = "Equilibria as " + b.Parameter + " changes"
+	chart.Title, chart.Model = "Equilibria as "+b.Parameter+" changes", b.Model
 	chart.X, chart.Y = Axis{Label: b.Parameter}, Axis{Label: strings.Join(compartments, " + ") + " at equilibrium"}
 	if byR0 {
 		chart.X = Axis{Label: "R₀", Marks: []Mark{{1, "R₀ = 1"}}}

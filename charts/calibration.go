@@ -131,6 +131,7 @@ func Profiles(f *tbmodels.Fit) View {
 				{Name: "profile", X: p.Values, Y: p.Rise, Color: Blue},
 				{Name: "estimate", X: []float64{e.Value}, Y: []float64{0}, Style: Points, Color: Red},
 			},
+			Model: f.Model,
 		})
 	}
 	if len(panels) == 4 {

@@ -13,8 +13,11 @@ import (
 
 const shownDigits = 5
 
-// formatNumber rounds to five significant digits, but never within the whole part of a number below 1e9.
-func formatNumber(v float64) string {
+// formatNumber writes a number for prose, a caption or a label.
+func formatNumber(v float64) string { return readableNumber(plainNumber(v)) }
+
+// plainNumber rounds to five significant digits, but never within the whole part of a number below 1e15.
+func plainNumber(v float64) string {
 	switch size := math.Abs(v); {
 	case v == 0:
 		return "0"
@@ -24,20 +27,43 @@ func formatNumber(v float64) string {
 		return "∞"
 	case math.IsInf(v, -1):
 		return "-∞"
-	case size >= 1e4 && size < 1e9:
+	case size >= 1e4 && size < 1e15:
 		return strconv.FormatFloat(v, 'f', 0, 64)
 	}
 	return strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(v, 'g', shownDigits, 64))
 }
 
+var (
+	exponent  = regexp.MustCompile(`e(-?\d+)`)
+	wholePart = regexp.MustCompile(`(?:^|[^.\d])\d{5,}`)
+	raised    = strings.NewReplacer("e", "×10", "-", "⁻",
+		"0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
+)
+
+// readableNumber groups a plain number's thousands and raises its power of ten.
+func readableNumber(plain string) string {
+	return exponent.ReplaceAllStringFunc(groupDigits(plain, ","), raised.Replace)
+}
+
+// groupDigits leaves four digits alone, so that a year stays one.
+func groupDigits(plain, separator string) string {
+	return wholePart.ReplaceAllStringFunc(plain, func(text string) string {
+		first := strings.IndexAny(text, "0123456789")
+		for at := len(text) - 3; at > first; at -= 3 {
+			text = text[:at] + separator + text[at:]
+		}
+		return text
+	})
+}
+
 func formatComplex(z complex128) string {
 	switch {
 	case imag(z) == 0:
-		return formatNumber(real(z))
+		return plainNumber(real(z))
 	case imag(z) < 0:
-		return formatNumber(real(z)) + " - " + formatNumber(-imag(z)) + "i"
+		return plainNumber(real(z)) + " - " + plainNumber(-imag(z)) + "i"
 	}
-	return formatNumber(real(z)) + " + " + formatNumber(imag(z)) + "i"
+	return plainNumber(real(z)) + " + " + plainNumber(imag(z)) + "i"
 }
 
 func cellText(cell any) string {
@@ -64,12 +90,10 @@ func cellHTML(cell any) string {
 		return `<span class="tblab-` + text.tone + `">` + text.join(cellHTML) + "</span>"
 	}
 	if isNumber(cell) {
-		return strings.ReplaceAll(cellText(cell), "-", "−")
+		return strings.ReplaceAll(readableNumber(cellText(cell)), "-", "−")
 	}
 	return html.EscapeString(cellText(cell))
 }
-
-var exponent = regexp.MustCompile(`e(-?\d+)`)
 
 func cellMath(cell any) Math {
 	if formula, ok := asMath(cell); ok {
@@ -78,7 +102,7 @@ func cellMath(cell any) Math {
 	if !isNumber(cell) {
 		return Math(`\text{` + tex.Escape(cellText(cell)) + "}")
 	}
-	number := exponent.ReplaceAllString(cellText(cell), ` \times 10^{$1}`)
+	number := exponent.ReplaceAllString(groupDigits(cellText(cell), `\,`), ` \times 10^{$1}`)
 	return Math(strings.NewReplacer("∞", `\infty `, "undefined", `\text{undefined}`).Replace(number))
 }
 

@@ -8,9 +8,14 @@ import (
 
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
 	"github.com/go-echarts/go-echarts/v2/opts"
+
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 const maxSeries = 2000
+
+// mixedUnit labels an axis whose curves differ in their units.
+const mixedUnit = "value"
 
 // Chart draws lines, points and bands against two numeric axes. Values that are not finite, or not positive on a
 // logarithmic axis, leave gaps.
@@ -20,8 +25,15 @@ type Chart struct {
 	Series  []Series // at most 2000
 	Caption string
 	Height  int // in pixels; 0 chooses one
+	// Separate gives curves a panel and a scale of their own where they are under a tenth of the size of others.
+	// It has no effect if Y is logarithmic or has a range.
+	Separate bool
+	// Model is optional. Its names, wherever the chart shows them, are written as in its equations.
+	Model *tbmodels.Model
 
-	problem error // why a view of a result has nothing to draw
+	ownAxes map[string]Axis // for each name, the Y axis that its series would have alone
+	shared  span            // what it has in common with the charts on its scale
+	problem error           // why a view of a result has nothing to draw
 }
 
 // Axis is one axis of a chart.
@@ -111,19 +123,33 @@ func (c Chart) check() error {
 func (c Chart) span() span {
 	var covered span
 	for _, s := range c.Series {
-		covered.x.add(c.X, s.X...)
-		covered.y.add(c.Y, slices.Concat(s.Y, s.Low, s.High)...)
+		var own span
+		values := slices.Concat(s.Y, s.Low, s.High)
+		own.x.add(c.X, s.X...)
+		own.y.add(c.Y, values...)
+		own.positive.add(Axis{Log: true}, values...)
+		own.named = map[string]extent{s.Name: own.y}
+		covered.merge(own)
 	}
+	covered.positive.addMarks(Axis{Log: true, Marks: c.Y.Marks})
 	covered.x.addMarks(c.X)
 	covered.y.addMarks(c.Y)
 	return covered
 }
 
+// isTrace means that the chart shows curves over its X axis, and not a cloud of points or a path.
+func (c Chart) isTrace() bool {
+	return !slices.ContainsFunc(c.Series, func(s Series) bool { return !slices.IsSorted(s.X) || s.Labels != nil }) &&
+		slices.ContainsFunc(c.Series, func(s Series) bool { return !s.Style.isPoints() })
+}
+
 func (c Chart) writeHTML(w *htmlWriter) {
 	var shared span
 	if len(w.sharedSpans) > 0 {
-		shared, w.sharedSpans = w.sharedSpans[0], w.sharedSpans[1:]
+		shared.merge(w.sharedSpans[0])
+		w.sharedSpans = w.sharedSpans[1:]
 	}
+	shared.merge(c.shared)
 	covered := c.span()
 	covered.merge(shared)
 	if err := c.check(); err != nil {
@@ -145,15 +171,18 @@ func (c Chart) writeHTML(w *htmlWriter) {
 		p.addSeries(s, c.X, c.Y)
 	}
 	p.Thinned = drawn < total
-	p.Trace = !slices.ContainsFunc(c.Series, func(s Series) bool { return !slices.IsSorted(s.X) || s.Labels != nil }) &&
-		slices.ContainsFunc(c.Series, func(s Series) bool { return !s.Style.isPoints() })
+	p.Trace, p.Other, p.model = c.isTrace(), c.otherScale(covered), c.Model
 	p.fitAxes(c, covered)
 	if p.Trace {
 		// Left free, the Y axis fits the curves that remain when the legend hides a large one.
 		covered.y = shared.y
 		covered.y.addMarks(c.Y)
 	}
-	p.addMarks(c.X, c.Y, covered)
+	if panels := c.panels(covered); panels != nil {
+		p.addPanels(c.X, panels, covered, shared)
+	} else {
+		p.addMarks(c.X, c.Y, covered)
+	}
 	w.plot(p, c.Height)
 	if p.Thinned {
 		w.caption(fmt.Sprintf("Drawn from %d of %d points, peaks kept. Saving as .csv writes them all.", drawn, total))

@@ -133,7 +133,11 @@ func Costates(s *tbmodels.Solution) Chart {
 	if !solved(s) {
 		return Chart{problem: errNoResult}
 	}
-	chart := Chart{Title: "Costates", X: runAxis(s.Model), Y: Axis{Label: "marginal cost"}}
+	chart := Chart{
+		Title: "Costates",
+		X:     runAxis(s.Model), Y: Axis{Label: "marginal cost"},
+		Separate: true, Model: s.Model,
+	}
 	if s.Model.Maximizes() {
 		chart.Y.Label = "marginal loss"
 	}

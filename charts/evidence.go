@@ -54,7 +54,12 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 	if stateIndex(l.Model.States(), v) >= 0 {
 		v = "Φ"
 	}
-	paths := Chart{Title: v + " along trajectories", X: timeAxis(l.Model), Y: Axis{Label: v}, Series: bundle("trajectory", Blue, l.T, l.Paths)}
+	paths := Chart{
+		Title: v + " along trajectories",
+		X:     timeAxis(l.Model), Y: Axis{Label: v},
+		Series: bundle("trajectory", Blue, l.T, l.Paths),
+		Model:  l.Model,
+	}
 	var span extent
 	span.add(Axis{}, l.Values...)
 	if paths.Y.Log = l.Minimum.Failed == 0 && span.high > 0; paths.Y.Log {
@@ -76,6 +81,7 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		Title: fmt.Sprintf("d%s/dt at %d states of the region", v, len(falling.X)+len(rising.X)),
 		X:     Axis{Label: v, Log: paths.Y.Log}, Y: Axis{Label: "size of d" + v + "/dt", Log: true},
 		Series: slices.DeleteFunc([]Series{falling, rising}, func(s Series) bool { return len(s.X) == 0 }),
+		Model:  l.Model,
 	}
 	return Group(Math(v+" = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)), Grid(2, paths, region))
 }

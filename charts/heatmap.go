@@ -10,6 +10,7 @@ import (
 	"github.com/go-echarts/go-echarts/v2/opts"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 const maxHeatCells = 250 * 250
@@ -25,6 +26,8 @@ type HeatMap struct {
 	Contours         []float64 // levels of Z
 	Series           []Series  // drawn on top, such as the point where the model stands
 	Caption          string
+	// Model is optional. Its names, wherever the chart shows them, are written as in its equations.
+	Model *tbmodels.Model
 
 	levels [2][]string // names for the values 0, 1, 2 and so on of X and Y, whose cells are then all of one size
 }
@@ -76,6 +79,7 @@ func (h HeatMap) writeHTML(w *htmlWriter) {
 		xEdges, yEdges = linear.Steps(h.X.Min, h.X.Max, 1), linear.Steps(h.Y.Min, h.Y.Max, 1)
 	}
 	p := newPlot(h.Title, h.X, h.Y)
+	p.model = h.Model
 	values := slices.Concat(h.Z...)
 	var z extent
 	z.add(Axis{}, values...)

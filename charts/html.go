@@ -2,7 +2,7 @@ package charts
 
 import (
 	"context"
-	_ "embed"
+	"embed"
 	"fmt"
 	"html"
 	"io"
@@ -16,12 +16,24 @@ import (
 
 var (
 	//go:embed runtime.js
-	runtimeScript string
+	runtimeFrame string
+	//go:embed script
+	drawingScripts embed.FS
 	//go:embed font.js
 	fontScript string
 	//go:embed style.css
 	styleSheet string
 )
+
+// runtimeScript is runtime.js with the drawing scripts in their place.
+var runtimeScript = func() string {
+	var drawing strings.Builder
+	for _, name := range []string{"text", "series", "labels", "toolbox", "layout"} {
+		source, _ := drawingScripts.ReadFile("script/" + name + ".js") // embedded, so it is there
+		drawing.Write(source)
+	}
+	return strings.Replace(runtimeFrame, "DRAWING;", drawing.String(), 1)
+}()
 
 type htmlWriter struct {
 	strings.Builder

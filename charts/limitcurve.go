@@ -40,6 +40,7 @@ func LimitCurve(c *tbmodels.LimitCurve) View {
 		Y:       Axis{Label: "best objective"},
 		Series:  []Series{line, points},
 		Caption: "Each point is the best of several local searches, and is not proved to be the global optimum.",
+		Model:   c.Model,
 	}
 	return Group(Grid(2, chart, table), Group(remarks...))
 }

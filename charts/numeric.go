@@ -64,9 +64,9 @@ func isNumber(cell any) bool {
 func roundedNumber(number any) string {
 	switch v := number.(type) {
 	case float64:
-		return formatNumber(v)
+		return plainNumber(v)
 	case float32:
-		return formatNumber(float64(v))
+		return plainNumber(float64(v))
 	case complex128:
 		return formatComplex(v)
 	case complex64:

@@ -14,6 +14,7 @@ import (
 	"github.com/go-echarts/go-echarts/v2/opts"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 // plot is what runtime.js receives: a go-echarts option whose series refer to shared columns of numbers.
@@ -26,11 +27,16 @@ type plot struct {
 	Trace   bool              `json:"trace,omitempty"` // the tooltip reads all series at one X, not the nearest point
 	Heat    *heatScale        `json:"heat,omitempty"`
 	Ticks   [2][]float64      `json:"ticks"` // of the logarithmic axes
+	Panels  []panelAxis       `json:"panels,omitempty"`
+	Other   *otherScale       `json:"other,omitempty"`
+	Symbols symbols           `json:"symbols,omitempty"`
 
-	config   echarts.BaseConfiguration
-	x        opts.XAxis
-	y        opts.YAxis
-	columnAt map[string]int
+	model      *tbmodels.Model // whose names are written as symbols
+	markLabels []string
+	config     echarts.BaseConfiguration
+	x          opts.XAxis
+	y          opts.YAxis
+	columnAt   map[string]int
 }
 
 // seriesData stands in for a series' data until the browser zips the columns into points.
@@ -38,6 +44,7 @@ type seriesData struct {
 	Columns []int    `json:"columns"`
 	Labels  []string `json:"labels,omitempty"`
 	Shape   string   `json:"shape,omitempty"` // how a custom series is drawn
+	Panel   int      `json:"panel,omitempty"`
 }
 
 func newPlot(title string, x, y Axis) *plot {
@@ -93,7 +100,7 @@ func (p *plot) fitAxes(c Chart, covered span) {
 	if p.Trace && !c.X.fixed() && covered.x.low < covered.x.high {
 		p.x.Min, p.x.Max = covered.x.low, covered.x.high
 	}
-	if y := covered.y; !c.Y.Log && y.high-y.low <= 1e-7*math.Abs(y.high) {
+	if !c.Y.Log && covered.y.constant() {
 		p.y.Scale = nil
 	}
 	if c.X.Log && p.x.Min == nil && covered.x.known {
@@ -109,10 +116,13 @@ func (p *plot) fitAxes(c Chart, covered span) {
 func (p *plot) addMarks(x, y Axis, covered span) {
 	lines := append(markLines("xAxis", x), markLines("yAxis", y)...)
 	series := echarts.SingleSeries{Id: "frame", Type: "scatter", Symbol: "none", MarkLines: &opts.MarkLines{Data: lines}}
+	for _, mark := range slices.Concat(x.Marks, y.Marks) {
+		p.markLabels = append(p.markLabels, mark.Label)
+	}
 	xs, ys := []float64{}, []float64{}
 	if covered.x.known && covered.y.known {
 		if !p.Trace && p.y.Type != "category" {
-			covered = span{covered.x.padded(x, 0.02), covered.y.padded(y, 0.04)}
+			covered = span{x: covered.x.padded(x, 0.02), y: covered.y.padded(y, 0.04)}
 		}
 		xs, ys = []float64{covered.x.low, covered.x.high}, []float64{covered.y.low, covered.y.high}
 	}
@@ -136,6 +146,7 @@ func (w *htmlWriter) plot(p *plot, height int) {
 		return
 	}
 	p.Ticks = [2][]float64{logTicks(p.x.Type, p.x.Min, p.x.Max), logTicks(p.y.Type, p.y.Min, p.y.Max)}
+	p.Symbols = symbolsIn(p.model, p.texts()...)
 	p.Option = p.config.JSON()
 	p.Option["xAxis"], p.Option["yAxis"] = p.x, p.y
 	spec, err := json.Marshal(p)
@@ -144,9 +155,9 @@ func (w *htmlWriter) plot(p *plot, height int) {
 		return
 	}
 	if height <= 0 {
-		height = 380
+		height = max(380, 90+150*len(p.Panels))
 		if w.inGrid {
-			height = 290
+			height = max(290, 90+140*len(p.Panels))
 		}
 	}
 	w.needsScript = true

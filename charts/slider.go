@@ -3,6 +3,8 @@ package charts
 import (
 	"fmt"
 	"html"
+
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 const maxFrames = 200
@@ -50,7 +52,7 @@ func (s Slider) writeHTML(w *htmlWriter) {
 	}
 	w.needsScript = true
 	spans, outer := s.spans(), w.sharedSpans
-	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, html.EscapeString(s.Label))
+	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, symbolsIn(s.model(), s.Label).html(s.Label))
 	w.printf(`<input type="range" min="0" max="%d" value="%d" autocomplete="off"><output></output></label><div></div>`,
 		len(s.Frames)-1, s.Start)
 	for _, frame := range s.Frames {
@@ -61,6 +63,16 @@ func (s Slider) writeHTML(w *htmlWriter) {
 	}
 	w.printf("</div>")
 	w.sharedSpans = outer
+}
+
+// model returns the model that the opening frame's charts are of, or nil.
+func (s Slider) model() *tbmodels.Model {
+	for _, view := range leaves(s.Frames[s.Start].View) {
+		if chart, ok := view.(Chart); ok && chart.Model != nil {
+			return chart.Model
+		}
+	}
+	return nil
 }
 
 // spans returns, for the first, second and later charts of a frame, what they cover over all frames.

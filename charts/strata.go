@@ -22,7 +22,12 @@ func Split(tr *tbmodels.Trajectory, compartments, stratum string) Chart {
 	}
 	m := tr.Model
 	whole := newCurve(m, compartments)
-	chart := Chart{Title: whole.title + ", by " + stratum, X: runAxis(m), Y: whole.axis(), Caption: strings.Join(tr.Notes, " ")}
+	chart := Chart{
+		Title: whole.title + ", by " + stratum,
+		X:     runAxis(m), Y: whole.axis(),
+		Caption:  strings.Join(tr.Notes, " "),
+		Separate: true, Model: m,
+	}
 	for name := range strings.SplitSeq(compartments, "+") {
 		array, axis, err := splittable(m, strings.TrimSpace(name), stratum)
 		if err != nil {
@@ -123,5 +128,6 @@ func ContactMatrix(m *tbmodels.Model, name string) View {
 		ZLabel:  name,
 		Caption: strings.Join(captions, " "),
 		levels:  [2][]string{columns.Levels, rows.Levels},
+		Model:   m,
 	}
 }

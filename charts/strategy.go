@@ -2,7 +2,6 @@ package charts
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strings"
 
@@ -56,6 +55,7 @@ func Comparison(c *tbmodels.Comparison) View {
 	plane := Chart{
 		Title: "Cost-effectiveness plane", Series: []Series{frontier, efficient},
 		X: Axis{Label: "infections averted (" + stateUnit(c.Model) + ")"}, Y: Axis{Label: "cost of the controls"},
+		Model: c.Model,
 	}
 	if len(beaten.X) > 0 {
 		plane.Series = append(plane.Series, beaten)
@@ -66,21 +66,14 @@ func Comparison(c *tbmodels.Comparison) View {
 	return Group(table, plane, warnings(c.Notes))
 }
 
-// planeLabels gives points that crowd together one label between them, so that no name covers another.
+// planeLabels names each point, and a tied strategy beside its twin. The browser keeps the labels apart.
 func planeLabels(outcomes []tbmodels.Outcome) []string {
-	var x, y extent
-	for _, o := range outcomes {
-		x.add(Axis{}, o.Averted)
-		y.add(Axis{}, o.Cost)
-	}
 	labels := make([]string, len(outcomes))
 	for i, o := range outcomes {
 		labels[i] = o.Strategy.Name
-		for j, earlier := range outcomes[:i] {
-			near := math.Abs(o.Averted-earlier.Averted) <= 0.08*(x.high-x.low) && math.Abs(o.Cost-earlier.Cost) <= 0.05*(y.high-y.low)
-			if near && labels[j] != "" {
-				labels[j], labels[i] = labels[j]+", "+labels[i], ""
-				break
+		for _, twin := range outcomes {
+			if twin.Standing == tbmodels.Tied && twin.Against == o.Strategy.Name {
+				labels[i] += " = " + twin.Strategy.Name
 			}
 		}
 	}

@@ -13,7 +13,8 @@ import (
 
 func TestFormatNumber(t *testing.T) {
 	for value, want := range map[float64]string{
-		2.42374: "2.4237", -1e-7: "-1e-7", 1234567.4: "1234567", 2.5e11: "2.5e11", 0.5: "0.5", math.Inf(1): "∞",
+		2.42374: "2.4237", -1e-7: "-1×10⁻⁷", -234567.4: "-234,567", 1.47e9: "1,470,000,000", 2035: "2035",
+		0.00012345: "0.00012345", 2.5e21: "2.5×10²¹", 0.5: "0.5", math.Inf(1): "∞",
 	} {
 		if got := formatNumber(value); got != want {
 			t.Errorf("%g: got %s, want %s", value, got, want)

@@ -95,7 +95,11 @@ func Sensitivity(m *tbmodels.Model) View {
 	indices, pooled := poolIndices(m, result.Indices)
 	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
 	raises, lowers := Bars{Name: "raises R₀", Color: Red}, Bars{Name: "lowers R₀", Color: Blue}
-	chart := BarChart{Title: "Sensitivity of R₀", Axis: Axis{Label: "% change in R₀ for 1% more"}, Stacked: true}
+	chart := BarChart{
+		Title: "Sensitivity of R₀",
+		Axis:  Axis{Label: "% change in R₀ for 1% more"}, Stacked: true,
+		Model: m,
+	}
 	table := Table{Title: "Sensitivity indices", Columns: []string{"parameter", "index", "meaning"}}
 	quantities := slices.Concat(pooled, m.Parameters(), m.States())
 	var idle []string

@@ -118,6 +118,7 @@ func usable(tr *tbmodels.Trajectory) bool { return tr != nil && tr.Model != nil 
 // Trajectory plots formulas along a solution in one chart, by default all the compartments. A formula is anything in
 // the model's names, such as "I", "u" or "1e5*I/N", or else "Rt" for the effective reproduction number. The name of a
 // compartment or a counter with strata stands for its total (see [Split]), and that of any other array for each entry.
+// Curves of very different sizes get separate panels, unless the chart's Separate is cleared.
 func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 	if !usable(tr) {
 		return Chart{problem: errNoResult}
@@ -127,7 +128,10 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		formulas = compartmentNames(m)
 	}
 	formulas = eachEntry(m, formulas)
-	chart := Chart{Title: m.Title(), X: runAxis(m), Caption: strings.Join(tr.Notes, " ")}
+	chart := Chart{
+		Title: m.Title(), X: runAxis(m), Caption: strings.Join(tr.Notes, " "),
+		Separate: true, Model: m, ownAxes: map[string]Axis{},
+	}
 	curves := make([]curve, len(formulas))
 	taken := map[Color]bool{}
 	for i, formula := range formulas {
@@ -151,8 +155,9 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		if i == 0 {
 			chart.Y.Label = c.unit
 		} else if chart.Y.Label != c.unit {
-			chart.Y.Label = "value"
+			chart.Y.Label = mixedUnit
 		}
+		chart.ownAxes[c.title] = c.axis()
 		chart.Y.Marks = append(chart.Y.Marks, c.axis().Marks...)
 		chart.Series = append(chart.Series, Series{Name: c.title, X: tr.T, Y: values, Color: c.color, Style: lineStyle(c.color)})
 	}
@@ -193,7 +198,7 @@ func Overlay(runs []Run, formula string) Chart {
 	}
 	m := runs[0].Trajectory.Model
 	c := newCurve(m, formula)
-	chart := Chart{Title: c.title, X: runAxis(m), Y: c.axis()}
+	chart := Chart{Title: c.title, X: runAxis(m), Y: c.axis(), Model: m}
 	add := func(tr *tbmodels.Trajectory, s Series) {
 		values, err := c.along(tr)
 		s.X, s.Y = tr.T, values
@@ -260,7 +265,7 @@ func Phase(x, y string, equilibria *tbmodels.Equilibria, trajectories ...*tbmode
 	}
 	m := trajectories[0].Model
 	across, up := newCurve(m, x), newCurve(m, y)
-	chart := Chart{Title: "Phase plane", X: Axis{Label: across.title}, Y: Axis{Label: up.title}}
+	chart := Chart{Title: "Phase plane", X: Axis{Label: across.title}, Y: Axis{Label: up.title}, Model: m}
 	starts := Series{Name: "start", Style: Points, Color: Grey}
 	for _, tr := range trajectories {
 		xs, errX := across.along(tr)

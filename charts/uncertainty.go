@@ -51,6 +51,7 @@ func R0Map(r *tbmodels.R0Map) View {
 		Title: "R₀ over " + across.Name + " and " + up.Name, X: rangeAxis(across), Y: rangeAxis(up),
 		XValues: r.X, YValues: r.Y, Z: r.R0, ZLabel: "R₀", Contours: []float64{1},
 		Caption: fmt.Sprintf("%d points; %d without an R₀.", r.Samples, r.Failed),
+		Model:   r.Model,
 	}
 	x, errX := r.Model.Value(across.Name)
 	y, errY := r.Model.Value(up.Name)
@@ -80,7 +81,7 @@ func Bands(b *tbmodels.Bands) View {
 
 func bandPanel(m *tbmodels.Model, band tbmodels.Band) (Chart, Color) {
 	c := newCurve(m, band.Formula)
-	return Chart{Title: c.title, X: runAxis(m), Y: c.axis()}, cmp.Or(c.color, Blue)
+	return Chart{Title: c.title, X: runAxis(m), Y: c.axis(), Model: m}, cmp.Or(c.color, Blue)
 }
 
 // largestFirst orders the indices up to count by the size of a value.
@@ -109,6 +110,7 @@ func PRCC(p *tbmodels.PRCC) View {
 	chart := BarChart{
 		Title: "What drives " + p.Output, Axis: Axis{Label: "partial rank correlation", Min: -1, Max: 1},
 		Bars: []Bars{{Name: "PRCC", Color: Blue}}, Caption: "Whiskers are 95% confidence intervals. " + sampleCount(p.Sampled),
+		Model: p.Model,
 	}
 	for _, j := range strongestFirst(p) {
 		chart.Categories = append(chart.Categories, p.Ranges[j].Name)
@@ -140,6 +142,7 @@ func Scatter(p *tbmodels.PRCC, names ...string) View {
 		panels = append(panels, Chart{
 			Title: fmt.Sprintf("%s: PRCC %.2f", p.Ranges[j].Name, p.Coefficients[j].Value), X: rangeAxis(p.Ranges[j]), Y: Axis{Label: p.Output},
 			Series: []Series{{X: p.Inputs[j][:n], Y: p.Values[:n], Style: OpenPoints, Color: Blue}},
+			Model:  p.Model,
 		})
 	}
 	return Grid(min(len(panels), 3), panels...)
@@ -164,6 +167,7 @@ func PRCCOverTime(p *tbmodels.PRCCOverTime) View {
 		Title: "What drives " + p.Formula + ", over time", X: runAxis(p.Model), Height: 420,
 		Y:       Axis{Label: "partial rank correlation", Min: -1, Max: 1, Marks: []Mark{{Value: 0}}},
 		Caption: "Bands are 95% confidence intervals. " + sampleCount(p.Sampled),
+		Model:   p.Model,
 	}
 	for rank, j := range largestFirst(len(lines), func(j int) float64 { return reach[j] }) {
 		if rank == len(palette) {
@@ -185,6 +189,7 @@ func Sobol(s *tbmodels.Sobol) View {
 		Bars: []Bars{{Name: "alone (first order)"}, {Name: "with interactions (total)"}},
 		Caption: fmt.Sprintf("Mean %s, standard deviation %s. Whiskers are 95%% confidence intervals; an index below 0, or a first order above its total, is sampling error. %s",
 			formatNumber(s.Mean), formatNumber(s.StdDev), sampleCount(s.Sampled)),
+		Model: s.Model,
 	}
 	for _, j := range largestFirst(len(s.Total), func(j int) float64 { return s.Total[j].Value }) {
 		chart.Categories = append(chart.Categories, s.Ranges[j].Name)

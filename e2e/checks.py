@@ -8,7 +8,7 @@ from harness import Tab
 from playwright.sync_api import Locator, Page, expect
 
 # Counts the finite numbers in a chart's series, and the shapes that ECharts painted for them.
-# The series "frame" is an invisible helper, which does not count as data.
+# A series "frame" is an invisible helper, which does not count as data.
 CONTENT = """element => {
   const chart = echarts.getInstanceByDom(element);
   const count = value => typeof value === "number" ? +Number.isFinite(value)
@@ -16,7 +16,7 @@ CONTENT = """element => {
     : value ? count(value.value) : 0;
   let numbers = 0, shapes = 0;
   chart.getModel().eachSeries(series => {
-    if (series.id === "frame") return;
+    if (series.id.startsWith("frame")) return;
     numbers += count(series.option.data);
     chart.getViewOfSeriesModel(series).group.traverse(shape => { shapes += !shape.isGroup; });
   });

@@ -1,9 +1,11 @@
 """Works the legend, zoom, downloads, slider and theme of charts, in JupyterLab and saved."""
 
 import csv
+from itertools import combinations
+from xml.etree import ElementTree
 
 from checks import check_page, show
-from harness import Notebook, Tab, write_notebook
+from harness import IMPORT_CHARTS, Notebook, Tab, write_notebook
 from playwright.sync_api import Locator, expect
 
 MARKUP = "=</script><img src=x onerror=alert(1)>$a$"
@@ -122,3 +124,80 @@ def test_interactions(lab, tab, browser):
     with Tab(browser) as offline:
         offline.page.goto((lab.folder / "saved.html").as_uri())
         check_interactions(offline)
+
+
+SIZES = """
+import "github.com/tblab-go/tblab/tbmodels"
+%%
+m := tbmodels.Must(tbmodels.Parse("Sizes", `state S = 1e9 "susceptible"
+state T_L = 4e8 "latent"
+state I = 2e6 "active"
+state D = 0 "died"
+param beta = 8
+infected T_L, I
+S -> T_L : beta*S*I/1.4e9
+T_L -> I : 0.002*T_L
+I -> S : 0.5*I
+I -> D : 0.001*I
+horizon 30 year`))
+plane := charts.Chart{Title: "Plane of beta", Model: m, Series: []charts.Series{{
+    X: []float64{0, 0.1, 0.2, 0.3, 1, 2, 100}, Y: []float64{0, 0.1, 0, 1, 0.5, 2, 100},
+    Labels: []string{"p: none", "p: masks", "p: T_L", "p: {sub|x}", "p: <b>", "p: both", "p: all"},
+    Style: charts.Points,
+}}}
+charts.Show(charts.Trajectory(tbmodels.Must(m.Simulate(context.Background(), nil))), plane)"""
+
+# Gives the share of its panel's height that each curve's peak reaches.
+PEAKS = """element => echarts.getInstanceByDom(element).getModel().getSeries()
+  .filter(series => series.subType == "line").map(series => {
+    const axis = series.coordinateSystem.getAxis("y");
+    return axis.scale.normalize(Math.max(...series.option.data.map(point => point[1])));
+  })"""
+
+LABEL_BOXES = """element => {
+  const boxes = [];
+  const chart = echarts.getInstanceByDom(element);
+  chart.getViewOfSeriesModel(chart.getModel().getSeriesByIndex(0)).group.traverse(shape => {
+    const label = shape.getTextContent();
+    if (!label) return;
+    const box = label.getBoundingRect().clone();
+    box.applyTransform(label.getComputedTransform());
+    boxes.push([box.x, box.y, box.x + box.width, box.y + box.height]);
+  });
+  return boxes;
+}"""
+
+
+def svg_texts(chart: Locator) -> list[str]:
+    figure = ElementTree.parse(download(chart, "Download SVG").path())
+    return [node.text or "" for node in figure.iterfind(".//{*}text")]
+
+
+def test_every_curve_and_label_can_be_read(lab, tab, tmp_path, pytestconfig):
+    shots = pytestconfig.getoption("screenshots") or tmp_path
+    write_notebook(lab.folder / "sizes.ipynb", IMPORT_CHARTS + SIZES)
+    Notebook(tab, lab, "sizes.ipynb").run_all()
+    check_page(tab, 2)
+    curves, plane = tab.page.locator(".tblab-chart").all()
+    tab.page.screenshot(path=shots / "sizes.png")
+
+    assert option(curves, "grid.length") == 3
+    assert min(curves.evaluate(PEAKS)) > 0.1
+    texts = svg_texts(curves)
+    assert {"T", "L", "1,000,000,000"} <= set(texts)
+    assert not any("T_L" in text for text in texts)
+
+    press(curves, "Logarithmic scale")
+    assert option(curves, "yAxis.map(axis => axis.type)") == ["log"]
+    assert "Not drawn: 1 value that is not positive." in svg_texts(curves)
+    tab.page.screenshot(path=shots / "sizes-log.png")
+    press(curves, "Linear scale")
+    assert option(curves, "grid.length") == 3
+
+    boxes = plane.evaluate(LABEL_BOXES)
+    assert len(boxes) == 7
+    assert min(min(box) for box in boxes) >= 0
+    for a, b in combinations(boxes, 2):
+        assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+    assert {"Plane of β", "p: <b>"} <= set(svg_texts(plane))
+    assert tab.problems == []

@@ -3,7 +3,6 @@ package live
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/tbmodels"
@@ -41,7 +40,8 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 				controlled.Title = "Before the move"
 				controls.Title = controlled.Title
 			}
-			panels = append(onOneScale(resting, controlled), controls)
+			alike := charts.OnOneScale(resting, controlled)
+			panels = []charts.View{alike[0], alike[1], controls}
 		}
 		emit(charts.Group(threshold, status, charts.Grid(3, panels...)))
 	}
@@ -63,20 +63,6 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 	}
 	e.previous.Store(best)
 	show(charts.Note("%s.", objective(best, path)), best, false)
-}
-
-// onOneScale gives two charts the same Y axis, so that their heights can be compared.
-func onOneScale(a, b charts.Chart) []charts.View {
-	low, high := 0.0, 0.0
-	for _, s := range slices.Concat(a.Series, b.Series) {
-		low, high = min(low, slices.Min(s.Y)), max(high, slices.Max(s.Y))
-	}
-	if low > -1e-6*high {
-		low = 0 // rounding error
-	}
-	a.Y.Min, a.Y.Max = 1.05*low, 1.05*high
-	b.Y.Min, b.Y.Max = a.Y.Min, a.Y.Max
-	return []charts.View{a, b}
 }
 
 func r0Note(m *tbmodels.Model) charts.View {
