@@ -2,38 +2,22 @@ package charts
 
 import (
 	"context"
-	"embed"
+	_ "embed"
 	"fmt"
 	"html"
 	"io"
-	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/tblab-go/tblab/internal/app/assets"
 )
 
 var (
-	//go:embed runtime.js
-	runtimeFrame string
-	//go:embed script
-	drawingScripts embed.FS
 	//go:embed font.js
 	fontScript string
 	//go:embed style.css
 	styleSheet string
 )
-
-// runtimeScript is runtime.js with the drawing scripts in their place.
-var runtimeScript = func() string {
-	var drawing strings.Builder
-	for _, name := range []string{"text", "series", "labels", "toolbox", "layout"} {
-		source, _ := drawingScripts.ReadFile("script/" + name + ".js") // embedded, so it is there
-		drawing.Write(source)
-	}
-	return strings.Replace(runtimeFrame, "DRAWING;", drawing.String(), 1)
-}()
 
 type htmlWriter struct {
 	strings.Builder
@@ -75,31 +59,19 @@ func HTML(views ...View) string {
 	// The ignore classes keep Jupyter's MathJax away from dollar signs in text.
 	w.printf(`<div class="tblab tex2jax_ignore mathjax_ignore"><style>%s</style>`, compact(styleSheet))
 	w.views(views)
-	// A live explorer runs only its first picture's scripts, and a later one may have formulas.
-	if w.needsScript || hasMath(w.String()) {
-		w.printf("<script>%s</script>", strings.Replace(compact(fontScript), "FONT_PATH", assets.FontPath, 1))
+	script := ""
+	if hasMath(w.String()) {
+		script = strings.Replace(compact(fontScript), "FONT_PATH", assets.FontPath, 1)
 	}
 	if w.needsScript {
-		w.printf("<script>%s</script>", strings.Replace(compactScript(), "ECHARTS_PATH", assets.LabPath, 1))
+		script += strings.Replace(compactScript(), "ECHARTS_PATH", assets.LabPath, 1)
+	}
+	if script != "" {
+		w.printf("<script>%s</script>", script)
 	}
 	w.printf("</div>")
 	return w.String()
 }
-
-// spacedSign is a sign of JavaScript that needs no space about it, or else a quoted text, which keeps its own.
-var spacedSign = regexp.MustCompile(`"[^"]*"| ?([=<>!?:,;{}&|*]+) ?`)
-
-// compactScript is compact that also drops the spaces about signs, on lines that have no template or pattern.
-var compactScript = sync.OnceValue(func() string {
-	var out strings.Builder
-	for line := range strings.Lines(runtimeScript) {
-		if line = compact(line); !strings.ContainsAny(line, "`'\\") && !strings.Contains(line, "(/") {
-			line = spacedSign.ReplaceAllStringFunc(line, func(sign string) string { return strings.Trim(sign, " ") })
-		}
-		out.WriteString(line)
-	}
-	return out.String()
-})
 
 func hasMath(page string) bool { return strings.Contains(page, "</math>") }
 

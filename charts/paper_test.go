@@ -54,7 +54,7 @@ func TestComparisonShowsEachStanding(t *testing.T) {
 	p := tbmodels.Viriyapong()
 	c := tbmodels.Must(p.Compare(t.Context(), p.Strategies))
 	wantContains(t, squeezed(Comparison(c)), "cheapest", "efficient, after C", "dominated by C", "extendedly dominated")
-	wantContains(t, HTML(Comparison(c)), "no control, C, D")
+	wantContains(t, HTML(Comparison(c)), `"labels":["no control","C","E"]`)
 	if frontier := drawnCharts(t, Comparison(c))[0].values(0, 0); len(frontier) != 3 || frontier[0] != 0 {
 		t.Errorf("the frontier should run from no control through C to E: %v", frontier)
 	}

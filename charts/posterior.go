@@ -124,7 +124,7 @@ func eachUnknown(p *tbmodels.Posterior, names []string, panel func(u tbmodels.Un
 	var panels []View
 	for _, u := range chosen {
 		chart := panel(u)
-		chart.Title, chart.Height = u.Name, 240
+		chart.Title, chart.Height, chart.Model = u.Name, 240, p.Model
 		panels = append(panels, chart)
 	}
 	return Grid(min(len(panels), 3), panels...)
@@ -228,6 +228,7 @@ func Pairs(p *tbmodels.Posterior, names ...string) View {
 				X:      Axis{Label: across.Name, Log: spansDecades(across.Low, across.High)},
 				Y:      Axis{Label: up.Name, Log: spansDecades(up.Low, up.High)},
 				Series: []Series{{X: x, Y: y, Style: OpenPoints, Color: Blue}},
+				Model:  p.Model,
 			})
 		}
 	}

@@ -21,10 +21,12 @@
     return color == "rgba(0, 0, 0, 0)" ? background(node.parentElement) : color;
   };
 
-  // The files of script/, which draw one chart, stand here.
-  DRAWING;
+  // The files of script/ draw one chart. They travel deflated, and call render and background.
+  const packed = new Blob([Uint8Array.from(atob("PACKED_SCRIPTS"), (c) => c.charCodeAt(0))]);
+  const drawing = new Response(packed.stream().pipeThrough(new DecompressionStream("deflate-raw"))).text()
+    .then((source) => Function("render", "background", source + "return draw")(render, background));
 
-  const render = (el) => load().then(() => {
+  const render = (el) => load().then(() => drawing).then((draw) => {
     if (!lab.charts.has(el)) {
       el.textContent = "";
       lab.charts.add(el);
