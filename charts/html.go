@@ -17,6 +17,8 @@ var (
 	fontScript string
 	//go:embed style.css
 	styleSheet string
+	//go:embed math.css
+	mathStyle string
 )
 
 type htmlWriter struct {
@@ -61,6 +63,7 @@ func HTML(views ...View) string {
 	w.views(views)
 	script := ""
 	if hasMath(w.String()) {
+		w.printf("<style>%s</style>", compact(mathStyle))
 		script = strings.Replace(compact(fontScript), "FONT_PATH", assets.FontPath, 1)
 	}
 	if w.needsScript {
