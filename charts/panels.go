@@ -2,7 +2,6 @@ package charts
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -46,14 +45,15 @@ func (c Chart) panels(covered span) []panel {
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(size(b), size(a)) })
 
+	sizes := make([]float64, len(names))
+	for i, name := range names {
+		sizes[i] = size(name)
+	}
 	var panels []panel
-	for _, name := range names {
-		// A curve that is zero throughout needs no scale of its own.
-		if len(panels) == 0 || size(name) > 0 && size(name)*panelRatio < panels[len(panels)-1].size {
-			panels = append(panels, panel{size: size(name)})
-		}
-		last := &panels[len(panels)-1]
-		last.names = append(last.names, name)
+	for len(names) > 0 {
+		n := firstPanel(sizes)
+		panels = append(panels, panel{names: names[:n], size: sizes[0]})
+		names, sizes = names[n:], sizes[n:]
 	}
 	if len(panels) < 2 {
 		return nil
@@ -67,6 +67,37 @@ func (c Chart) panels(covered span) []panel {
 		home.axis.Marks = append(home.axis.Marks, mark)
 	}
 	return panels
+}
+
+// firstPanel returns how many of the descending sizes share the first panel. Of the cuts that lead to the fewest
+// panels, it takes the one at the widest gap.
+func firstPanel(sizes []float64) int {
+	best := mostInPanel(sizes)
+	if best == len(sizes) {
+		return best
+	}
+	fewest := fewestPanels(sizes[best:])
+	for n := best - 1; n > 0 && fewestPanels(sizes[n:]) == fewest; n-- {
+		if sizes[n-1]/sizes[n] > sizes[best-1]/sizes[best] {
+			best = n
+		}
+	}
+	return best
+}
+
+// mostInPanel counts the sizes that can share a panel with the first. A curve that is all zero fits anywhere.
+func mostInPanel(sizes []float64) int {
+	if n := slices.IndexFunc(sizes, func(size float64) bool { return size > 0 && size*panelRatio < sizes[0] }); n > 0 {
+		return n
+	}
+	return len(sizes)
+}
+
+func fewestPanels(sizes []float64) (count int) {
+	for ; len(sizes) > 0; count++ {
+		sizes = sizes[mostInPanel(sizes):]
+	}
+	return count
 }
 
 // unitOf labels a panel. In a chart of mixed units, that is the unit which its curves have in common.
@@ -143,7 +174,7 @@ func (c Chart) otherScale(covered span) *otherScale {
 
 	// A curve that dies out leaves the axis six decades below the lowest peak, and does not squeeze the others.
 	lowestPeak := shown.high
-	for curve := range maps.Values(covered.named) {
+	for _, curve := range covered.named {
 		if curve.high > 0 {
 			lowestPeak = min(lowestPeak, curve.high)
 		}

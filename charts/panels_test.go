@@ -47,6 +47,12 @@ func TestNoCurveIsUnderATenthOfItsPanel(t *testing.T) {
 	}
 }
 
+func TestPanelsPartAtTheWidestGap(t *testing.T) {
+	if got := panelsOf(drawnCharts(t, rising(1100, 830, 160, 120, 97, 0))[0]); !slices.Equal(got, []int{0, 0, 1, 1, 1, 1}) {
+		t.Errorf("panels %v", got)
+	}
+}
+
 func TestChartsThatAreComparedKeepTheirPanels(t *testing.T) {
 	a, b := rising(100, 1, 0), rising(100, 50, 1)
 	alike := OnOneScale(a, b)

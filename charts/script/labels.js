@@ -18,9 +18,10 @@ const placeLabels = (chart, series, widthOf) => {
   const crosses = ([l, t, r, b], [[x0, y0], [x1, y1]]) =>
     overlap([l, t, r, b], [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)]) &&
     Math.abs([[l, t], [l, b], [r, t], [r, b]].reduce((sum, [x, y]) => sum + Math.sign((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)), 0)) < 4;
-  const directions = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1], [0.4, -1], [-0.4, -1], [1, -0.4], [-1, -0.4]];
+  const directions = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1], [0.4, -1], [-0.4, -1], [1, -0.4], [-1, -0.4], [0.1, -1]];
   const boxes = [];
-  for (const [key, x, y, half] of wanted) {
+  // Short labels go first, as they leave most room for the others and their leaders.
+  for (const [key, x, y, half] of wanted.sort((a, b) => a[3] - b[3])) {
     let best = null;
     for (let reach = 7; reach < 200 && !(best?.cost <= reach); reach += 9) {
       for (const [dx, dy] of directions) {
@@ -28,7 +29,7 @@ const placeLabels = (chart, series, widthOf) => {
         const box = [cx - half, cy - 7, cx + half, cy + 7], leader = [[x, y], end];
         const inside = area.contain(box[0], box[3]) && area.contain(box[2], box[3]) && box[1] > area.y - 14;
         if (!inside || taken.some((other) => overlap(box, other))) continue;
-        const cost = reach + 60 * (lines.filter((line) => crosses(box, line)).length + boxes.filter((other) => crosses(other, leader)).length);
+        const cost = reach + 100 * lines.filter((line) => crosses(box, line)).length + 150 * boxes.filter((other) => crosses(other, leader)).length;
         if (!(best?.cost <= cost)) best = { cost, box, x: cx, y: cy, leader: reach > 7 && leader };
       }
     }

@@ -85,7 +85,7 @@ const optionOf = (el, chart, color, paper, selected) => {
   const yAxes = panels.map((panel, k) => ({ ...axis(1, { ...yAxis, ...panel }, k, switched ? other.ticks : ticks[1]),
     name: "", splitNumber: each < 160 ? 3 : 5 }));
   return { ...option, series: drawn, grid, graphic, legend, xAxis: xAxes, yAxis: yAxes,
-    title: { text: names.rich(title), left: 0, top: 2, textStyle: { ...text, fontSize: 13, fontWeight: 600, lineHeight: 16, width: titleWidth, overflow: "break" } },
+    title: { text: names.rich(title), left: 0, top: 2, textStyle: { ...(names.rich(title).includes("{sub|") ? text : { color }), fontSize: 13, fontWeight: 600, lineHeight: 16, width: titleWidth, overflow: "break" } },
     tooltip: { trigger: "axis", confine: true, formatter: tooltipOf(el, chart, spec, names), backgroundColor: paper, borderColor: "#888",
       textStyle: { color, fontSize: 12 }, axisPointer: { type: yAxis.data ? "shadow" : spec.trace ? "line" : "none" } },
     toolbox: toolboxOf(el, chart, spec, { color, fontSize: 12 }, paper),
