@@ -18,7 +18,8 @@ const placeLabels = (chart, series, widthOf) => {
   const crosses = ([l, t, r, b], [[x0, y0], [x1, y1]]) =>
     overlap([l, t, r, b], [Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)]) &&
     Math.abs([[l, t], [l, b], [r, t], [r, b]].reduce((sum, [x, y]) => sum + Math.sign((x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)), 0)) < 4;
-  const directions = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1], [0.4, -1], [-0.4, -1], [1, -0.4], [-1, -0.4], [0.1, -1]];
+  const around = Array.from({ length: 36 }, (_, k) => [Math.cos((k + 0.5) * Math.PI / 18), -Math.sin((k + 0.5) * Math.PI / 18)]);
+  const directions = [[0, -1], [1, 0], [-1, 0], [0, 1], ...around];
   const boxes = [];
   // Short labels go first, as they leave most room for the others and their leaders.
   for (const [key, x, y, half] of wanted.sort((a, b) => a[3] - b[3])) {
@@ -43,7 +44,7 @@ const placeLabels = (chart, series, widthOf) => {
 };
 
 const addLabels = (chart, series, names, text) => {
-  const labelled = series.filter((s) => s.labels), crowd = labelled.flatMap((s) => s.labels).length > 150;
+  const labelled = series.filter((s) => s.labels), crowd = labelled.flatMap((s) => s.labels).length > 100;
   let places;
   const layout = ({ seriesIndex, dataIndex }) => {
     // ECharts asks for all labels in one go, whenever it draws.
