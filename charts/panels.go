@@ -103,7 +103,8 @@ func fewestPanels(sizes []float64) (count int) {
 // unitOf labels a panel. In a chart of mixed units, that is the unit which its curves have in common.
 func (c Chart) unitOf(names []string) string {
 	unit := c.ownAxes[names[0]].Label
-	if c.Y.Label != mixedUnit || slices.ContainsFunc(names, func(name string) bool { return c.ownAxes[name].Label != unit }) {
+	differs := func(name string) bool { return c.ownAxes[name].Label != unit }
+	if c.Y.Label != mixedUnit || slices.ContainsFunc(names, differs) {
 		return c.Y.Label
 	}
 	return cmp.Or(unit, c.Y.Label)
@@ -145,7 +146,8 @@ func (p *plot) addPanels(x Axis, panels []panel, covered, shared span) {
 		all := p.config.MultiSeries
 		all[len(all)-1].Id += strconv.Itoa(k)
 		for i, s := range all {
-			if data, ok := s.Data.(seriesData); ok && (i == len(all)-1 || s.Id == "" && slices.Contains(panel.names, s.Name)) {
+			belongs := i == len(all)-1 || s.Id == "" && slices.Contains(panel.names, s.Name)
+			if data, ok := s.Data.(seriesData); ok && belongs {
 				data.Panel = k
 				all[i].Data = data
 			}

@@ -27,7 +27,9 @@ var compactScript = sync.OnceValue(func() string {
 		_, _ = packer.Write([]byte(tighten(string(source))))
 	}
 	_ = packer.Close()
-	return strings.Replace(tighten(runtimeScript), "PACKED_SCRIPTS", base64.StdEncoding.EncodeToString(packed.Bytes()), 1)
+
+	encoded := base64.StdEncoding.EncodeToString(packed.Bytes())
+	return strings.Replace(tighten(runtimeScript), "PACKED_SCRIPTS", encoded, 1)
 })
 
 // spacedSign is a sign of JavaScript that needs no space about it, or else a quoted text, which keeps its own.

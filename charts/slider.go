@@ -52,7 +52,8 @@ func (s Slider) writeHTML(w *htmlWriter) {
 	}
 	w.needsScript = true
 	spans, outer := s.spans(), w.sharedSpans
-	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, symbolsIn(s.model(), s.Label).html(s.Label))
+	label := symbolsIn(s.model(), s.Label).html(s.Label)
+	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, label)
 	w.printf(`<input type="range" min="0" max="%d" value="%d" autocomplete="off"><output></output></label><div></div>`,
 		len(s.Frames)-1, s.Start)
 	for _, frame := range s.Frames {

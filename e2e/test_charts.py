@@ -139,7 +139,7 @@ S -> T_L : beta*S*I/1.4e9
 T_L -> I : 0.002*T_L
 I -> S : 0.5*I
 I -> D : 0.001*I
-horizon 30 year`))
+horizon 30 "year"`))
 plane := charts.Chart{Title: "Plane of beta", Model: m, Series: []charts.Series{{
     X: []float64{0, 0.1, 0.2, 0.3, 1, 2, 100}, Y: []float64{0, 0.1, 0, 1, 0.5, 2, 100},
     Labels: []string{"p: none", "p: masks", "p: T_L", "p: {sub|x}", "p: <b>", "p: both", "p: all"},

@@ -50,7 +50,7 @@ def test_formulas_bring_their_font(lab, tab, browser, tmp_path, pytestconfig):
 
         # With no mathematical font at all, a root still covers what it should.
         bare = tmp_path / "bare.html"
-        text = saved.read_text().replace("@font-face", "@unused").replace(",math", ",serif")
+        text = saved.read_text().replace("@font-face", "@unused").replace(",math", ",monospace")
         bare.write_text(text.replace(' Math"', ' Absent"'))
         offline.page.goto(bare.as_uri())
         assert offline.page.evaluate(FONT_STATE) == {"loaded": False, "fontless": True}

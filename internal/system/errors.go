@@ -32,7 +32,8 @@ func (e *Mistake) Error() string {
 }
 
 func (d *Definition) mistake(at flat.Position, suggestion, format string, args ...any) *Mistake {
-	return &Mistake{File: d.Name, Position: at, Cause: fmt.Sprintf(format, args...), Suggestion: suggestion, Text: d.Text}
+	cause := fmt.Sprintf(format, args...)
+	return &Mistake{File: d.Name, Position: at, Cause: cause, Suggestion: suggestion, Text: d.Text}
 }
 
 // NoAnswerError says why a question has no answer for a model.

@@ -261,7 +261,8 @@ func fenced(open, inner, closing string) string {
 		if symbol == "" {
 			return ""
 		}
-		if !strings.Contains(inner, "<mfrac>") && !strings.Contains(inner, "<mtable") && !strings.Contains(inner, "<munder") {
+		has := func(tag string) bool { return strings.Contains(inner, tag) }
+		if !has("<mfrac>") && !has("<mtable") && !has("<munder") {
 			return fixedFence(symbol)
 		}
 		return element("mo", symbol)

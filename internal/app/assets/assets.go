@@ -45,7 +45,8 @@ var MathFont = Script{
 
 // FontFace returns a style sheet that holds the mathematical font, under the name that charts' own asks for.
 func FontFace(font []byte) string {
-	return `@font-face{font-family:"tblab math";src:url(data:font/woff2;base64,` + base64.StdEncoding.EncodeToString(font) + ")}"
+	encoded := base64.StdEncoding.EncodeToString(font)
+	return `@font-face{font-family:"tblab math";src:url(data:font/woff2;base64,` + encoded + ")}"
 }
 
 // stem is the name of the package's archive, without its extension.
