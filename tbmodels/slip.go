@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"time"
 	"unicode"
 
 	"golang.org/x/text/width"
@@ -57,6 +58,7 @@ func (s *slip) Error() string {
 	}
 	// Any panic besides Must's two is a bug, which keeps its trace.
 	if _, bug := errors.AsType[runtime.Error](s.cause); panics == 2 && !bug {
+		time.Sleep(50 * time.Millisecond) // GoNB reads stdout apart, and what the cell printed should come first
 		fmt.Fprint(os.Stderr, s.report(os.Getenv("TBLAB_HEADLESS") == ""))
 		os.Exit(1)
 	}

@@ -95,13 +95,18 @@ func (p *parser) row() string {
 		case "", "}", "&", `\\`, `\right`, `\end`:
 			return out.String()
 		}
+		isFunction := slices.Contains(functions, strings.TrimPrefix(token, `\`))
+		if written := out.String(); isFunction && written != "" && !strings.HasSuffix(written, "</mo>") &&
+			!strings.HasSuffix(written, "</mspace>") {
+			out.WriteString(space("0.17"))
+		}
 		if afterOperator && token == "-" {
 			p.next()
 			out.WriteString(`<mo form="prefix" lspace="0" rspace="0">−</mo>`)
 		} else {
 			out.WriteString(p.scripted())
 		}
-		if slices.Contains(functions, strings.TrimPrefix(token, `\`)) && p.peek() != `\left` && p.peek() != "(" {
+		if isFunction && p.peek() != `\left` && p.peek() != "(" {
 			out.WriteString(space("0.17"))
 		}
 		afterOperator = isRelation(token) || slices.Contains([]string{"(", "[", ",", `\cdot`, `\times`}, token)

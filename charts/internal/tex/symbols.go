@@ -26,7 +26,7 @@ var operators = pairs(`cdot ⋅ times × div ÷ pm ± mp ∓ le ≤ leq ≤ ge �
 var fences = pairs(`{ { } } | ‖ lvert | rvert | vert | lVert ‖ rVert ‖ Vert ‖ langle ⟨ rangle ⟩ lbrace { rbrace }
 	lfloor ⌊ rfloor ⌋ lceil ⌈ rceil ⌉`)
 
-var accents = pairs(`dot ˙ ddot ¨ hat ^ widehat ^ bar ¯ tilde ~ widetilde ~ vec →`)
+var accents = pairs(`dot ˙ ddot ¨ hat ˆ widehat ˆ bar ¯ tilde ˜ widetilde ˜ vec →`)
 
 var spaces = pairs(`, 0.17 : 0.22 ; 0.28 ! 0 quad 1 qquad 2`)
 
