@@ -71,7 +71,8 @@ func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmo
 	case t.Proof == tbmodels.Refuted:
 		return Note("Global stability of the %s state is refuted: %s.", kind, reason)
 	case t.Argument == nil:
-		return Warning("Global stability of the %s state is undecided: %s. It may hold all the same.", kind, reason)
+		return Warning("Global stability of the %s state is undecided: %s. It may hold all the same: "+
+			"Model.Convergence tries it from many starts.", kind, reason)
 	}
 
 	a := t.Argument

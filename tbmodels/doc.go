@@ -13,7 +13,7 @@
 // threshold and, through [Reproduction.Sensitivity], what moves it. [Model.Equilibria] finds where the model rests and
 // whether it stays there, and [Model.Bifurcation] follows that as a value changes. A model that changes with time has
 // these as of a date: [Model.AsOf]. [Model.Convergence], [Model.Lyapunov], [Model.CastilloChavez] and [Model.Compound]
-// try the usual arguments for global stability on samples.
+// try the usual arguments for global stability on samples. [Model.Derive] gives formulas and proofs by exact algebra.
 //
 // # Control
 //

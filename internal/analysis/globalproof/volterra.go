@@ -46,7 +46,7 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	weights := p.Weights(rows, len(core))
 	if weights == nil {
 		return nil, errors.New("no weights make the derivative of the Volterra function a sum of negative terms, " +
-			"as is usual where people return to a susceptible compartment or are infected again")
+			"as is usual where people become susceptible again, are infected again, or mix in a total that disease changes")
 	}
 	proof, level, err := t.writeVolterra(p, core, weights, ratios)
 	if err != nil {
