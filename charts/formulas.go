@@ -55,11 +55,12 @@ func where(d *tbmodels.Derivation, definitions []tbmodels.Equation) View {
 
 // abbreviations defines short sums in running text, and the others on lines of their own.
 func abbreviations(definitions []tbmodels.Equation) View {
-	const inlineWidth = 40
+	const inlineWidth, inlineProducts = 40, 2
 	var short, long []tbmodels.Equation
 	for _, e := range definitions {
 		switch {
-		case len(e.Right.Text) > inlineWidth || strings.Contains(e.Right.Text, "/"):
+		case len(e.Right.Text) > inlineWidth, strings.Count(e.Right.Text, "*") > inlineProducts,
+			strings.Contains(e.Right.Text, "/"):
 			long = append(long, e)
 		default:
 			short = append(short, e)
