@@ -43,7 +43,7 @@ func (r *run) release() {
 
 func newRun(p Problem, s Settings) *run {
 	n, r := len(p.Initial), spareRuns.Get().(*run)
-	r.Problem, r.Settings, r.t, r.solution = p, s, p.Start, &Solution{}
+	r.Problem, r.Settings, r.t, r.solution = p, s, p.Start, newSolution(n, max(len(s.Times), 1))
 	vectors := [...]*[]float64{&r.y, &r.f, &r.yNew, &r.fNew, &r.stage, &r.failure, &r.k[0], &r.k[1], &r.k[2], &r.k[3], &r.k[4]}
 	r.memory = zeros(r.memory, n*(len(vectors)+curveTerms))
 	for i, vector := range vectors {
@@ -56,10 +56,10 @@ func newRun(p Problem, s Settings) *run {
 	r.keepWithinPieces()
 	copy(r.y, p.Initial)
 	if len(s.Times) > 0 {
-		r.solution.T, r.solution.Y = slices.Clone(s.Times), linear.Rows(n, len(s.Times))
+		copy(r.solution.T, s.Times)
 		return r
 	}
-	r.solution.T, r.solution.Y = []float64{r.t}, linear.Rows(n, 1)
+	r.solution.T[0] = r.t
 	for i, v := range r.y {
 		r.solution.Y[i][0] = v
 	}
@@ -186,6 +186,9 @@ func (r *run) due(end float64) (times []float64, first int) {
 func (r *run) reportCurve(end float64) {
 	s := r.solution
 	if len(r.Times) == 0 {
+		if len(s.curves)+len(r.curve) > cap(s.curves) && len(s.curves) < maxStored/8 {
+			s.curves = slices.Grow(s.curves, len(s.curves)+32*len(r.curve)) // append alone would copy them far more often
+		}
 		s.T, s.curves = append(s.T, end), append(s.curves, r.curve...)
 		for i, v := range r.yNew {
 			s.Y[i] = append(s.Y[i], v)

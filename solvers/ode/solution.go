@@ -3,6 +3,9 @@ package ode
 import (
 	"math"
 	"slices"
+	"sync"
+
+	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 // maxStored limits the numbers that one solution holds.
@@ -18,6 +21,26 @@ type Solution struct {
 	curves []float64 // one curve for each step
 }
 
+var spareSolutions sync.Pool
+
+// Release lets a later run reuse the solution's memory, which spares a sweep most of its garbage.
+// It is optional. Neither the solution nor its slices may be used afterwards.
+func (s *Solution) Release() { spareSolutions.Put(s) }
+
+// newSolution returns a solution with room for so many components and times, whose values are stale.
+func newSolution(components, times int) *Solution {
+	spare, _ := spareSolutions.Get().(*Solution)
+	tooShort := func(series []float64) bool { return cap(series) < times }
+	if spare == nil || len(spare.Y) != components || tooShort(spare.T) || slices.ContainsFunc(spare.Y, tooShort) {
+		return &Solution{T: make([]float64, times), Y: linear.Rows(components, times)}
+	}
+	for i := range spare.Y {
+		spare.Y[i] = spare.Y[i][:times]
+	}
+	*spare = Solution{T: spare.T[:times], Y: spare.Y, curves: spare.curves[:0]}
+	return spare
+}
+
 // A curve is a step's interpolant. For each component it holds the five coefficients of
 // c0 + s(c1 + (1-s)(c2 + s(c3 + (1-s)c4))), where s runs from 0 to 1 over the step.
 const curveTerms = 5
@@ -30,7 +53,7 @@ func interpolate(curve []float64, s float64) float64 {
 // At writes the solution at time t into y, which must have a place for each component, and returns y.
 // The values are NaN outside the interval, and if Settings.Times was given.
 func (s *Solution) At(t float64, y []float64) []float64 {
-	if s.curves == nil || !(t >= s.T[0] && t <= s.T[len(s.T)-1]) {
+	if len(s.curves) == 0 || !(t >= s.T[0] && t <= s.T[len(s.T)-1]) {
 		for i := range y {
 			y[i] = math.NaN()
 		}

@@ -177,6 +177,7 @@ func (c *calibration) predict(ctx context.Context, x, expected []float64) error 
 	if err != nil {
 		return err
 	}
+	defer path.Release()
 	for _, o := range c.observers {
 		if _, err := o.predict(m, path, o.Data.Times, expected); err != nil {
 			return err

@@ -203,6 +203,7 @@ func (e *Evidence) Expect(ctx context.Context, m *system.System, tolerance float
 	if err != nil {
 		return nil, nil, err
 	}
+	defer path.Release()
 	all, notes = make([]Expectation, 0, e.Values), path.Notes
 	for _, l := range e.Lines {
 		var more []string

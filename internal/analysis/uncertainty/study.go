@@ -208,6 +208,7 @@ func (s *study) overTime(formulas []string, times []float64) (measure, error) {
 		if err != nil {
 			return err
 		}
+		defer path.Release()
 		machine := program.Bind(m.Env(nil))
 		x, values := make([]float64, len(path.Y)), make([]float64, len(nodes))
 		for k, t := range times {

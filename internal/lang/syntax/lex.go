@@ -108,7 +108,7 @@ type lexer struct {
 }
 
 func tokenize(line string, number int) []token {
-	l := lexer{line: []rune(line), number: number}
+	l := lexer{line: []rune(line), number: number, tokens: make([]token, 0, min(len(line)/2, 24)+1)}
 	for l.skip(isBlank); l.next < len(l.line) && l.peek(0) != '#'; l.skip(isBlank) {
 		at := l.position()
 		switch r := l.peek(0); {
