@@ -97,7 +97,7 @@ func benchStrata(ctx context.Context) error {
 			return err
 		}
 		for _, e := range []entry{deSolve, sciPy, own} {
-			fmt.Printf("| %d | %s | %.0e | %.1e | %.2f | %.2fx |\n",
+			fmt.Printf("| %d | %s | %.1e | %.1e | %.2f | %.2fx |\n",
 				10*ages, e.method, e.tolerance, e.worst, 1e3*e.seconds, min(deSolve.seconds, sciPy.seconds)/e.seconds)
 		}
 	}
@@ -137,7 +137,7 @@ func simulateByAge(ctx context.Context, ages int, exactFile string) (entry, erro
 		return entry{}, err
 	}
 	model := tbmodels.Must(tbmodels.Parse("ages", byAge(ages)))
-	for exponent := -5.0; exponent >= -12; exponent -= 0.5 {
+	for exponent := -5.0; exponent >= -12; exponent -= 0.25 {
 		tolerance := math.Pow(10, exponent)
 		settings := &tbmodels.SimulateSettings{RelTol: tolerance, AbsTol: tolerance, Times: linear.Grid(0, 200, 201)}
 		trajectory, err := model.Simulate(ctx, settings)

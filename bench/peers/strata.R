@@ -9,7 +9,7 @@ exact <- readBin("exact.bin", "double", 201 * length(initial))
 
 # lsoda turns to a dense Jacobian, which takes minutes for thousands of compartments.
 for (method in c("adams", "ode45", if (ages <= 100) "lsoda")) {
-  for (tolerance in 10^seq(-5, -12, by = -0.5)) {
+  for (tolerance in 10^seq(-5, -12, by = -0.25)) {
     run <- function() {
       ode(initial, 0:200, "derivs", ages, method, dllname = "strata", initfunc = "initmod",
           rtol = tolerance, atol = tolerance)

@@ -66,7 +66,7 @@ def main() -> None:
     exact.tofile("exact.bin")
 
     for method in ["vode", "dopri5", "RK45", "DOP853"] + ["odeint"] * (ages <= 100):
-        for tolerance in 10 ** np.arange(-5, -12.1, -0.5):
+        for tolerance in 10 ** np.arange(-5, -12.1, -0.25):
             run = partial(solve, method, tolerance, initial, args)
             error = np.max(abs(run() - exact) / (abs(exact) + 1))
             if error <= target:

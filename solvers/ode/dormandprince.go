@@ -6,6 +6,7 @@ import "math"
 type dormandPrince struct {
 	*run
 	steps, stiffSigns, calmSigns int
+	lastFailure                  float64 // of a large problem
 }
 
 func (d *dormandPrince) try(h float64) (failure, growth float64) {
@@ -74,6 +75,10 @@ func stepGrowth(squaredError float64, order int64) float64 {
 }
 
 func (d *dormandPrince) report(h, end float64) {
+	if d.Linear != nil && len(d.Times) > 0 {
+		d.reportLarge(h, end)
+		return
+	}
 	for i, y := range d.y {
 		c := d.writeHermite(i, y, h)
 		c[4] = h * (-12715105075./11282082432*d.f[i] + 87487479700./32700410799*d.k[1][i] - 10690763975./1880347072*d.k[2][i] +

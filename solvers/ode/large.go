@@ -81,5 +81,41 @@ func (d *dormandPrince) tryLarge(h float64) (failure, growth float64) {
 	}
 	d.solution.Evaluations += 6
 	failure = d.errorSize()
-	return failure, stepGrowth(failure, 10)
+	if !(failure <= 1) {
+		return failure, stepGrowth(failure, 10)
+	}
+	// The steps of a large model are mostly held down by stability. There the last error must count too, or many fail
+	// (Gustafsson's control, with the exponents of Hairer and Wanner's DOPRI5).
+	growth = 0.9 * math.Pow(failure, -0.17/2) * math.Pow(max(d.lastFailure, 1e-8), 0.04/2)
+	d.lastFailure = failure
+	return failure, min(max(growth, 0.2), 8)
+}
+
+// reportLarge is report for chosen times, with the interpolant written as weights of the stages.
+func (d *dormandPrince) reportLarge(h, end float64) {
+	vectors := [][]float64{d.f, d.k[1], d.k[2], d.k[3], d.k[4], d.fNew, d.failure, d.y}
+	linear.Combine(d.failure, []float64{1, -1}, [][]float64{d.yNew, d.y})
+	times, first := d.due(end)
+	for k, t := range times {
+		values := d.yNew
+		if s := (t - d.t) / (end - d.t); s < 1 {
+			// The factors of c2, c3 and c4 in the curve.
+			second, third, fourth := s*(1-s), s*s*(1-s), h*s*s*(1-s)*(1-s)
+			weights := []float64{
+				h*(second-third) - fourth*(12715105075./11282082432),
+				fourth * (87487479700. / 32700410799),
+				-fourth * (10690763975. / 1880347072),
+				fourth * (701980252875. / 199316789632),
+				-fourth * (1453857185. / 822651844),
+				fourth*(69997945./29380423) - h*third,
+				s - second + 2*third,
+				1,
+			}
+			values = d.curve[:len(d.y)]
+			linear.Combine(values, weights, vectors)
+		}
+		for i, series := range d.solution.Y {
+			series[first+k] = values[i]
+		}
+	}
 }

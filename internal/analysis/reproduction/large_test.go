@@ -130,11 +130,11 @@ func TestSparseEquilibriaAreTheDenseOnes(t *testing.T) {
 
 func TestSparseRunsAndBoundsAreTheDenseOnes(t *testing.T) {
 	eachTwin(t, func(t *testing.T, dense, sparse *system.System) {
-		want := modeltest.Must(dense.Integrate(t.Context(), system.Settings{Times: []float64{30}}))
+		want := modeltest.Must(dense.Integrate(t.Context(), system.Settings{Times: []float64{1.7, 12.3, 30}}))
 		for _, method := range []ode.Method{ode.Auto, ode.Stiff} {
-			got := modeltest.Must(sparse.Integrate(t.Context(), system.Settings{Method: method, Times: []float64{30}}))
+			got := modeltest.Must(sparse.Integrate(t.Context(), system.Settings{Method: method, Times: []float64{1.7, 12.3, 30}}))
 			for i, series := range want.Y {
-				same(t, "the last state", got.Y[i], series, 1e-5)
+				same(t, "a state", got.Y[i], series, 1e-5)
 			}
 		}
 		if got, want := positivity.Total(sparse).Conclusion, positivity.Total(dense).Conclusion; got != want {

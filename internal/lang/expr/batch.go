@@ -182,7 +182,7 @@ func (m *Machine) runBatches() {
 				r[to] = r[from[0]] * r[from[1]]
 			}
 		case sumBatch:
-			b.addUp(m.packed[k].weights, r)
+			linear.Gather(r, b.to, b.from, m.packed[k].weights)
 		case matrixBatch:
 			b.multiply(&m.packed[k], r)
 		}
@@ -210,33 +210,3 @@ func (b *batch) multiply(p *packed, r []float64) {
 	}
 }
 
-// addUp computes short sums. The commonest lengths have a loop of their own, without an inner one.
-func (b *batch) addUp(weights, r []float64) {
-	from := b.from
-	weights = weights[:len(from)]
-	switch b.terms {
-	case 2:
-		for i, to := range b.to {
-			w, f := weights[2*i:2*i+2:2*i+2], from[2*i:2*i+2:2*i+2]
-			r[to] = w[0]*r[f[0]] + w[1]*r[f[1]]
-		}
-	case 3:
-		for i, to := range b.to {
-			w, f := weights[3*i:3*i+3:3*i+3], from[3*i:3*i+3:3*i+3]
-			r[to] = w[0]*r[f[0]] + w[1]*r[f[1]] + w[2]*r[f[2]]
-		}
-	case 4:
-		for i, to := range b.to {
-			w, f := weights[4*i:4*i+4:4*i+4], from[4*i:4*i+4:4*i+4]
-			r[to] = w[0]*r[f[0]] + w[1]*r[f[1]] + (w[2]*r[f[2]] + w[3]*r[f[3]])
-		}
-	default:
-		for i, to := range b.to {
-			w, sum := weights[b.terms*i:][:b.terms], 0.0
-			for j, f := range from[b.terms*i:][:len(w)] {
-				sum += w[j] * r[f]
-			}
-			r[to] = sum
-		}
-	}
-}

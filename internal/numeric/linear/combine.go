@@ -29,3 +29,20 @@ func combineFrom(first int, out, weights []float64, vectors [][]float64) {
 		out[i] = sum
 	}
 }
+
+// Gather sets each r[to[i]] to a weighted sum of other entries of r. The sums are equally long and not empty, and from
+// and weights list their terms one sum after another. The places are not checked: all must lie within r.
+func Gather(r []float64, to, from []uint32, weights []float64) {
+	if len(to) == 0 {
+		return
+	}
+	terms := len(from) / len(to)
+	weights = weights[:len(from)]
+	for i := gatherWide(r, to, from, weights, terms); i < len(to); i++ {
+		w, sum := weights[terms*i:][:terms], 0.0
+		for j, f := range from[terms*i:][:len(w)] {
+			sum += w[j] * r[f]
+		}
+		r[to[i]] = sum
+	}
+}

@@ -19,3 +19,16 @@ func hasFMA() bool
 //
 //go:noescape
 func combineFMA(out, weights []float64, vectors [][]float64)
+
+// gatherWide does the sums of Gather four at a time, and returns how many that is.
+func gatherWide(r []float64, to, from []uint32, weights []float64, terms int) (done int) {
+	if !wide || terms == 0 {
+		return 0
+	}
+	done = len(to) &^ 3
+	gatherFMA(r, to[:done], from, weights, terms)
+	return done
+}
+
+//go:noescape
+func gatherFMA(r []float64, to, from []uint32, weights []float64, terms int)

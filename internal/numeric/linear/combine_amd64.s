@@ -59,3 +59,51 @@ vector:
 done:
 	VZEROUPPER
 	RET
+
+// TERM adds to a sum the term whose place and weight are at two addresses.
+#define TERM(place, weight, sum) MOVL place, AX; VMOVSD weight, X4; VFMADD231SD (DI)(AX*8), X4, sum
+
+// STORE writes a sum to the place at an address.
+#define STORE(sum, place) MOVL place, AX; VMOVSD sum, (DI)(AX*8)
+
+// func gatherFMA(r []float64, to, from []uint32, weights []float64, terms int)
+TEXT ·gatherFMA(SB), NOSPLIT, $0-104
+	MOVQ r_base+0(FP), DI
+	MOVQ to_base+24(FP), R8
+	MOVQ to_len+32(FP), R9
+	MOVQ from_base+48(FP), BX
+	MOVQ weights_base+72(FP), SI
+	MOVQ terms+96(FP), R10 // where the second sum starts,
+	LEAQ (R10)(R10*1), R11 // the third,
+	LEAQ (R10)(R10*2), R12 // and the fourth
+
+sums:
+	SUBQ   $4, R9
+	JLT    done
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   R10, CX
+
+term:
+	TERM((BX), (SI), X0)
+	TERM((BX)(R10*4), (SI)(R10*8), X1)
+	TERM((BX)(R11*4), (SI)(R11*8), X2)
+	TERM((BX)(R12*4), (SI)(R12*8), X3)
+	ADDQ $4, BX
+	ADDQ $8, SI
+	DECQ CX
+	JNZ  term
+
+	STORE(X0, (R8))
+	STORE(X1, 4(R8))
+	STORE(X2, 8(R8))
+	STORE(X3, 12(R8))
+	ADDQ $16, R8
+	LEAQ (BX)(R12*4), BX
+	LEAQ (SI)(R12*8), SI
+	JMP  sums
+
+done:
+	RET

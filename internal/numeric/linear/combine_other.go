@@ -3,3 +3,5 @@
 package linear
 
 func combineWide(_, _ []float64, _ [][]float64) (done int) { return 0 }
+
+func gatherWide(_ []float64, _, _ []uint32, _ []float64, _ int) (done int) { return 0 }
