@@ -26,6 +26,9 @@ var Accumulators = Derive(func(d *Definition) []int {
 			balance = append(balance, rate)
 		}
 	}
+	if d.IsLarge() && !slices.ContainsFunc(d.Equations, func(n *expr.Node) bool { return n != nil }) {
+		balance = d.crossingFlows(unread)
+	}
 	terms := expr.Expand(expr.Sum(balance...), ^expr.Classes(0))
 
 	// In a closed population, those that take up its losses hold people: first whole losses, then shares of the rest.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/numeric/sparse"
 	"github.com/tblab-go/tblab/internal/progress"
@@ -58,6 +59,25 @@ func (s *System) SparseJacobian(env *expr.Env) (*sparse.Matrix, error) {
 		}
 	}
 	return nil, NoAnswer("Jacobian", "a derivative is not finite at %s", s.Describe(env[expr.State]))
+}
+
+// crossingFlows returns what the compartments, but for some left out, gain and lose by flows. Those among themselves
+// would cancel, but only once every force of infection had been multiplied out.
+func (d *Definition) crossingFlows(leftOut []int) []*expr.Node {
+	outside := map[int]bool{flat.Outside: true}
+	for _, i := range leftOut {
+		outside[i] = true
+	}
+	var rates []*expr.Node
+	for _, flow := range d.Flows {
+		switch {
+		case outside[flow.From] && !outside[flow.To]:
+			rates = append(rates, flow.Rate)
+		case !outside[flow.From] && outside[flow.To]:
+			rates = append(rates, expr.Negate(flow.Rate))
+		}
+	}
+	return rates
 }
 
 // sparseSteps is the [ode.Linear] of a machine that computes rates.
