@@ -111,9 +111,12 @@ func (a *analysis) summarise(p printer) {
 func (a *analysis) summarisePositivity(p printer) {
 	const shown = 8
 	positivity := a.model.Positivity()
-	open := slices.DeleteFunc(slices.Clone(positivity.Faces), func(f tbmodels.Face) bool { return f.Proof == tbmodels.Proved })
+	open := slices.DeleteFunc(slices.Clone(positivity.Faces), func(f tbmodels.Face) bool {
+		return f.Proof == tbmodels.Proved
+	})
 	p.heading("Positivity: %s", positivity.Proof)
-	p.line("  %d of the %d compartments are proved to lose nobody when empty", len(positivity.Faces)-len(open), len(positivity.Faces))
+	p.line("  %d of the %d compartments are proved to lose nobody when empty", len(positivity.Faces)-len(open),
+		len(positivity.Faces))
 	for _, face := range open[:min(len(open), shown)] {
 		p.line("  at %s = 0, d%[1]s/dt = %s (%s)", face.State, shortened(face.Rate), face.Proof)
 		if face.Proof == tbmodels.Refuted {
@@ -155,7 +158,9 @@ func (a *analysis) summariseR0(p printer) {
 	indices, heading := slices.Clone(a.sensitivity.Indices), "Normalised sensitivity of R0"
 	if len(indices) > shownIndices {
 		heading += fmt.Sprintf(", the %d largest of %d", shownIndices, len(indices))
-		slices.SortStableFunc(indices, func(a, b tbmodels.Index) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+		slices.SortStableFunc(indices, func(a, b tbmodels.Index) int {
+			return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value))
+		})
 		indices = indices[:shownIndices]
 	}
 	p.heading("%s", heading)
@@ -169,7 +174,8 @@ func (a *analysis) summariseR0(p printer) {
 // the trajectory's times or at eleven even ones.
 func (p printer) totalsOverTime(tr *tbmodels.Trajectory, allTimes bool) {
 	m := tr.Model
-	p.line("%d compartments, shown as totals over their strata; --csv and --json have each one, and outputs by stratum.",
+	p.line("%d compartments, shown as totals over their strata; --csv and --json have each "+
+		"one, and outputs by stratum.",
 		len(m.States()))
 	states := stateFamilies(m)
 	outputs := slices.DeleteFunc(m.Outputs(), func(name string) bool { return strings.Contains(name, "[") })

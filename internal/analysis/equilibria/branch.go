@@ -65,10 +65,13 @@ type branch struct {
 }
 
 // followBranch finds the equilibria on the branch, which lie where its extra transmission is zero.
-func (s *largeSearch) followBranch(ctx context.Context, plain *relaxation, healthy []float64, report func(float64)) error {
+func (s *largeSearch) followBranch(
+	ctx context.Context, plain *relaxation, healthy []float64, report func(float64),
+) error {
 	const first, last, shortest, hopeless = -18.0, 9.0, 0.04, 50
 	if !s.Def.MarksInfections() {
-		s.doubt("No new infections are marked, so that branch was not followed, and unstable equilibria may be missing.")
+		s.doubt("No new infections are marked, so that branch was not followed, and unstable " +
+			"equilibria may be missing.")
 		return nil
 	}
 	b := branch{search: s, plain: plain, bound: s.newRelaxation(plain.free, s.totals)}

@@ -60,7 +60,8 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 		return baseline, nil
 	}
 	if unstable != nil {
-		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even without infection, so the "+
+		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even "+
+			"without infection, so the "+
 			"next-generation method does not apply", b.Describe(unstable))
 	}
 	return nil, none()
@@ -105,7 +106,8 @@ func (b *Balance) healthyModes(ctx context.Context, x []float64) (growth bool, n
 	return growth, neutral, nil
 }
 
-// spread returns a state that fills a support evenly, with a share of the people infected and the totals as at the start.
+// spread returns a state that fills a support evenly, with a share of the people infected and the totals as at the
+// start.
 func (b *Balance) spread(s Support, infectedShare float64, totals []stability.Total) []float64 {
 	counts, shares := map[bool]float64{}, map[bool]float64{true: infectedShare, false: 1 - infectedShare}
 	for _, i := range s.members() {
@@ -136,7 +138,9 @@ type largeSearch struct {
 }
 
 // searchLarge is AllSteady for a large model.
-func (b *Balance) searchLarge(ctx context.Context, totals []stability.Total) (states []Steady, notes []string, err error) {
+func (b *Balance) searchLarge(
+	ctx context.Context, totals []stability.Total,
+) (states []Steady, notes []string, err error) {
 	const stage = "Finding equilibria"
 	progress.Report(ctx, stage, 0, 1)
 	defer progress.Report(ctx, stage, 1, 1)
@@ -159,8 +163,10 @@ func (b *Balance) searchLarge(ctx context.Context, totals []stability.Total) (st
 		}
 	}
 
-	method := fmt.Sprintf("With %d compartments the search is narrower than for a small model: one disease-free state, "+
-		"and for each strain and all together the states reached from much and from little infection, and those on the "+
+	method := fmt.Sprintf("With %d compartments the search is narrower than for a small "+
+		"model: one disease-free state, "+
+		"and for each strain and all together the states reached from much and from little "+
+		"infection, and those on the "+
 		"branch that leaves the disease-free state. Others may exist.", len(b.Initial))
 	return s.found, slices.Concat(notes, b.accumulatorNotes(), []string{method}, s.doubts), ctx.Err()
 }
@@ -219,7 +225,9 @@ func (s *largeSearch) strains(baseline *Baseline) [][]int {
 	return strains
 }
 
-func (s *largeSearch) searchSupport(ctx context.Context, support Support, baseline *Baseline, report func(float64)) error {
+func (s *largeSearch) searchSupport(
+	ctx context.Context, support Support, baseline *Baseline, report func(float64),
+) error {
 	r := s.newRelaxation(support, s.totals)
 	for _, share := range []float64{0.9, 1e-3} {
 		if err := s.settleFrom(ctx, r, s.spread(support, share, s.totals), fromAfar); err != nil {
@@ -248,7 +256,8 @@ func (s *largeSearch) settleFrom(ctx context.Context, r *relaxation, from []floa
 	}
 	same := func(known Steady) bool {
 		infected := s.InfectedTotal(x)
-		return floats.Distance(known.X, x, 1) <= 1e-6*floats.Sum(x) && math.Abs(s.InfectedTotal(known.X)-infected) <= 1e-3*infected
+		return floats.Distance(known.X, x, 1) <= 1e-6*floats.Sum(x) &&
+			math.Abs(s.InfectedTotal(known.X)-infected) <= 1e-3*infected
 	}
 	if !slices.ContainsFunc(s.found, same) {
 		s.found = append(s.found, s.defined([]Steady{{X: x}})...)

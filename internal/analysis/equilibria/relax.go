@@ -228,8 +228,8 @@ var dilutedField = system.Derive(func(d *system.Definition) *expr.Program {
 
 var extraUnknown = expr.Variable("extra", expr.Slot{Class: expr.Costate})
 
-// relaxedShares returns the uninfected state that keeps its make-up while it grows, with the rate of growth as the extra
-// unknown. The rates are taken at so many times its size.
+// relaxedShares returns the uninfected state that keeps its make-up while it grows, with the rate of growth as the
+// extra unknown. The rates are taken at so many times its size.
 func (b *Balance) relaxedShares(ctx context.Context, start []float64, scale float64) ([]float64, error) {
 	magnified := *b.System
 	magnified.Initial = floats.ScaleTo(make([]float64, len(start)), scale, start)

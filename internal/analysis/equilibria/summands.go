@@ -24,7 +24,8 @@ var summandsOf = system.Derive(func(d *system.Definition) *termTable {
 		for _, summand := range expr.Summands(rate, system.ByState) {
 			t.byState[i] = append(t.byState[i], len(t.entries))
 			t.entries = append(t.entries, termEntry{state: i, product: len(summands), weight: expr.One})
-			t.products = append(t.products, expr.Term{Coefficient: 1, Factors: []expr.Factor{{Base: summand, Power: 1}}})
+			t.products = append(t.products, expr.Term{Coefficient: 1, Factors: []expr.Factor{{Base: summand,
+				Power: 1}}})
 			summands, weights = append(summands, summand), append(weights, expr.One)
 		}
 	}
@@ -42,7 +43,8 @@ func (b *Balance) samplePoint(sample int, scale float64) []float64 {
 	return x
 }
 
-// netShares returns, for each group, its greatest net gain and net loss at the sample points, as shares of its turnover.
+// netShares returns, for each group, its greatest net gain and net loss at the sample points, as shares of its
+// turnover.
 func (b *Balance) netShares(groups [][]int) (gains, losses []float64) {
 	gains, losses = make([]float64, len(groups)), make([]float64, len(groups))
 	for sample, scale := range sampleScales {
@@ -79,7 +81,9 @@ func (b *Balance) headCounts() []stability.Total {
 	groups := append(b.exchanging(), b.equallyWeighted()...)
 	gains, losses := b.netShares(groups)
 	for g, group := range groups {
-		if max(gains[g], losses[g]) > onlyRounding || slices.ContainsFunc(group, func(i int) bool { return counted[i] }) {
+		if max(gains[g], losses[g]) > onlyRounding || slices.ContainsFunc(group, func(i int) bool {
+			return counted[i]
+		}) {
 			continue
 		}
 		total := stability.Total{Weights: make([]float64, len(counted)), Pivot: slices.Max(group)}

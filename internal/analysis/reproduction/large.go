@@ -60,8 +60,10 @@ func largeBasic(ctx context.Context, m *system.System) (*Result, error) {
 
 	r.Notes = slices.Concat(baseline.Notes, r.growthNotes(ctx))
 	if k := len(m.Def.Infected); k > system.DenseUpTo {
-		r.Notes = append(r.Notes, fmt.Sprintf("With %d infected compartments F, V and the next-generation matrix are not "+
-			"tabulated. The disease-free state is the one reached from the initial total with nobody infected; no other "+
+		r.Notes = append(r.Notes, fmt.Sprintf("With %d infected compartments F, V and the "+
+			"next-generation matrix are not "+
+			"tabulated. The disease-free state is the one reached from the initial total with "+
+			"nobody infected; no other "+
 			"was sought.", k))
 	} else {
 		r.F, r.V, r.NextGeneration = r.pencil.tabulate()
@@ -133,14 +135,15 @@ func (r *Result) largeStrains() []Strain {
 	return strains
 }
 
-// largeWeightedPencil is weightedPencil for a large model: w'(F - R0 V)y is the slope along y of one weighted sum of the
-// equations.
+// largeWeightedPencil is weightedPencil for a large model: w'(F - R0 V)y is the slope along y of one weighted sum of
+// the equations.
 func (r *Result) largeWeightedPencil(w, y []float64) (weighted *expr.Node, norm float64) {
 	def := r.System.Def
 	sum := expr.Zero
 	for k, i := range def.Infected {
 		// V is F less the Jacobian.
-		row := expr.Plus(expr.Times(expr.Number(1-r.Value), def.NewInfections[i]), expr.Times(expr.Number(r.Value), def.Field[i]))
+		row := expr.Plus(expr.Times(expr.Number(1-r.Value), def.NewInfections[i]), expr.Times(expr.Number(r.Value),
+			def.Field[i]))
 		sum = expr.Plus(sum, expr.Times(expr.Number(w[k]), row))
 	}
 	gradient, moved := expr.Gradient(sum, system.ByState), make([]float64, len(y))

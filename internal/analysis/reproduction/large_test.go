@@ -39,16 +39,21 @@ var kinds = map[string]string{
 	"growing":     mixing + rates + recovered + deaths + "-> S[0] : 0.03*sum(N); ageing g : 0.05",
 	"shrinking":   mixing + rates + recovered + deaths + "-> S[0] : 0.004*sum(N); ageing g : 0.05",
 	"imported":    mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; -> E[0] : 0.1",
-	"stiff": mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; S[0] -> S[1] : 1e4*S[0]; S[1] -> S[0] : 1e4*S[1]; " +
+	"stiff": mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; S[0] -> S[1] : " +
+		"1e4*S[0]; S[1] -> S[0] : 1e4*S[1]; " +
 		"start at equilibrium; param more = 5; S[a] => E[a] : more*force[a]*S[a]",
 	"backward": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, I; " +
-		"-> S[a] : m*n[a]; S[a] => E[a] : force[a]*S[a]; E[a] -> I[a] : (0.002 + 0.6*force[a])*E[a]; I[a] -> S[a] : I[a]; " +
+		"-> S[a] : m*n[a]; S[a] => E[a] : force[a]*S[a]; E[a] -> I[a] : (0.002 + " +
+		"0.6*force[a])*E[a]; I[a] -> S[a] : I[a]; " +
 		"S[a] -> : m*S[a]; E[a] -> : m*E[a]; I[a] -> : (m + 0.05)*I[a]",
-	"strains": mixing + "param b = 2*~; param c = 1.5*~; infected E, I; let N[a] = S[a] + E[a] + I[a]; -> S[a] : m*n[a]; " +
+	"strains": mixing + "param b = 2*~; param c = 1.5*~; infected E, I; let N[a] = S[a] + " +
+		"E[a] + I[a]; -> S[a] : m*n[a]; " +
 		"S[a] => I[a] : b*S[a]*sum(k, C[a, k]*I[k]/N[k]); S[a] => E[a] : c*S[a]*sum(k, C[a, k]*E[k]/N[k]); " +
-		"I[a] -> E[a] : 0.02*I[a]; I[a] -> S[a] : I[a]; E[a] -> S[a] : E[a]; S[a] -> : m*S[a]; E[a] -> : m*E[a]; I[a] -> : m*I[a]",
+		"I[a] -> E[a] : 0.02*I[a]; I[a] -> S[a] : I[a]; E[a] -> S[a] : E[a]; S[a] -> : " +
+		"m*S[a]; E[a] -> : m*E[a]; I[a] -> : m*I[a]",
 	"equations": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, I; " +
-		"dS[a]/dt = m*(E[a] + I[a]) + I[a] - force[a]*S[a]; dE[a]/dt = force[a]*S[a] - (m + 0.002 + 0.6*force[a])*E[a]; " +
+		"dS[a]/dt = m*(E[a] + I[a]) + I[a] - force[a]*S[a]; dE[a]/dt = force[a]*S[a] - (m + " +
+		"0.002 + 0.6*force[a])*E[a]; " +
 		"dI[a]/dt = (0.002 + 0.6*force[a])*E[a] - (1 + m)*I[a]; new E[a] = force[a]*S[a]",
 }
 
@@ -132,7 +137,8 @@ func TestSparseRunsAndBoundsAreTheDenseOnes(t *testing.T) {
 	eachTwin(t, func(t *testing.T, dense, sparse *system.System) {
 		want := modeltest.Must(dense.Integrate(t.Context(), system.Settings{Times: []float64{1.7, 12.3, 30}}))
 		for _, method := range []ode.Method{ode.Auto, ode.Stiff} {
-			got := modeltest.Must(sparse.Integrate(t.Context(), system.Settings{Method: method, Times: []float64{1.7, 12.3, 30}}))
+			got := modeltest.Must(sparse.Integrate(t.Context(), system.Settings{Method: method, Times: []float64{1.7,
+				12.3, 30}}))
 			for i, series := range want.Y {
 				same(t, "a state", got.Y[i], series, 1e-5)
 			}

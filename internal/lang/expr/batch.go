@@ -79,7 +79,8 @@ func (p *Program) arrangeBatches(varying Classes) {
 			pairs = append(pairs, b.one, in.arg[6])
 		}
 		pairs = append(pairs, in.operands()...)
-		if next := i + 1; next == len(p.body) || p.body[next].op < dot1 || p.body[next].arg[6] != in.to || users[in.to] > 1 {
+		if next := i + 1; next == len(p.body) || p.body[next].op < dot1 || p.body[next].arg[6] != in.to ||
+			users[in.to] > 1 {
 			b.addSum(in.to, pairs)
 			pairs = pairs[:0]
 		}
@@ -209,4 +210,3 @@ func (b *batch) multiply(p *packed, r []float64) {
 		r[to] = p.out[i]
 	}
 }
-

@@ -161,8 +161,8 @@ func (p *Program) partial(in *instruction, place int, r []float64) float64 {
 	return byEach[place]
 }
 
-// Jacobian returns the exact derivatives of the outputs by as many states, at the point of the last run. The program must
-// have been compiled with the states varying. The next call reuses the matrix's memory.
+// Jacobian returns the exact derivatives of the outputs by as many states, at the point of the last run. The program
+// must have been compiled with the states varying. The next call reuses the matrix's memory.
 func (m *Machine) Jacobian() *sparse.Matrix {
 	p := m.program
 	p.planOnce.Do(func() { p.plan = p.planJacobian() })

@@ -56,8 +56,8 @@ func rightFirst(a, b complex128) int {
 // rightmost searches for the eigenvalue with the largest real part.
 //
 // Arnoldi's method on (shift·I - A)⁻¹ sees the stable eigenvalues inside a disc and the unstable ones outside it, most
-// clearly those about as large as the shift (Meerbergen, Spence and Roose, BIT 34, 1994). So it is run for shifts across
-// the matrix's scales. An estimate counts only once inverse iteration has confirmed it.
+// clearly those about as large as the shift (Meerbergen, Spence and Roose, BIT 34, 1994). So it is run for shifts
+// across the matrix's scales. An estimate counts only once inverse iteration has confirmed it.
 func rightmost(ctx context.Context, m *Matrix) (complex128, error) {
 	const shiftRatio, confirmations = 7, 8
 	slowest, fastest := m.DiagonalRange()
