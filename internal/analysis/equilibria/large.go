@@ -245,6 +245,10 @@ func (s *largeSearch) searchSupport(
 func (s *largeSearch) settleFrom(ctx context.Context, r *relaxation, from []float64, p pace) error {
 	rest, err := r.relax(ctx, guess{x: from}, p)
 	if errors.Is(err, errRestless) {
+		if p.fromNearby {
+			s.doubt(fmt.Sprintf("There seems to be an equilibrium with about %.3g infected, but it could not be "+
+				"found exactly, and is missing unless it is listed.", s.InfectedTotal(from)))
+		}
 		return nil
 	}
 	if err != nil {

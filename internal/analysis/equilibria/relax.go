@@ -86,6 +86,7 @@ func (r *relaxation) relax(ctx context.Context, from guess, p pace) (guess, erro
 			return at, nil
 		}
 		rested = imbalance <= p.tolerance
+		r.conserve(rates)
 
 		next, ok := r.advance(at, rates, push, jacobian, step)
 		for ; !ok; next, ok = r.advance(at, rates, push, jacobian, step) {
@@ -159,6 +160,25 @@ func (r *relaxation) imbalance(at guess, rates, push []float64, fastest float64)
 		worst = max(worst, math.Abs(floats.Dot(r.border, at.x)-r.level)/gross)
 	}
 	return worst
+}
+
+// conserve removes the rounding by which the rates, at the last point moved to, fail to keep each total. A long step
+// would multiply it. The compartment with the most turnover takes it, where it counts least.
+func (r *relaxation) conserve(rates []float64) {
+	for _, total := range r.totals {
+		busiest, most := -1, 0.0
+		for i, w := range total.Weights {
+			if w == 0 || !r.free[i] {
+				continue
+			}
+			if gain, loss := r.sides(i); gain+loss > most {
+				busiest, most = i, gain+loss
+			}
+		}
+		if busiest >= 0 {
+			rates[busiest] -= floats.Dot(total.Weights, rates)
+		}
+	}
 }
 
 // advance takes one step. It fails if that is so long that a growing compartment is thrown below zero.
