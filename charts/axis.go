@@ -86,19 +86,25 @@ type span struct {
 	x, y     extent
 	positive extent            // the Y values that a logarithmic axis can show
 	named    map[string]extent // the Y values of the series of each name
+	settled  map[string]extent // the same, after the first fifth of their X values
 }
 
 func (s *span) merge(other span) {
 	s.x.merge(other.x)
 	s.y.merge(other.y)
 	s.positive.merge(other.positive)
-	for name, curve := range other.named {
-		if s.named == nil {
-			s.named = map[string]extent{}
-		}
-		curve.merge(s.named[name])
-		s.named[name] = curve
+	s.named, s.settled = mergeNamed(s.named, other.named), mergeNamed(s.settled, other.settled)
+}
+
+func mergeNamed(into, other map[string]extent) map[string]extent {
+	if into == nil {
+		into = map[string]extent{}
 	}
+	for name, curve := range other {
+		curve.merge(into[name])
+		into[name] = curve
+	}
+	return into
 }
 
 // logLimits rounds the extent outwards, to powers of ten if it is wide.

@@ -128,7 +128,7 @@ func (c Chart) span() span {
 		own.x.add(c.X, s.X...)
 		own.y.add(c.Y, values...)
 		own.positive.add(Axis{Log: true}, values...)
-		own.named = map[string]extent{s.Name: own.y}
+		own.named, own.settled = map[string]extent{s.Name: own.y}, map[string]extent{s.Name: s.settled(own.x)}
 		covered.merge(own)
 	}
 	covered.positive.addMarks(Axis{Log: true, Marks: c.Y.Marks})

@@ -17,6 +17,28 @@ type panel struct {
 	axis  Axis
 }
 
+// curveSize is a curve's peak, and the level at which it must be readable. That is lower than the peak for a curve
+// that soon falls from its start and then stays, as active TB does.
+type curveSize struct{ peak, level float64 }
+
+func (s span) sizeOf(name string) curveSize {
+	peak, level := s.named[name].size(), s.settled[name].size()
+	if level*panelRatio < peak {
+		level = peak // it dies out, which a panel of its own would show no better
+	}
+	return curveSize{peak: peak, level: level}
+}
+
+// settled returns the range of the series after the first fifth of its X values, which lie within x.
+func (s Series) settled(x extent) (y extent) {
+	for i := range min(len(s.X), len(s.Y)) {
+		if s.X[i] >= x.low+x.length()/5 {
+			y.add(Axis{}, s.Y[i])
+		}
+	}
+	return y
+}
+
 // OnOneScale returns the charts with the same panels and ranges, so that their heights can be compared.
 func OnOneScale(charts ...Chart) []Chart {
 	var covered span
@@ -45,14 +67,14 @@ func (c Chart) panels(covered span) []panel {
 	}
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(size(b), size(a)) })
 
-	sizes := make([]float64, len(names))
+	sizes := make([]curveSize, len(names))
 	for i, name := range names {
-		sizes[i] = size(name)
+		sizes[i] = covered.sizeOf(name)
 	}
 	var panels []panel
 	for len(names) > 0 {
 		n := firstPanel(sizes)
-		panels = append(panels, panel{names: names[:n], size: sizes[0]})
+		panels = append(panels, panel{names: names[:n], size: sizes[0].peak})
 		names, sizes = names[n:], sizes[n:]
 	}
 	if len(panels) < 2 {
@@ -71,14 +93,14 @@ func (c Chart) panels(covered span) []panel {
 
 // firstPanel returns how many of the descending sizes share the first panel. Of the cuts that lead to the fewest
 // panels, it takes the one at the widest gap.
-func firstPanel(sizes []float64) int {
+func firstPanel(sizes []curveSize) int {
 	best := mostInPanel(sizes)
 	if best == len(sizes) {
 		return best
 	}
 	fewest := fewestPanels(sizes[best:])
 	for n := best - 1; n > 0 && fewestPanels(sizes[n:]) == fewest; n-- {
-		if sizes[n-1]/sizes[n] > sizes[best-1]/sizes[best] {
+		if sizes[n-1].peak/sizes[n].peak > sizes[best-1].peak/sizes[best].peak {
 			best = n
 		}
 	}
@@ -86,14 +108,15 @@ func firstPanel(sizes []float64) int {
 }
 
 // mostInPanel counts the sizes that can share a panel with the first. A curve that is all zero fits anywhere.
-func mostInPanel(sizes []float64) int {
-	if n := slices.IndexFunc(sizes, func(size float64) bool { return size > 0 && size*panelRatio < sizes[0] }); n > 0 {
+func mostInPanel(sizes []curveSize) int {
+	dwarfed := func(size curveSize) bool { return size.peak > 0 && size.level*panelRatio < sizes[0].peak }
+	if n := slices.IndexFunc(sizes, dwarfed); n > 0 {
 		return n
 	}
 	return len(sizes)
 }
 
-func fewestPanels(sizes []float64) (count int) {
+func fewestPanels(sizes []curveSize) (count int) {
 	for ; len(sizes) > 0; count++ {
 		sizes = sizes[mostInPanel(sizes):]
 	}

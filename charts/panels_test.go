@@ -53,6 +53,16 @@ func TestPanelsPartAtTheWidestGap(t *testing.T) {
 	}
 }
 
+func TestACurveThatSettlesLowGetsItsOwnPanel(t *testing.T) {
+	for end, want := range map[float64]int{20: 1, 90: 0, 0: 0} {
+		chart := rising(560, end)
+		chart.Series[1].Y[0] = 100
+		if got := panelsOf(drawnCharts(t, chart)[0])[1]; got != want {
+			t.Errorf("a curve from 100 to %g is in panel %d, want %d", end, got, want)
+		}
+	}
+}
+
 func TestChartsThatAreComparedKeepTheirPanels(t *testing.T) {
 	a, b := rising(100, 1, 0), rising(100, 50, 1)
 	alike := OnOneScale(a, b)

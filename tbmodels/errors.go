@@ -53,7 +53,7 @@ func public(err error) error {
 			Cause: m.Cause, Suggestion: m.Suggestion, Source: m.Source(),
 		}
 	}
-	switch inner {
+	switch inner { //nolint:errorlint // the question is whether it is wrapped
 	case nil:
 		return err
 	case err:
