@@ -119,7 +119,11 @@ func TestRandomModelsWithRelapseCountersAndPulsesAgreeWithBruteForce(t *testing.
 		// The run, with the brute force told where the campaign is.
 		reach, during := p.width, func(float64) float64 { return p.height }
 		if p.bell {
-			reach, during = 7*p.width, func(t float64) float64 { return p.height * math.Exp(-math.Pow((t-p.when)/p.width, 2)) }
+			reach = 7 * p.width
+			during = func(t float64) float64 {
+				z := (t - p.when) / p.width
+				return p.height * math.Exp(-z*z)
+			}
 		}
 		x := p.march(start, 0, p.when-reach, 20_000, noCampaign)
 		x = p.march(x, p.when-reach, p.when+reach, 1000, during)
