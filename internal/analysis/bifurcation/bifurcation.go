@@ -85,6 +85,9 @@ func Follow(ctx context.Context, m *system.System, parameter string, from, to fl
 			return nil, err
 		}
 	}
+	if len(c.Branches) == 0 {
+		c.note("No equilibrium was found in this range. A population that grows or shrinks for ever has none.")
+	}
 	slices.SortStableFunc(c.Branches, func(a, b []Point) int { return cmp.Compare(a[len(a)/2].Kind, b[len(b)/2].Kind) })
 	slices.SortStableFunc(c.Events, func(a, b Point) int { return cmp.Compare(a.Parameter, b.Parameter) })
 	return c.Result, nil

@@ -18,14 +18,12 @@ func largeFaces(m *system.System) []Face {
 		faces[i] = Face{Rate: expr.Simplify(rate), Proof: Proved}
 		forms = append(forms, rate, faces[i].Rate)
 	}
-	lo, hi := m.Region()
-	encloser := expr.NewEncloser(forms...)
-	ranges := encloser.Over(lo, hi, make([]expr.Interval, encloser.Size()))
+	bounds := lowest(m, forms...)
 
 	examined := 0
 	for i := range faces {
 		switch {
-		case ranges[2*i].Lo >= 0 || ranges[2*i+1].Lo >= 0:
+		case bounds[2*i] >= 0 || bounds[2*i+1] >= 0:
 		case examined < examinedInFull || len(faces) <= system.DenseUpTo:
 			faces[i] = examineFace(m, i)
 			examined++

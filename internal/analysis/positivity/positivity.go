@@ -59,8 +59,7 @@ func examineFace(m *system.System, state int) Face {
 	face := Face{Rate: expr.Simplify(rate), Proof: Proved}
 
 	// An enclosure depends on how a formula is written, so three forms are tried.
-	lo, hi := m.Region()
-	nonNegative := func(form *expr.Node) bool { return expr.Range(form, lo, hi).Lo >= 0 }
+	nonNegative := func(form *expr.Node) bool { return lowest(m, form)[0] >= 0 }
 	if nonNegative(rate) || nonNegative(face.Rate) || nonNegative(expr.SumTerms(expr.Expand(rate, system.ByState))) {
 		return face
 	}
@@ -73,6 +72,38 @@ func examineFace(m *system.System, state int) Face {
 	return face
 }
 
+// lowest returns a lower bound on each formula over the model's region. Time is taken piece by piece between the
+// breaks, since a line through two knots is negative somewhere beyond them.
+func lowest(m *system.System, formulas ...*expr.Node) []float64 {
+	lo, hi := m.Region()
+	encloser := expr.NewEncloser(formulas...)
+	work := make([]expr.Interval, encloser.Size())
+	bounds := slices.Repeat([]float64{math.Inf(1)}, len(formulas))
+	for _, piece := range pieces(m, lo[expr.Time][0], hi[expr.Time][0]) {
+		lo[expr.Time][0], hi[expr.Time][0] = piece.Lo, piece.Hi
+		for i, span := range encloser.Over(lo, hi, work) {
+			bounds[i] = min(bounds[i], span.Lo)
+		}
+	}
+	return bounds
+}
+
+// pieces cuts a span of time at the breaks in the rates, unless they are very many. A single instant changes no
+// solution, so the breaks themselves are left out.
+func pieces(m *system.System, from, to float64) []expr.Interval {
+	const maxPieces = 200
+	var all []expr.Interval
+	if breaks := system.RateTiming(m.Def).Changes(m, m.Initial, m.End).Breaks; len(breaks) < maxPieces {
+		for _, t := range breaks {
+			if before := math.Nextafter(t, math.Inf(-1)); before >= from {
+				all = append(all, expr.Interval{Lo: from, Hi: before})
+			}
+			from = math.Nextafter(t, math.Inf(1))
+		}
+	}
+	return append(all, expr.Interval{Lo: min(from, to), Hi: to})
+}
+
 // findNegative looks for a point with one state empty where the rate is negative, trying the simplest points first.
 func findNegative(m *system.System, rate *expr.Node, empty int) (system.Values, float64) {
 	const randomTries = 3000
@@ -81,6 +112,7 @@ func findNegative(m *system.System, rate *expr.Node, empty int) (system.Values, 
 	x, u := env[expr.State], slices.Clone(m.Resting)
 	env[expr.Control] = u
 	machine, value := expr.Compile([]*expr.Node{rate}, system.WithMoving).Bind(env), []float64{0}
+	spans := pieces(m, m.Start, max(m.End, m.Start+1))
 	for try := range n + 1 + randomTries {
 		clear(x)
 		switch {
@@ -97,7 +129,8 @@ func findNegative(m *system.System, rate *expr.Node, empty int) (system.Values, 
 			for j := range u {
 				u[j] = m.Lower[j] + (m.Upper[j]-m.Lower[j])*float64(random.IntN(5))/4
 			}
-			env[expr.Time][0] = m.Start + max(m.End-m.Start, 1)*random.Float64()
+			piece := spans[try%len(spans)]
+			env[expr.Time][0] = piece.Lo + (piece.Hi-piece.Lo)*random.Float64()
 		}
 		x[empty] = 0
 		machine.Set(expr.Control, u)

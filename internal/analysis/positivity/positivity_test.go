@@ -16,6 +16,19 @@ func TestFaces(t *testing.T) {
 	}
 }
 
+func TestFacesOfRatesThatChangeWithTime(t *testing.T) {
+	const model = "horizon 1990 to 2035; param late = 1.4; state A = 1; state B = 0; "
+	for flow, want := range map[string]Proof{
+		"A -> B : linear(t, 2000: 0.1, 2010: 0.9, 2019: late)*A":  Proved,
+		"A -> B : linear(t, 2000: 0.1, 2010: 0.9, 2019: -late)*A": Refuted,
+		"A -> B : A + if(2020 <= t < 2020.0001, 1, 0)":            Refuted,
+	} {
+		if proof, _ := Examine(modeltest.New(t, model+flow)); proof != want {
+			t.Errorf("%s is %s, want %s", flow, proof, want)
+		}
+	}
+}
+
 func TestBalanceHasNoRoundingInIt(t *testing.T) {
 	got := Total(modeltest.New(t, "state I = 1; state R = 0; -> I : 0.01*I; I -> R : 0.5*I; I -> : 0.12*I; R -> I : R")).Balance
 	if got.String() != "-0.11*I" {
