@@ -212,9 +212,7 @@ func (r *run) accept(end float64) error {
 	}
 	r.solution.Steps++
 	r.t = end
-	for i := range r.y {
-		r.y[i], r.f[i] = r.yNew[i], r.fNew[i]
-	}
+	r.y, r.yNew, r.f, r.fNew = r.yNew, r.y, r.fNew, r.f
 	if end == r.pieceEnd {
 		return r.enterPiece()
 	}

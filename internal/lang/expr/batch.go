@@ -34,7 +34,7 @@ const (
 // longSum is the number of terms from which sums of the same registers are a matrix.
 const longSum = 12
 
-// batcher sorts a program's body into batches. Every register that holds a whole formula keeps its meaning.
+// batcher sorts a program's body into batches. Every register that holds an operand keeps its meaning.
 type batcher struct {
 	p       *Program
 	depth   map[uint32]int // of each register that is computed in a run: the longest chain that leads to it
@@ -89,6 +89,33 @@ func (p *Program) arrangeBatches(varying Classes) {
 	slices.SortStableFunc(b.keys, func(x, y batchKey) int { return cmp.Compare(x.depth, y.depth) })
 	for _, key := range b.keys {
 		p.batches = append(p.batches, *b.batches[key])
+	}
+	b.lineUpOutputs(users)
+}
+
+// lineUpOutputs has the sums that nothing else uses written side by side, so that Run can copy them out at once.
+func (b *batcher) lineUpOutputs(users []int) {
+	p := b.p
+	p.lineUp = len(p.registers)
+	p.registers = append(p.registers, make([]float64, len(p.outputs))...)
+	place := map[uint32]uint32{}
+	for i, r := range p.outputs {
+		if users[r] == 1 {
+			place[r] = uint32(p.lineUp + i)
+		}
+	}
+	moved := map[uint32]bool{}
+	for _, sums := range p.batches {
+		for i, to := range sums.to {
+			if inLine, ok := place[to]; ok {
+				sums.to[i], moved[to] = inLine, true
+			}
+		}
+	}
+	for i, r := range p.outputs {
+		if !moved[r] {
+			p.strays = append(p.strays, i)
+		}
 	}
 }
 

@@ -29,6 +29,8 @@ type Program struct {
 	curves      []*curve
 	zero        uint32  // the register of that number
 	batches     []batch // the body rearranged, if it is long
+	lineUp      int     // the register from which the batches write the outputs in order
+	strays      []int   // the outputs that they write elsewhere
 	spareSeries sync.Pool
 	planOnce    sync.Once
 	plan        *jacobianPlan
@@ -82,12 +84,16 @@ func (m *Machine) At(t float64, state, out []float64) {
 // Run computes the formulas into out.
 func (m *Machine) Run(out []float64) {
 	r, outputs := m.registers, m.program.outputs
+	out = out[:len(outputs)]
 	if m.packed != nil {
 		m.runBatches()
-	} else {
-		m.program.execute(m.program.body, r)
+		copy(out, r[m.program.lineUp:])
+		for _, i := range m.program.strays {
+			out[i] = r[outputs[i]]
+		}
+		return
 	}
-	out = out[:len(outputs)]
+	m.program.execute(m.program.body, r)
 	for i, from := range outputs {
 		out[i] = r[from]
 	}
