@@ -118,6 +118,7 @@ func (e *Restless) Error() string { return e.Cause }
 // nothing. Compartments that are dying out end at exactly zero. If it never settles the error is a [*Restless].
 func (s *System) Settle(ctx context.Context, problem ode.Problem) ([]float64, error) {
 	const still, nearlyStill, spans, maxSteps = 1e-9, 1e-3, 24, 100_000
+	const fewStates, manySteps = 50, 30
 	size := s.TypicalSize()
 	settings := ode.Settings{RelTol: 1e-7, AbsTol: s.AbsoluteTolerances(TroughDepth)[:len(s.Initial)], MaxSteps: maxSteps}
 	problem.Names, problem.End = s.Def.StateNames, 100
@@ -148,6 +149,8 @@ func (s *System) Settle(ctx context.Context, problem ode.Problem) ([]float64, er
 			return withoutTraces(state, 1e-14*size), nil
 		case slices.Max(state) > 1e30*size:
 			return nil, &Restless{Cause: s.Def.StateNames[slices.Index(state, slices.Max(state))] + " grows without bound"}
+		case len(state) <= fewStates && path.Steps > manySteps:
+			settings.Method = ode.Stiff // the fast rates have had their time, and now only hold an explicit method back
 		case change <= nearlyStill:
 			settings.Method = ode.Stiff // an explicit method would hover about the equilibrium at its tolerance
 		}

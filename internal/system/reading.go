@@ -23,6 +23,14 @@ func (d *Definition) NewProbe(formulas ...*expr.Node) *Probe {
 	return &Probe{formulas: formulas, program: expr.Compile(formulas, WithMoving), timing: d.NewTiming(formulas...)}
 }
 
+// NewRunProbe is NewProbe for the solutions of [System.IntegrateUntil] by an adaptive method. Their steps already end
+// wherever a part of the rates changes quickly, so those parts are not searched again in every run.
+func (d *Definition) NewRunProbe(formulas ...*expr.Node) *Probe {
+	p := d.NewProbe(formulas...)
+	p.timing = p.timing.without(RateTiming(d))
+	return p
+}
+
 // Reading evaluates and integrates a probe's formulas along one solution. It serves one goroutine.
 type Reading struct {
 	probe    *Probe

@@ -46,17 +46,32 @@ func (d *Definition) NewTiming(formulas ...*expr.Node) *Timing {
 		formulas = d.inTermsOfTime(timing.clocks, formulas)
 	}
 	timing.parts, timing.doubt = findTimedParts(formulas)
+	timing.findInputs()
+	return timing
+}
 
+func (t *Timing) findInputs() {
 	var watched []*expr.Node
-	for _, part := range timing.parts {
+	for _, part := range t.parts {
 		watched = append(watched, part.node)
 	}
 	for slot := range expr.Slots(watched...) {
 		if slot.Class != expr.Time {
-			timing.inputs = append(timing.inputs, slot)
+			t.inputs = append(t.inputs, slot)
 		}
 	}
-	return timing
+}
+
+// without returns the timing of the parts that another does not have.
+func (t *Timing) without(other *Timing) *Timing {
+	rest := &Timing{doubt: t.doubt, clocks: t.clocks}
+	for _, part := range t.parts {
+		if !slices.ContainsFunc(other.parts, func(p timedPart) bool { return p.node == part.node }) {
+			rest.parts = append(rest.parts, part)
+		}
+	}
+	rest.findInputs()
+	return rest
 }
 
 // clocks lists the states that rise at a constant rate, which is how tools without a t are made to tell the time.

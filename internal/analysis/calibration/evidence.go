@@ -121,7 +121,7 @@ func matchSeries(m *system.System, series []data.Series) ([]Observation, error) 
 }
 
 func newLine(m *system.System, written flat.Observation, o Observation, start float64) (*Line, error) {
-	l := &Line{Observation: written, Data: o.Data, arguments: m.Def.NewProbe(written.Arguments...)}
+	l := &Line{Observation: written, Data: o.Data, arguments: m.Def.NewRunProbe(written.Arguments...)}
 	period, err := l.period(m)
 	if err != nil {
 		return nil, err

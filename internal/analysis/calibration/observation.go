@@ -59,7 +59,7 @@ func observe(m *system.System, o Observation, node *expr.Node, start float64) (*
 	case o.Period < 0 || !linear.Finite(o.Period):
 		return nil, fmt.Errorf("the period cannot be %v", o.Period)
 	}
-	return &observer{Observation: o, probe: m.Def.NewProbe(node), Clock: newClock(m, o.Data, start)}, nil
+	return &observer{Observation: o, probe: m.Def.NewRunProbe(node), Clock: newClock(m, o.Data, start)}, nil
 }
 
 func (o Observation) label() string { return cmp.Or(o.Data.Name, o.Formula) }

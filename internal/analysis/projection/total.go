@@ -41,10 +41,10 @@ func (p *plan) newTotal(text string, rate float64) (*total, error) {
 		elapsed := expr.Minus(def.Lookup("t"), expr.Number(p.From))
 		node = expr.Times(node, expr.Apply(expr.Exp, expr.Times(expr.Number(-rate), elapsed), nil))
 	}
-	t.discounted = def.NewProbe(node)
+	t.discounted = def.NewRunProbe(node)
 	p.Warnings = system.AddNotes(p.Warnings, p.model.TimingNotes(node)...)
 	if !t.running {
-		p.Notes = system.AddNotes(p.Notes, fmt.Sprintf("%s is no counter, so it is integrated as a rate.", text))
+		p.Notes = system.AddNotes(p.Notes, fmt.Sprintf("%q is integrated as a rate.", text))
 	}
 	if len(def.Events) > 0 {
 		p.Notes = system.AddNotes(p.Notes, "Totals add up rates, so they do not count the people in an instant move.")
