@@ -104,7 +104,8 @@ func targetsTable(p *tbmodels.Projection) Table {
 	table := Table{
 		Title:   "Chance of meeting each target",
 		Columns: []string{"of", "at", "target"},
-		Caption: "The share of draws that meet it, if the model is right. A reduction is from each draw's own value.",
+		Caption: "The share of draws that meet it, if the model is right, with the median value in brackets. " +
+			"A reduction is from each draw's own value.",
 	}
 	for _, s := range p.Scenarios {
 		table.Columns = append(table.Columns, s.Name)
@@ -112,11 +113,13 @@ func targetsTable(p *tbmodels.Projection) Table {
 	for j, a := range p.Scenarios[0].Targets {
 		target := "at most " + formatNumber(a.Level)
 		if a.Reduction != 0 {
-			target = fmt.Sprintf("%s%% below %s", formatNumber(100*a.Reduction), formatNumber(a.Since))
+			target = fmt.Sprintf("%s%% below %s: about %s", formatNumber(100*a.Reduction), formatNumber(a.Since),
+				formatNumber(threeDigits(a.Ceiling.Median)))
 		}
 		row := []any{a.Formula, a.Time, target}
 		for _, s := range p.Scenarios {
-			row = append(row, chanceText(s.Targets[j].Chance))
+			met := s.Targets[j]
+			row = append(row, fmt.Sprintf("%s (%s)", chanceText(met.Chance), formatNumber(threeDigits(met.Value.Median))))
 		}
 		table.Add(row...)
 	}
@@ -144,7 +147,7 @@ func Appraisal(a *tbmodels.Appraisal) View {
 	table := Table{
 		Title:   fmt.Sprintf("Costs and effects from %s to %s", formatNumber(a.From), formatNumber(a.Until)),
 		Columns: []string{"scenario", "extra cost", "averted", "ICER", "standing"},
-		Caption: fmt.Sprintf("Means with 95%% intervals, against the baseline. The cost is %s and the harm averted is %s, "+
+		Caption: fmt.Sprintf("Means with 95%% intervals, against the baseline. The cost is %q and the harm is %q, "+
 			"both discounted by %s%% a year. The ICER is the extra cost of each extra unit averted, against the "+
 			"previous scenario on the frontier. %s", a.Cost, a.Harm, formatNumber(100*a.Discount), runsCaption(a.ScenarioRuns)),
 	}
