@@ -1,6 +1,6 @@
 // Command bench measures tblab beside the tools it replaces, and prints the tables of docs/performance.md.
 //
-//	go run ./bench [sweep] [control] [limits] [derive] [scale] [strata]
+//	go run ./bench [sweep] [control] [limits] [derive] [posterior] [scale] [strata]
 //
 // With no argument it runs them all. It installs the peers on first use.
 package main
@@ -28,16 +28,17 @@ func main() {
 
 func run(ctx context.Context, chosen []string) error {
 	parts := map[string]func(context.Context) error{
-		"sweep": benchSweep, "control": benchControl, "limits": benchLimits, "derive": benchDerive, "scale": benchScale,
+		"posterior": benchPosterior,
+		"sweep":     benchSweep, "control": benchControl, "limits": benchLimits, "derive": benchDerive, "scale": benchScale,
 		"strata": benchStrata,
 	}
 	if len(chosen) == 0 {
-		chosen = []string{"sweep", "control", "limits", "derive", "scale", "strata"}
+		chosen = []string{"sweep", "control", "limits", "derive", "posterior", "scale", "strata"}
 	}
 	fmt.Printf("%s, %s/%s, %d cores\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range chosen {
 		if parts[name] == nil {
-			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, strata or scale", name)
+			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, posterior, strata or scale", name)
 		}
 		fmt.Println()
 		if err := parts[name](ctx); err != nil {

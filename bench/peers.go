@@ -30,7 +30,7 @@ func newPeers(ctx context.Context) (*peers, error) {
 		Name:  cache.Name("peers", requirements),
 		Needs: []string{"bin/python"},
 		Build: func(dir string) error {
-			fmt.Fprintln(os.Stderr, "Installing CasADi, SciPy, Numba and SymPy")
+			fmt.Fprintln(os.Stderr, "Installing the peers")
 			return external.NewPython(ctx, dir, requirements)
 		},
 	})
