@@ -28,9 +28,8 @@ func main() {
 
 func run(ctx context.Context, chosen []string) error {
 	parts := map[string]func(context.Context) error{
-		"posterior": benchPosterior,
-		"sweep":     benchSweep, "control": benchControl, "limits": benchLimits, "derive": benchDerive, "scale": benchScale,
-		"strata": benchStrata,
+		"sweep": benchSweep, "control": benchControl, "limits": benchLimits, "derive": benchDerive, "scale": benchScale,
+		"posterior": benchPosterior, "strata": benchStrata,
 	}
 	if len(chosen) == 0 {
 		chosen = []string{"sweep", "control", "limits", "derive", "posterior", "scale", "strata"}
@@ -38,7 +37,8 @@ func run(ctx context.Context, chosen []string) error {
 	fmt.Printf("%s, %s/%s, %d cores\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range chosen {
 		if parts[name] == nil {
-			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, posterior, strata or scale", name)
+			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, posterior, strata "+
+				"or scale", name)
 		}
 		fmt.Println()
 		if err := parts[name](ctx); err != nil {

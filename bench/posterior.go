@@ -126,7 +126,8 @@ func (task *posteriorTask) prepare(ctx context.Context) error {
 }
 
 // sample times the median of five seeds, from the model's text to the checked result.
-func (task *posteriorTask) sample(ctx context.Context, cores int) (p *tbmodels.Posterior, seconds, size float64, err error) {
+func (task *posteriorTask) sample(ctx context.Context,
+	cores int) (p *tbmodels.Posterior, seconds, size float64, err error) {
 	var sizes []float64
 	times, err := timings(5, cores, func() (err error) {
 		m := tbmodels.Must(tbmodels.Parse(task.Name, task.text))

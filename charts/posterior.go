@@ -32,8 +32,9 @@ func Posterior(p *tbmodels.Posterior) View {
 	}
 	draws := p.Unknowns[0].Draws
 	table := Table{
-		Title:   "Posterior",
-		Columns: []string{"name", "prior", "median", "95% from", "to", "width against prior", "R-hat", "effective size"},
+		Title: "Posterior",
+		Columns: []string{"name", "prior", "median", "95% from", "to", "width against prior", "R-hat",
+			"effective size"},
 		Caption: fmt.Sprintf("%d chains of %d draws. A width near 100%% means that the interval is the prior's: the "+
 			"data say little of that unknown by itself. The effective size is the lesser of bulk and tail. %s",
 			len(draws), len(draws[0]), strings.Join(p.Notes, " ")),
@@ -90,7 +91,8 @@ func Predictive(p *tbmodels.Posterior) View {
 		if len(times) == 1 {
 			chart = singleValuePanel(c)
 		}
-		chart.Caption = fmt.Sprintf("%s. %d of %d values lie outside the 95%% for new data.", c.Law, c.Outside, len(times))
+		chart.Caption = fmt.Sprintf("Likelihood: %s. Outside the 95%% for new data: %d of %d values.", c.Law, c.Outside,
+			len(times))
 		if c.Data.Source != "" {
 			chart.Caption += " Source: " + c.Data.Source + "."
 		}
@@ -105,7 +107,8 @@ func singleValuePanel(c tbmodels.PredictiveCheck) Chart {
 	when := c.Data.Times[0]
 	chart.X.Min, chart.X.Max = when-1, when+1
 	whisker := func(name string, shift float64, b tbmodels.Band, color Color) Series {
-		return Series{Name: name, X: []float64{when + shift}, Y: b.Median, Low: b.Low95, High: b.High95, Style: Points, Color: color}
+		return Series{Name: name, X: []float64{when + shift}, Y: b.Median, Low: b.Low95, High: b.High95,
+			Style: Points, Color: color}
 	}
 	observed := dataPoints(c.Data, "data")
 	observed.Color = Red
@@ -164,7 +167,8 @@ func Traces(p *tbmodels.Posterior, names ...string) View {
 		chart := Chart{X: Axis{Label: "draw"}, Y: Axis{Log: spansDecades(u.Low, u.High)}}
 		numbers := evenly(linear.Grid(1, float64(len(u.Draws[0])), len(u.Draws[0])), shown)
 		for c, chain := range u.Draws {
-			chart.Series = append(chart.Series, Series{X: numbers, Y: evenly(chain, shown), Style: Thin, Color: Color(c + 1)})
+			chart.Series = append(chart.Series,
+				Series{X: numbers, Y: evenly(chain, shown), Style: Thin, Color: Color(c + 1)})
 		}
 		chart.Caption = fmt.Sprintf("R-hat %.3f; %d of each chain's %d draws.", u.RHat, len(numbers), len(u.Draws[0]))
 		return chart

@@ -26,7 +26,8 @@ scenario "<kbd>" : cut = 1`))
 		Totals:  []string{"x"},
 		Targets: []tbmodels.Target{{Formula: "x", Time: 10, Level: 0.01}},
 	}
-	page := charts.HTML(charts.Posterior(p), charts.Predictive(p), charts.Marginals(p), charts.Pairs(p), charts.Traces(p),
+	page := charts.HTML(charts.Posterior(p), charts.Predictive(p), charts.Marginals(p), charts.Pairs(p),
+		charts.Traces(p),
 		charts.Projection(tbmodels.Must(p.Project(t.Context(), questions, few))),
 		charts.Appraisal(tbmodels.Must(p.Appraise(t.Context(), "cut", "x", 0.03, few))))
 	for _, want := range []string{"see the modes", "Mode 2", "over 99%", "efficient, after baseline", "&lt;kbd&gt;"} {

@@ -119,7 +119,8 @@ func targetsTable(p *tbmodels.Projection) Table {
 		row := []any{a.Formula, a.Time, target}
 		for _, s := range p.Scenarios {
 			met := s.Targets[j]
-			row = append(row, fmt.Sprintf("%s (%s)", chanceText(met.Chance), formatNumber(threeDigits(met.Value.Median))))
+			row = append(row,
+				fmt.Sprintf("%s (%s)", chanceText(met.Chance), formatNumber(threeDigits(met.Value.Median))))
 		}
 		table.Add(row...)
 	}
@@ -149,7 +150,8 @@ func Appraisal(a *tbmodels.Appraisal) View {
 		Columns: []string{"scenario", "extra cost", "averted", "ICER", "standing"},
 		Caption: fmt.Sprintf("Means with 95%% intervals, against the baseline. The cost is %q and the harm is %q, "+
 			"both discounted by %s%% a year. The ICER is the extra cost of each extra unit averted, against the "+
-			"previous scenario on the frontier. %s", a.Cost, a.Harm, formatNumber(100*a.Discount), runsCaption(a.ScenarioRuns)),
+			"previous scenario on the frontier. %s", a.Cost, a.Harm, formatNumber(100*a.Discount),
+			runsCaption(a.ScenarioRuns)),
 	}
 	plane := Chart{
 		Title: "Cost-effectiveness plane", Height: 380,

@@ -13,7 +13,8 @@ import (
 	"github.com/tblab-go/tblab/internal/textenc"
 )
 
-// PosteriorSettings adjusts [Model.Posterior]. The zero value works. A seed gives the same draws on any number of cores.
+// PosteriorSettings adjusts [Model.Posterior]. The zero value works.
+// A seed gives the same draws on any number of cores.
 type PosteriorSettings struct {
 	// Start is as in [FitSettings].
 	Start float64
@@ -21,7 +22,8 @@ type PosteriorSettings struct {
 	Chains int
 	// ESS is the bulk and tail effective size that every unknown must reach, by default 1000.
 	ESS float64
-	// MaxEvaluations is roughly how many runs of the model the chains may make before they give up, by default a million.
+	// MaxEvaluations is roughly how many runs of the model the chains may make before they give up, by default a
+	// million.
 	MaxEvaluations int
 	Seed           uint64
 	// Workers is by default the number of cores.
@@ -102,7 +104,8 @@ func (m *Model) Posterior(ctx context.Context, series []data.Series, settings *P
 
 // LoadPosterior reads the draws that [Posterior.Save] wrote, and takes the arguments that [Model.Posterior] took.
 // It refuses the draws if the model or the data have changed in any way that matters to them.
-func (m *Model) LoadPosterior(ctx context.Context, path string, series []data.Series, settings *PosteriorSettings) (*Posterior, error) {
+func (m *Model) LoadPosterior(ctx context.Context, path string, series []data.Series,
+	settings *PosteriorSettings) (*Posterior, error) {
 	raw, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err

@@ -42,7 +42,8 @@ func wantMoments(t *testing.T, u tbmodels.Unknown, mean, sd float64) {
 const levelModel = "horizon 10; param a = 1 ~ normal(0, 2); state w = 1; w' = 0; let x = a;"
 
 func TestConjugatePosteriors(t *testing.T) {
-	survey := data.Series{Name: "y", Times: []float64{3}, Values: []float64{4}, Low: []float64{2.04}, High: []float64{5.96}}
+	survey := data.Series{Name: "y", Times: []float64{3}, Values: []float64{4}, Low: []float64{2.04},
+		High: []float64{5.96}}
 	// Three errors that correlate at 0.8 weigh 1, 0.2 and 1, over 1.8.
 	precision := 0.25 + 2.2/1.8
 	cases := []struct {
@@ -59,7 +60,8 @@ func TestConjugatePosteriors(t *testing.T) {
 			[]data.Series{counted("Z", 2), counted("y", math.E)}, 3 / 2.25, 1 / 1.5},
 		{"horizon 10; param a = 0.5 ~ beta(2, 3); state x = 4*(1 - a)/a; x' = 0; observe y ~ negbinomial(x, 4)",
 			[]data.Series{counted("y", 1, 6)}, 0.5, math.Sqrt(0.25 / 21)},
-		{"horizon 1; param m = 0 ~ normal(1, 3); param c = 2*m; param a = 0 ~ normal(c, 8); state x = 1; x' = 0", nil, 2, 10},
+		{"horizon 1; param m = 0 ~ normal(1, 3); param c = 2*m; param a = 0 ~ normal(c, 8); state x = 1; x' = 0", nil,
+			2, 10},
 		{"horizon 1; param a = 1 ~ normal(0, 1) in [0, inf]; state x = 1; x' = 0",
 			nil, math.Sqrt(2 / math.Pi), math.Sqrt(1 - 2/math.Pi)},
 		{"horizon 1; param m = 1 ~ uniform(0, 1); param a = 0 ~ uniform(0, m); state x = 1; x' = 0",
@@ -85,7 +87,8 @@ func TestSimulationBasedCalibration(t *testing.T) {
 	covered := 0
 	for seed := range uint64(replicates) {
 		truth := []float64{
-			distuv.LogNormal{Mu: -1, Sigma: 0.7, Src: source}.Rand(), distuv.Gamma{Alpha: 3, Beta: 0.2, Src: source}.Rand(),
+			distuv.LogNormal{Mu: -1, Sigma: 0.7, Src: source}.Rand(),
+			distuv.Gamma{Alpha: 3, Beta: 0.2, Src: source}.Rand(),
 		}
 		series := counted("y", 0, 0, 0, 0)
 		for k, time := range series.Times {
@@ -118,7 +121,8 @@ func TestSimulationBasedCalibration(t *testing.T) {
 }
 
 func TestModesAreNotAveraged(t *testing.T) {
-	p := tbmodels.Must(stated(levelModel+"observe y ~ normal(x^2, 0.3)").Posterior(t.Context(), []data.Series{counted("y", 4)}, nil))
+	p := tbmodels.Must(stated(levelModel+"observe y ~ normal(x^2, 0.3)").Posterior(t.Context(),
+		[]data.Series{counted("y", 4)}, nil))
 	if len(p.Modes) != 2 || !math.IsNaN(p.Unknowns[0].Mean) {
 		t.Fatalf("modes %v, mean %v", p.Modes, p.Unknowns[0].Mean)
 	}
@@ -145,7 +149,8 @@ func TestPosteriorWarnings(t *testing.T) {
 		{line: "normal(x, 1) over 2", series: counted("y", 1, 1), want: "rolling totals"},
 	}
 	for _, c := range cases {
-		p := tbmodels.Must(stated(levelModel+"observe y ~ "+c.line).Posterior(t.Context(), []data.Series{c.series}, c.settings))
+		p := tbmodels.Must(stated(levelModel+"observe y ~ "+c.line).Posterior(t.Context(), []data.Series{c.series},
+			c.settings))
 		modeltest.Says(t, p.Warnings, c.want)
 	}
 }

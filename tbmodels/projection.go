@@ -59,7 +59,8 @@ func EndTB(incidenceRate, deaths string) []Target {
 	var targets []Target
 	add := func(formula string, reductions ...float64) {
 		for k := 0; k < len(reductions) && formula != ""; k++ {
-			targets = append(targets, Target{Formula: formula, Time: float64(2020 + 5*k), Reduction: reductions[k], Since: 2015})
+			targets = append(targets,
+				Target{Formula: formula, Time: float64(2020 + 5*k), Reduction: reductions[k], Since: 2015})
 		}
 	}
 	add(incidenceRate, 0.2, 0.5, 0.8, 0.9)
@@ -113,7 +114,8 @@ func (p *Posterior) Project(ctx context.Context, questions Questions, settings *
 	if err != nil {
 		return nil, public(err)
 	}
-	return &Projection{ScenarioRuns: ScenarioRuns(r.Runs), Posterior: p, T: r.T, Scenarios: each(r.Scenarios, projectedOf)}, nil
+	return &Projection{ScenarioRuns: ScenarioRuns(r.Runs), Posterior: p, T: r.T,
+		Scenarios: each(r.Scenarios, projectedOf)}, nil
 }
 
 func projectedOf(s projection.Scenario) Projected {
@@ -126,9 +128,11 @@ func projectedOf(s projection.Scenario) Projected {
 		}
 	}
 	attainment := func(a projection.Attainment) Attainment {
-		return Attainment{Target: Target(a.Target), Chance: a.Chance, Value: Summary(a.Value), Ceiling: Summary(a.Ceiling)}
+		return Attainment{Target: Target(a.Target), Chance: a.Chance, Value: Summary(a.Value),
+			Ceiling: Summary(a.Ceiling)}
 	}
-	return Projected{Name: s.Name, Bands: bandsOf(s.Bands), Totals: each(s.Totals, total), Targets: each(s.Targets, attainment)}
+	return Projected{Name: s.Name, Bands: bandsOf(s.Bands), Totals: each(s.Totals, total),
+		Targets: each(s.Targets, attainment)}
 }
 
 // Appraisal compares scenarios by what they cost and the harm that they avert.
@@ -156,7 +160,8 @@ type Appraised struct {
 
 // Appraise compares the scenarios on the same draws by a cost and a harm, such as deaths or DALYs. Each is a formula
 // that is added up as the totals of [Questions] are. Both are discounted by a share each year, such as 0.03.
-func (p *Posterior) Appraise(ctx context.Context, cost, harm string, discount float64, settings *ScenarioSettings) (*Appraisal, error) {
+func (p *Posterior) Appraise(ctx context.Context, cost, harm string, discount float64,
+	settings *ScenarioSettings) (*Appraisal, error) {
 	if p.result == nil {
 		return nil, errNoDraws
 	}
@@ -164,7 +169,8 @@ func (p *Posterior) Appraise(ctx context.Context, cost, harm string, discount fl
 	if err != nil {
 		return nil, public(err)
 	}
-	a := &Appraisal{ScenarioRuns: ScenarioRuns(r.Runs), Cost: cost, Harm: harm, Discount: discount, Willingness: r.Willingness}
+	a := &Appraisal{ScenarioRuns: ScenarioRuns(r.Runs), Cost: cost, Harm: harm, Discount: discount,
+		Willingness: r.Willingness}
 	for _, o := range r.Options {
 		option := Appraised{
 			Name:           o.Name,

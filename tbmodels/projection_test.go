@@ -60,7 +60,8 @@ func TestProjectionSaysWhatIsAmiss(t *testing.T) {
 	m := stated(`horizon 10; param k = 1 ~ uniform(0.1, 0.2); state x = 1; x -> : k*x; count gone : k*x;
 		scenario "faster" : k = 0.5`)
 	p := tbmodels.Must(m.Posterior(t.Context(), nil, nil))
-	projected := tbmodels.Must(p.Project(t.Context(), tbmodels.Questions{}, &tbmodels.ScenarioSettings{From: 5, Draws: 9}))
+	projected := tbmodels.Must(p.Project(t.Context(), tbmodels.Questions{},
+		&tbmodels.ScenarioSettings{From: 5, Draws: 9}))
 	modeltest.Says(t, projected.Warnings, "rewrites the past")
 	modeltest.Says(t, projected.Warnings, "leave out the uncertainty of k")
 

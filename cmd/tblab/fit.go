@@ -70,7 +70,8 @@ func newFitFlags() *fitFlags {
 	f.BoolVar(&f.posterior, "posterior", false, "draw from the posterior of the model's priors and observe lines")
 	f.IntVar(&f.sampling.Chains, "chains", 4, "the number of chains, each of which uses one core")
 	f.Float64Var(&f.sampling.ESS, "ess", 1000, "the effective `SIZE` that the draws of every unknown must reach")
-	f.IntVar(&f.sampling.MaxEvaluations, "max-evaluations", 1_000_000, "the runs of the model after which chains give up")
+	f.IntVar(&f.sampling.MaxEvaluations, "max-evaluations", 1_000_000,
+		"the runs of the model after which chains give up")
 	f.StringVar(&f.saveDraws, "save-draws", "", "write the posterior's draws to a `CSV` file")
 	f.BoolVar(&f.asJSON, "json", false, "print JSON")
 	return f

@@ -151,11 +151,9 @@ func (s *sampler) converge(ctx context.Context, peaks []peak) error {
 		if err := s.tune(ctx, proposal, 30+length/20); err != nil {
 			return err
 		}
-		// The last stage takes all that is left, so that a run which gives up returns its best draws.
+		// The last stage may take all that is left, so that a run which gives up returns its best draws.
 		last := affordable() < 3*length
-		if last {
-			length = max(affordable(), 50)
-		}
+		length = min(length, max(affordable(), 50))
 
 		var state standing
 		for run, more := 0, length; more > 0; {
@@ -168,11 +166,11 @@ func (s *sampler) converge(ctx context.Context, peaks []peak) error {
 			if s.result.Converged = state.reached >= 1; s.result.Converged {
 				return nil
 			}
-			if stage == 0 || state.reached < withinReach || run > 5*length {
+			if !last && (stage == 0 || state.reached < withinReach || run > 5*length) {
 				length = run
 				break
 			}
-			more = min(int(float64(run)*max(1.1/state.reached-1, 0.2)), affordable())
+			more = min(int(float64(run)*min(max(1.1/state.reached-1, 0.2), 3)), affordable())
 		}
 		if last || affordable() < length {
 			return nil

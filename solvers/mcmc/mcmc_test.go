@@ -83,7 +83,8 @@ func TestKnownMoments(t *testing.T) {
 		mean, sd := stat.MeanStdDev(column(points, len(points[0])-1), nil)
 		t.Logf("%s: %d evaluations", name, r.Evaluations)
 		if !r.Converged || math.Abs(mean-c.mean) > 0.12*c.sd || math.Abs(sd/c.sd-1) > 0.15 {
-			t.Errorf("%s: mean %.4g and sd %.4g, converged %v; want %.4g and %.4g", name, mean, sd, r.Converged, c.mean, c.sd)
+			t.Errorf("%s: mean %.4g and sd %.4g, converged %v; want %.4g and %.4g", name, mean, sd, r.Converged,
+				c.mean, c.sd)
 		}
 		if groups, _ := Modes(points); len(groups) != 1 {
 			t.Errorf("%s has %d modes", name, len(groups))

@@ -194,7 +194,8 @@ func (e *Evidence) End(m *system.System) (float64, error) {
 
 // Expect solves the model to a relative tolerance, and returns what it expects of each value, line by line.
 // The notes say what the solution may have missed.
-func (e *Evidence) Expect(ctx context.Context, m *system.System, tolerance float64) (all []Expectation, notes []string, err error) {
+func (e *Evidence) Expect(ctx context.Context, m *system.System,
+	tolerance float64) (all []Expectation, notes []string, err error) {
 	end, err := e.End(m)
 	if err != nil {
 		return nil, nil, err

@@ -38,7 +38,8 @@ func (l *Line) addValue(k int) error {
 		constant, _ = math.Lgamma(y + 1)
 		constant = -constant
 	case l.Family == lognormal && y <= 0:
-		return fmt.Errorf("the value is %v, but lognormal is for positive values: use normal, or a family for counts", y)
+		return fmt.Errorf("the value is %v, but lognormal is for positive values: use normal, or a family for counts",
+			y)
 	case l.Family == lognormal:
 		scaled = math.Log(y)
 		constant -= scaled

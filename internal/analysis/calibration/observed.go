@@ -17,7 +17,8 @@ import (
 
 // FitObserved is [Fit] for the model's own observe lines. The unknowns are the parameters that have priors and
 // whatever else has a range. A prior only says how far to search, and a range takes its place.
-func FitObserved(ctx context.Context, m *system.System, series []data.Series, ranges []uncertainty.Range, s Settings) (*Result, error) {
+func FitObserved(ctx context.Context, m *system.System, series []data.Series, ranges []uncertainty.Range,
+	s Settings) (*Result, error) {
 	e, err := NewEvidence(m, series, s.Start)
 	if err != nil {
 		return nil, err

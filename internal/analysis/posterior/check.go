@@ -36,7 +36,8 @@ func (r *Result) check(ctx context.Context, workers int) error {
 		}
 		terms, random := d.evidence.Terms(expected), rand.New(rand.NewPCG(uint64(draw), 1))
 		d.evidence.Each(func(l *calibration.Line, k, i int) {
-			out[i], out[n+i], out[2*n+i] = expected[i].Centre, l.Replicate(expected[i], random), l.Standardised(k, terms[i])
+			out[i], out[n+i], out[2*n+i] = expected[i].Centre, l.Replicate(expected[i], random),
+				l.Standardised(k, terms[i])
 		})
 		return nil
 	}

@@ -57,8 +57,9 @@ func Read(ctx context.Context, m *system.System, series []data.Series, text stri
 			return err == nil && math.Abs(now-draw.LogDensity) < 0.01
 		}
 		if !agrees(loose) && !agrees(tight) && ctx.Err() == nil {
-			return nil, errors.New("these draws are not from this model and these data: an equation, a value, a prior " +
-				"or the data have changed since they were saved; sample again")
+			return nil,
+				errors.New("these draws are not from this model and these data: an equation, a value, a prior " +
+					"or the data have changed since they were saved; sample again")
 		}
 	}
 	return d.describe(ctx, chains, s)
@@ -92,7 +93,8 @@ func (d *density) readChains(text string) ([][]mcmc.Draw, error) {
 		for k, column := range columns {
 			numbers[k], err = strconv.ParseFloat(strings.TrimSpace(record[column]), 64)
 			if err != nil || !linear.Finite(numbers[k]) {
-				return nil, fmt.Errorf("line %d: %s is %.40q, which is not a number", line, header[column], record[column])
+				return nil,
+					fmt.Errorf("line %d: %s is %.40q, which is not a number", line, header[column], record[column])
 			}
 		}
 		free, err := d.joint.Free(numbers[2:])
@@ -108,7 +110,8 @@ func (d *density) readChains(text string) ([][]mcmc.Draw, error) {
 
 	uneven := func(chain []mcmc.Draw) bool { return len(chain) != len(chains[0]) || len(chain) < fewest }
 	if len(chains) < 2 || slices.ContainsFunc(chains, uneven) {
-		return nil, fmt.Errorf("it needs two or more chains of one length, at least %d draws; was it cut short?", fewest)
+		return nil,
+			fmt.Errorf("it needs two or more chains of one length, at least %d draws; was it cut short?", fewest)
 	}
 	return chains, nil
 }

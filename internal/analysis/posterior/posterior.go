@@ -164,7 +164,8 @@ func (d *density) at(ctx context.Context, free []float64, tolerance float64, res
 	return logDensity, nil
 }
 
-func (d *density) expect(ctx context.Context, values []float64, tolerance float64) ([]calibration.Expectation, []string, error) {
+func (d *density) expect(ctx context.Context, values []float64,
+	tolerance float64) ([]calibration.Expectation, []string, error) {
 	m, err := uncertainty.WithSample(d.model, d.unknowns, values)
 	if err != nil || d.evidence.Values == 0 {
 		return nil, nil, uncertainty.AtSample(d.unknowns, values, err)

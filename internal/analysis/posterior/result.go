@@ -151,7 +151,8 @@ func (r *Result) judgeConvergence(size float64) {
 	var short []string
 	for _, u := range r.Unknowns {
 		if !(u.RHat <= mcmc.MaxRHat && min(u.Bulk, u.Tail) >= size) {
-			short = append(short, fmt.Sprintf("%s (R-hat %.3f, effective size %.0f)", u.Name, u.RHat, min(u.Bulk, u.Tail)))
+			short = append(short,
+				fmt.Sprintf("%s (R-hat %.3f, effective size %.0f)", u.Name, u.RHat, min(u.Bulk, u.Tail)))
 		}
 	}
 	if r.Converged = short == nil; !r.Converged {
@@ -199,7 +200,8 @@ func (r *Result) judgePriors() {
 	changes := r.density.model.Changes()
 	for _, u := range r.Unknowns {
 		if _, set := changes[u.Name]; set {
-			r.note("%s has a prior, so the value set for it is only a first guess. To fix it, remove its prior.", u.Name)
+			r.note("%s has a prior, so the value set for it is only a first guess. To fix it, remove its prior.",
+				u.Name)
 		}
 		if len(u.PriorDraws) == 0 {
 			continue

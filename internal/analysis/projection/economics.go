@@ -32,7 +32,8 @@ type Option struct {
 }
 
 // Appraise totals a cost and a harm in every scenario, both discounted by a share each year.
-func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, discount float64, s Settings) (*Appraisal, error) {
+func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, discount float64,
+	s Settings) (*Appraisal, error) {
 	p, err := newPlan(r, s)
 	if err != nil {
 		return nil, err
@@ -77,7 +78,8 @@ func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, disco
 	means := make([]icer.Option, len(a.Options))
 	for k := range a.Options {
 		o := &a.Options[k]
-		o.Name, o.ExtraCost, o.Averted = p.names[k], posterior.Summarise(o.ExtraCostDraws), posterior.Summarise(o.AvertedDraws)
+		o.Name, o.ExtraCost, o.Averted = p.names[k], posterior.Summarise(o.ExtraCostDraws),
+			posterior.Summarise(o.AvertedDraws)
 		means[k] = icer.Option{Cost: o.ExtraCost.Mean, Effect: o.Averted.Mean}
 	}
 	for k, rank := range icer.Analyze(means, noise) {

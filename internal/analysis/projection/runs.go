@@ -58,7 +58,8 @@ func newPlan(r *posterior.Result, s Settings) (*plan, error) {
 		return nil, fmt.Errorf("the data end at %v and the horizon at %v, which leaves nothing to project: "+
 			"set a later horizon, or an earlier From", r.End, m.End)
 	case !(p.From >= m.Start && p.From < m.End):
-		return nil, fmt.Errorf("a projection must begin from %v and before the horizon, %v, not at %v", m.Start, m.End, p.From)
+		return nil,
+			fmt.Errorf("a projection must begin from %v and before the horizon, %v, not at %v", m.Start, m.End, p.From)
 	case p.Draws < 2 || p.Draws > mostDraws:
 		return nil, fmt.Errorf("the number of draws must be from 2 to %d, not %d", mostDraws, p.Draws)
 	}
