@@ -3,6 +3,7 @@ package charts
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/tbmodels"
@@ -64,9 +65,26 @@ func projectionPanel(p *tbmodels.Projection, f int) Chart {
 	chart.Height, chart.Caption = 380, "Medians, with bands that hold 95% of the draws."
 	chart.X.Marks = []Mark{{Value: p.From}}
 	for k, s := range p.Scenarios {
-		band := s.Bands[f]
-		chart.Series = append(chart.Series,
-			Series{Name: s.Name, X: p.T, Y: band.Median, Low: band.Low95, High: band.High95, Color: scenarioColor(k)})
+		band, first := s.Bands[f], 0
+		if slices.ContainsFunc([][]float64{band.Median, band.Low95, band.High95, baseline.Bands[f].Median},
+			func(values []float64) bool { return len(values) != len(p.T) }) {
+			return Chart{problem: errNoResult}
+		}
+		// The past that a scenario shares with the baseline is drawn once, as the baseline's.
+		shared := func(i int) bool {
+			return p.T[i] < p.From && math.Abs(band.Median[i]-baseline.Bands[f].Median[i]) <= 1e-5*math.Abs(band.Median[i])
+		}
+		for k > 0 && first+1 < len(p.T) && shared(first) && shared(first+1) {
+			first++
+		}
+		chart.Series = append(chart.Series, Series{
+			Name:  s.Name,
+			X:     p.T[first:],
+			Y:     band.Median[first:],
+			Low:   band.Low95[first:],
+			High:  band.High95[first:],
+			Color: scenarioColor(k),
+		})
 	}
 	targets := Series{Name: "target", Style: OpenPoints, Color: Pink}
 	for _, a := range baseline.Targets {

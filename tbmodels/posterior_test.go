@@ -108,7 +108,8 @@ func TestSimulationBasedCalibration(t *testing.T) {
 	for j, observed := range counts {
 		squares := 0.0
 		for _, count := range observed {
-			squares += math.Pow(count-replicates/bins, 2) / (replicates / bins)
+			excess := count - replicates/bins
+			squares += excess * excess / (replicates / bins)
 		}
 		if (distuv.ChiSquared{K: bins - 1}).Survival(squares) < 0.005 {
 			t.Errorf("the ranks of unknown %d are not uniform: %v", j, observed)

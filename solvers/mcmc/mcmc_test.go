@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
+func square(x float64) float64 { return x * x }
+
 func problemOf(dimension int, scatter float64, logDensity func(x []float64) float64) Problem {
 	return Problem{
 		LogDensity: func(x, _ []float64) (float64, error) { return logDensity(x), nil },
@@ -47,7 +49,7 @@ func TestKnownMoments(t *testing.T) {
 		"twenty that correlate at 0.99": {sd: 1, problem: problemOf(20, 3, func(x []float64) float64 {
 			sum := x[0] * x[0]
 			for j := 1; j < len(x); j++ {
-				sum += math.Pow(x[j]-0.99*x[j-1], 2) / (1 - 0.99*0.99)
+				sum += square(x[j]-0.99*x[j-1]) / (1 - 0.99*0.99)
 			}
 			return -sum / 2
 		})},
@@ -59,7 +61,7 @@ func TestKnownMoments(t *testing.T) {
 				return sum
 			})},
 		"a banana": {mean: 1, sd: math.Sqrt(2.04), problem: problemOf(2, 2, func(x []float64) float64 {
-			return -(x[0]*x[0] + math.Pow((x[1]-x[0]*x[0])/0.2, 2)) / 2
+			return -(x[0]*x[0] + square((x[1]-x[0]*x[0])/0.2)) / 2
 		})},
 		"a funnel": {sd: 1, problem: problemOf(5, 2, func(x []float64) float64 {
 			sum := -x[4] * x[4] / 2
@@ -69,7 +71,7 @@ func TestKnownMoments(t *testing.T) {
 			return sum
 		})},
 		"a needle": {mean: 2, sd: 1e-5, problem: problemOf(2, 3, func(x []float64) float64 {
-			return -(x[0]*x[0] + math.Pow((x[1]-2)/1e-5, 2)) / 2
+			return -(x[0]*x[0] + square((x[1]-2)/1e-5)) / 2
 		})},
 		"a peak against a wall": {mean: math.Sqrt(2 / math.Pi), sd: math.Sqrt(1 - 2/math.Pi),
 			problem: problemOf(1, 2, func(x []float64) float64 { return -x[0]*x[0]/2 + 0*math.Sqrt(x[0]) })},
@@ -95,7 +97,7 @@ func TestKnownMoments(t *testing.T) {
 // twoModes has a fifth of its mass in a narrow mode at 3, and the rest in a wide one at -3.
 func twoModes() Problem {
 	return problemOf(3, 3, func(x []float64) float64 {
-		bump := func(centre, sd float64) float64 { return math.Exp(-math.Pow((x[0]-centre)/sd, 2)/2) / sd }
+		bump := func(centre, sd float64) float64 { return math.Exp(-square((x[0]-centre)/sd)/2) / sd }
 		return math.Log(0.2*bump(3, 0.2)+0.8*bump(-3, 0.5)) - (x[1]*x[1]+x[2]*x[2])/2
 	})
 }

@@ -56,8 +56,11 @@ func (c component) guard(weight float64) component {
 
 // distance is the square of Mahalanobis's distance from the centre.
 func (c *component) distance(x []float64) float64 {
-	var memory [MaxDimension]float64
 	d, sum := len(x), 0.0
+	memory := make([]float64, 24) // of a constant size, so that it stays on the stack
+	if d > len(memory) {
+		memory = make([]float64, d)
+	}
 	for i, v := range x {
 		row, rest := c.root[i*d:][:i+1], v-c.centre[i]
 		for j, white := range memory[:i] {
