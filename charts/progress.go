@@ -1,6 +1,7 @@
 package charts
 
 import (
+	"context"
 	"fmt"
 	"html"
 	"os"
@@ -8,6 +9,8 @@ import (
 	"time"
 
 	"github.com/janpfeifer/gonb/gonbui"
+
+	"github.com/tblab-go/tblab/internal/progress"
 )
 
 // Progress returns a function for the Progress field of a long job's settings.
@@ -49,4 +52,16 @@ func throttle(now func() time.Time, draw func(done, total int)) func(done, total
 func progressHTML(label string, done, total int) string {
 	return fmt.Sprintf(`<label class="tblab-progress">%s <progress value="%d" max="%d" style="vertical-align:middle"></progress> %d%%</label>`,
 		html.EscapeString(label), done, total, 100*done/total)
+}
+
+// WithProgress returns a context under which each long stage of a large model's analysis draws a [Progress] bar:
+// a simulation, a burn-in, R0, its indices and the equilibria. Use it for one analysis at a time.
+func WithProgress(ctx context.Context) context.Context {
+	bars := map[string]func(done, total int){}
+	return progress.With(ctx, func(stage string, done, total int) {
+		if bars[stage] == nil {
+			bars[stage] = Progress(stage)
+		}
+		bars[stage](done, total)
+	})
 }

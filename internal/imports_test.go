@@ -28,7 +28,7 @@ type layer struct {
 }
 
 // helpers know nothing of models, and every layer may import them.
-var helpers = []string{"internal/numeric/...", "internal/textenc", "internal/calendar"}
+var helpers = []string{"internal/numeric/...", "internal/textenc", "internal/calendar", "internal/progress"}
 
 // layers follows the pipeline, so each imports only those listed before it.
 var layers = []layer{

@@ -10,8 +10,6 @@ import (
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
-	"github.com/tblab-go/tblab/internal/progress"
-	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -20,10 +18,10 @@ const leadingOnlyNote = "At this size only the leading eigenvalue is given. It i
 
 // isLong reports whether a model has too many compartments to print each one.
 func isLong(m *tbmodels.Model) bool {
-	const listedUpTo = 40
+	const listedUpTo, withoutStrata = 40, 200
 	states := m.States()
 	stratified := slices.ContainsFunc(states, func(q tbmodels.Quantity) bool { return strings.Contains(q.Name, "[") })
-	return len(states) > system.DenseUpTo || stratified && len(states) > listedUpTo
+	return len(states) > withoutStrata || stratified && len(states) > listedUpTo
 }
 
 // showingProgress returns a context whose work on a long model draws a bar, if standard error is a terminal.
@@ -31,13 +29,7 @@ func showingProgress(ctx context.Context, m *tbmodels.Model) context.Context {
 	if !isLong(m) {
 		return ctx
 	}
-	bars := map[string]func(done, total int){}
-	return progress.With(ctx, func(stage string, done, total int) {
-		if bars[stage] == nil {
-			bars[stage] = charts.Progress(stage)
-		}
-		bars[stage](done, total)
-	})
+	return charts.WithProgress(ctx)
 }
 
 // family is the entries that share a name, such as S for S[child] and S[adult].
@@ -73,7 +65,11 @@ func totalsText(m *tbmodels.Model, point tbmodels.Values) string {
 			parts = append(parts, fmt.Sprintf("%s = %.6g", f.name, total))
 		}
 	}
-	return system.List(parts)
+	const shown = 24
+	if len(parts) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(parts[:shown], ", "), len(parts)-shown)
+	}
+	return strings.Join(parts, ", ")
 }
 
 // shortened cuts a long text between two of its words.
