@@ -22,7 +22,7 @@ RUN CGO_ENABLED=0 go build -buildvcs=false -o /opt/tblab/bin/tblab ./cmd/tblab \
     && tblab lab --setup-only \
     && tblab lab --setup-only --hub \
     && tblab grade --setup-only \
-    && printf '#!/bin/sh\nexec tblab lab --hub\n' > /opt/tblab/bin/jupyterhub-singleuser \
+    && printf '#!/bin/sh\nexec tblab lab --hub "$@"\n' > /opt/tblab/bin/jupyterhub-singleuser \
     && chmod +x /opt/tblab/bin/jupyterhub-singleuser \
     && rm -rf /opt/tblab/home/npm-* /home/jovyan/.npm
 

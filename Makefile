@@ -8,7 +8,7 @@ PLATFORMS = linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 DIST = dist
 PINS = $(DEV) uv pip compile --quiet --universal --python-version 3.10 --no-header --no-annotate
 
-.PHONY: lab setup test test-all test-go test-quick test-rest guard race lint bench bench-cell dist pins
+.PHONY: lab setup test test-all test-go test-quick test-rest test-image guard race lint bench bench-cell dist pins
 
 lab:
 	go run ./cmd/tblab lab
@@ -30,6 +30,10 @@ test-quick: setup
 test-rest: setup
 	$(PYTEST) -m 'not quick'
 
+# Builds the Dockerfile on stand-in bases. It is slow and needs root, so it is not part of CI.
+test-image:
+	.ci/image
+
 # The quick part of the comparison with the release, which needs no JupyterLab.
 guard:
 	$(DEV) pytest --quiet e2e/test_release.py
@@ -45,7 +49,7 @@ lint:
 	$(DEV) ruff check
 	$(DEV) ruff format --check
 	$(DEV) mypy $$(find bench internal -name '*.py' | grep -Ev '/testdata/|/test_')
-	$(DEV) shellcheck .ci/run .ci/dist internal/app/lab/files/bin/*
+	$(DEV) shellcheck .ci/run .ci/dist .ci/image internal/app/lab/files/bin/*
 	$(DEV) hadolint Dockerfile
 
 bench:

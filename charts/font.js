@@ -3,7 +3,9 @@
 window.tblabFont ??= (async () => {
   const config = document.getElementById("jupyter-config-data"), family = "tblab math";
   if (config) {
-    const url = (JSON.parse(config.textContent).baseUrl ?? "/") + "FONT_PATH";
+    // JupyterHub asks for its XSRF token with a font, though not with a script.
+    const token = document.cookie.match(/\b_xsrf=[^;]*/) ?? "";
+    const url = (JSON.parse(config.textContent).baseUrl ?? "/") + "FONT_PATH?" + token;
     document.fonts.add(new FontFace(family, `url(${JSON.stringify(url)})`));
   }
   await document.fonts.load(`1em "${family}"`).catch(() => null);

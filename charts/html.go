@@ -55,7 +55,7 @@ func compact(source string) string {
 }
 
 // HTML returns the views as a fragment that carries its own style and script, but not ECharts:
-// it uses the page's window.echarts, or else loads the copy that tblab's Jupyter server offers.
+// it uses the page's window.echarts, or else loads the copy that a Jupyter server offers with tblab's kernel.
 func HTML(views ...View) string {
 	var w htmlWriter
 	// The ignore classes keep Jupyter's MathJax away from dollar signs in text.
@@ -67,7 +67,7 @@ func HTML(views ...View) string {
 		script = strings.Replace(compact(fontScript), "FONT_PATH", assets.FontPath, 1)
 	}
 	if w.needsScript {
-		script += strings.Replace(compactScript(), "ECHARTS_PATH", assets.LabPath, 1)
+		script += strings.Replace(compactScript(), "ECHARTS_PATH", assets.EChartsPath, 1)
 	}
 	if script != "" {
 		w.printf("<script>%s</script>", script)
@@ -97,12 +97,12 @@ const pageStyle = `:root{color-scheme:light dark}` +
 // formulas, from the copies that 'tblab lab' installs. The first heading or title names the page.
 func WritePage(w io.Writer, views ...View) error {
 	body, library := HTML(views...), ""
-	if strings.Contains(body, `<div class="tblab-chart"`) {
-		source, err := assets.ECharts()
+	if hasChart(body) {
+		script, err := echartsScript()
 		if err != nil {
 			return err
 		}
-		library = "<script>" + strings.ReplaceAll(string(source), "</script", `<\/script`) + "</script>"
+		library = script
 	}
 	if hasMath(body) {
 		library += fontStyle()

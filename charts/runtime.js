@@ -11,7 +11,7 @@
     script.onload = resolve;
     script.onerror = () => {
       lab.loading = null;
-      reject(Error("ECharts was not found; open the notebook with 'tblab lab'"));
+      reject(Error("ECharts was not found; run '%env TBLAB_EMBED 1' in a cell, and then this cell again"));
     };
     document.head.append(script);
   }));

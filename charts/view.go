@@ -31,7 +31,7 @@ func Show(views ...View) {
 		fmt.Print(plainText(views))
 		return
 	}
-	gonbui.DisplayHTML(HTML(views...))
+	gonbui.DisplayHTML(withECharts(HTML(views...)))
 	gonbui.Sync() // the kernel drops what is still in the pipe when the cell's program ends
 }
 

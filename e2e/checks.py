@@ -105,6 +105,12 @@ def check_page(tab: Tab, expected_charts: int) -> None:
     assert not tab.problems, "\n".join(tab.problems)
 
 
+def has_math_font(page: Page) -> bool:
+    """Whether a page with a formula has loaded the font that tblab brings."""
+    loaded = 'font => font.family.includes("tblab math") && font.status == "loaded"'
+    return page.evaluate(f"tblabFont.then(() => [...document.fonts].some({loaded}))")
+
+
 def check_exported(tab: Tab, path: Path, expected_charts: int) -> None:
     """Checks an exported page, which may load nothing at all."""
     tab.page.goto(path.as_uri())

@@ -158,7 +158,10 @@ def start_lab(tblab: Path, folder: Path, cwd: Path, **env: str) -> Iterator[Lab]
 
 
 def write_notebook(path: Path, *sources: str, markdown: str = "") -> Path:
-    """Writes a Go notebook of code cells, after one Markdown cell if that is given."""
+    """Writes a Go notebook of code cells, after one Markdown cell if that is given.
+
+    It names the kernel as the first release did, so every test also shows that such a one opens.
+    """
     cells = [{"cell_type": "markdown", "source": markdown}] if markdown else []
     for source in sources:
         cells.append(

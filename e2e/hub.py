@@ -22,7 +22,14 @@ USERS = ["student1", "student2"]
 CONFIG = """from traitlets.config import Config
 c.merge(Config({settings!r}))
 ports = {ports!r}
-c.Spawner.pre_spawn_hook = lambda spawner: setattr(spawner, "port", ports[spawner.user.name])
+own = {own!r}
+
+def prepare(spawner):
+    name = spawner.user.name
+    for setting, value in dict(own.get(name, ()), port=ports[name]).items():
+        setattr(spawner, setting, value)
+
+c.Spawner.pre_spawn_hook = prepare
 """
 
 
@@ -69,8 +76,8 @@ class Hub:
     password: str
     folder: Path
 
-    def log_in(self, tab: Tab, user: str) -> Lab:
-        lab = Lab(f"{self.url}user/{user}/", "", self.folder / user / "tblab-course")
+    def log_in(self, tab: Tab, user: str, root: str = "tblab-course") -> Lab:
+        lab = Lab(f"{self.url}user/{user}/", "", self.folder / user / root)
         tab.page.goto(self.url + "hub/login")
         tab.page.fill("#username_input", user)
         tab.page.fill("#password_input", self.password)
@@ -82,12 +89,14 @@ class Hub:
 
 
 @contextmanager
-def start_hub(tblab: Path, folder: Path, prefix: str = "/") -> Iterator[Hub]:
+def start_hub(tblab: Path, folder: Path, prefix: str = "/", **own: dict) -> Iterator[Hub]:
+    """Starts a hub. A keyword named after a user gives settings of that user's Spawner."""
     subprocess.run([tblab, "lab", "--hub", "--setup-only"], check=True)
     hub = Hub(f"http://127.0.0.1:{reserve_port()}{prefix}", secrets.token_hex(), folder)
     settings = hub_settings(tblab, folder, hub.url, hub.password)
     ports = {user: reserve_port() for user in USERS}
-    (folder / "jupyterhub_config.py").write_text(CONFIG.format(settings=settings, ports=ports))
+    config = CONFIG.format(settings=settings, ports=ports, own=own)
+    (folder / "jupyterhub_config.py").write_text(config)
     with serving(
         [Path(sys.executable).with_name("jupyterhub")], hub.url + "hub/health", cwd=folder
     ):

@@ -41,5 +41,5 @@ def test_scratch_notebooks_are_left_out_and_new_ones_found(tmp_path):
 @pytest.mark.parametrize("shipped", SHIPPED, ids=lambda path: path.stem)
 def test_is_saved_without_outputs(shipped: Path):
     notebook = json.loads(shipped.read_text())
-    assert notebook["metadata"]["kernelspec"]["name"] == "gonb"
+    assert notebook["metadata"]["kernelspec"]["name"] == "tblab"
     assert not any(cell.get("outputs") for cell in notebook["cells"])

@@ -81,7 +81,7 @@ def test_release_archive(tab, tmp_path):
     with start_lab(tblab, course, cwd=tmp_path) as lab:
         (library,) = [
             argument
-            for argument in lab.api("kernelspecs/gonb")["spec"]["argv"]
+            for argument in lab.api("kernelspecs/tblab")["spec"]["argv"]
             if argument.startswith("--go_work=")
         ]
         assert "/library-" in library, "the kernel must use the archive's own source"

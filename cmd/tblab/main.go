@@ -19,6 +19,7 @@ type command struct {
 
 var commands = []command{
 	{"lab", "set up JupyterLab and open the notebooks", runLab},
+	{"kernel", "install the kernel in a Jupyter that you already have, or remove it", runKernel},
 	{"run", "execute notebooks without a browser, and export them", runRun},
 	{"release", "make the student versions of the course assignments", runRelease},
 	{"grade", "mark a folder of submissions, and write feedback pages", runGrade},

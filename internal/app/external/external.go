@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -81,9 +82,31 @@ if not importlib.util.find_spec("ensurepip"):
     sys.exit("cannot make environments (on Debian and Ubuntu, install python3-venv)")
 `
 
+// versionedPythons lists the names python3.N on PATH from 3.10 on, oldest first:
+// the pinned packages are the more likely to have wheels for a Python that is not brand new.
+func versionedPythons() []string {
+	var minors []int
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		entries, _ := os.ReadDir(dir) // PATH may name folders that do not exist
+		for _, entry := range entries {
+			suffix, found := strings.CutPrefix(entry.Name(), "python3.")
+			if minor, err := strconv.Atoi(suffix); found && err == nil && minor >= 10 {
+				minors = append(minors, minor)
+			}
+		}
+	}
+	slices.Sort(minors)
+
+	var names []string
+	for _, minor := range slices.Compact(minors) {
+		names = append(names, "python3."+strconv.Itoa(minor))
+	}
+	return names
+}
+
 // FindPython returns a Python that can hold JupyterLab, or says what is missing.
 func FindPython(ctx context.Context) (string, error) {
-	names := []string{"python3", "python3.13", "python3.12", "python3.11", "python3.10", "python"}
+	names := slices.Concat([]string{"python3"}, versionedPythons(), []string{"python"})
 	if chosen := os.Getenv("TBLAB_PYTHON"); chosen != "" {
 		names = []string{chosen}
 	}

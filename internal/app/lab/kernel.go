@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 
@@ -20,7 +21,13 @@ import (
 //go:embed files/bin files/etc files/python files/share files/run.py
 var files embed.FS
 
-const templateDir = "share/nbconvert/templates/tblab/"
+const (
+	templateDir = "share/nbconvert/templates/tblab/"
+	// specDir is what Register copies. Any Jupyter serves its files under "kernelspecs/tblab/".
+	specDir = "share/kernels/" + KernelName
+	// installer marks a kernel as one that tblab may replace or remove.
+	installer = "tblab"
+)
 
 // installKernel writes the folder that ties Jupyter to one library. It is named
 // after its contents, so that checkouts and versions never disturb each other.
@@ -58,9 +65,10 @@ func (s *setup) installKernel(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			contents[assets.FontPath] = string(font)
+			contents[path.Join(specDir, path.Base(assets.FontPath))] = string(font)
 			contents[templateDir+"font.css"] = assets.FontFace(font)
-			contents[assets.LabPath] = string(echarts)
+			contents[path.Join(specDir, path.Base(assets.EChartsPath))] = string(echarts)
+			contents[assets.StaticPath] = string(echarts)
 			contents[templateDir+"echarts.js"] = string(echarts)
 			contents[templateDir+"mathjax.js"] = string(mathJax)
 			maps.Copy(contents, s.settingsFiles(dir, home))
@@ -91,10 +99,11 @@ func (s *setup) settingsFiles(dir, home string) map[string]string {
 	}
 	env["PATH"] += ":${PATH}"
 	return map[string]string{
-		"share/kernels/" + KernelName + "/kernel.json": toJSON(map[string]any{
+		path.Join(specDir, specName): toJSON(map[string]any{
 			"display_name":   "Go (tblab)",
 			"language":       "go",
 			"interrupt_mode": "message",
+			"metadata":       map[string]string{"installer": installer},
 			"env":            env,
 			"argv": []string{
 				filepath.Join(s.tools, "gonb"), "--kernel", "{connection_file}", "--go_work=" + s.Library,

@@ -29,8 +29,9 @@ var (
 //go:embed pins/hub.txt
 var HubRequirements string
 
-// KernelName is the name under which Jupyter knows the kernel.
-const KernelName = "gonb"
+// KernelName is the name under which Jupyter knows the kernel. The first release's notebooks ask for "gonb",
+// which is a stock GoNB's name; where there is none, JupyterLab gives them its one kernel for Go.
+const KernelName = "tblab"
 
 // Settings adjusts Setup. Nil and the zero value work.
 type Settings struct {
@@ -40,6 +41,8 @@ type Settings struct {
 	Extra string
 	// ExtraName names those packages in progress messages.
 	ExtraName string
+	// KernelOnly leaves out JupyterLab, for an Environment that is only to be registered.
+	KernelOnly bool
 	// Progress receives a line for each slow step.
 	Progress io.Writer
 }

@@ -78,6 +78,9 @@ func (s *setup) findGo(ctx context.Context) error {
 }
 
 func (s *setup) installPython(ctx context.Context) (err error) {
+	if s.KernelOnly {
+		return nil
+	}
 	requirements, doing := labRequirements+s.Extra, "installing JupyterLab"
 	if s.Extra != "" {
 		doing += " with " + cmp.Or(s.ExtraName, "extra packages")

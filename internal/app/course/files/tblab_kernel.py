@@ -63,7 +63,7 @@ class Kernel:
 
     def start(self) -> BlockingKernelClient:
         connection = str(self.scratch / "kernel.json")
-        self.manager = PrivateKernelManager(kernel_name="gonb", connection_file=connection)
+        self.manager = PrivateKernelManager(kernel_name="tblab", connection_file=connection)
         self.manager.start_kernel(
             cwd=str(self.scratch / "work"),
             env=os.environ | {"TMPDIR": str(self.scratch), "GOPROXY": "off"},

@@ -70,8 +70,8 @@ def time_cell(client: BlockingKernelClient) -> float:
 
 
 def main(library: str, cells: str = "30") -> None:
-    ours = PrivateKernelManager(kernel_name="gonb")
-    gonb = Path(KernelSpecManager().get_kernel_spec("gonb").argv[0])
+    ours = PrivateKernelManager(kernel_name="tblab")
+    gonb = Path(KernelSpecManager().get_kernel_spec("tblab").argv[0])
     with tempfile.TemporaryDirectory() as data:
         # The default kernel is what GoNB's own installer writes, given only the library's place.
         path = f"{gonb.parent}:{os.environ['PATH']}"

@@ -59,7 +59,7 @@ async def running(
     notebook: NotebookNode, folder: Path, timeout: int
 ) -> AsyncIterator[NotebookClient]:
     """Gives a client on a fresh kernel. Unlike nbclient's own, it lets a signal end the run."""
-    manager = Manager(kernel_name="gonb")
+    manager = Manager(kernel_name="tblab")
     client = NotebookClient(
         notebook, km=manager, timeout=timeout, startup_timeout=180, record_timing=False
     )
