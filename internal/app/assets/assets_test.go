@@ -47,8 +47,8 @@ func TestAlteredScriptIsRefused(t *testing.T) {
 	}
 }
 
-func TestLabPathNamesPinnedVersion(t *testing.T) {
-	if !strings.Contains(LabPath, EChartsScript.version) {
-		t.Errorf("browsers would keep an old ECharts: %s does not name %s", LabPath, EChartsScript.version)
+func TestEChartsPathNamesPinnedVersion(t *testing.T) {
+	if !strings.Contains(EChartsPath, EChartsScript.version) {
+		t.Errorf("browsers would keep an old ECharts: %s does not name %s", EChartsPath, EChartsScript.version)
 	}
 }
