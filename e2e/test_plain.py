@@ -36,11 +36,17 @@ def course(tblab, tmp_path, pytestconfig) -> Path:
     return tmp_path / "course"
 
 
+def is_notebooks(problem: str) -> bool:
+    """Notebook 7.6 can raise this error in its own code, while it loads its settings."""
+    return "(reading 'schema')" in problem and "/static/notebook/notebook_core." in problem
+
+
 def run_and_check(notebook: PlainNotebook, request) -> None:
     charts = count_charts(notebook.run_all())
     if folder := request.config.getoption("screenshots"):
         save_screenshots(notebook.tab, folder, request.node.name)
     assert charts > 0
+    notebook.tab.problems[:] = [text for text in notebook.tab.problems if not is_notebooks(text)]
     check_page(notebook.tab, charts)
     (echarts,) = [address for address in notebook.tab.requests if "echarts" in address]
     assert echarts.startswith(f"{notebook.lab.url}kernelspecs/tblab/")
