@@ -25,7 +25,7 @@ if err := charts.Save("saved.html", views...); err != nil {
 # The heights of the last formula's parts, once its font has arrived.
 HEIGHTS = """(async () => {
   await document.fonts.ready;
-  const formula = [...document.querySelectorAll(".tblab math")].pop();
+  const formula = [...document.querySelectorAll(".tblab-math")].pop();
   const height = part => part.getBoundingClientRect().height;
   const bracket = [...formula.querySelectorAll("mo")].find(sign => sign.textContent == "[");
   const [small, large] = formula.querySelectorAll("mfrac");
