@@ -67,6 +67,10 @@ def test_run_names_each_failure_and_carries_on(tblab, tmp_path):
     failures = {
         "compile": ("%%\nprintln(missing)", "undefined: missing"),
         "panic": ('%%\npanic("boom")', "boom"),
+        "slip": (
+            'import "github.com/tblab-go/tblab/tbmodels"\n%%\ntbmodels.Must(0, io.EOF)',
+            "EOFat [[ Cell [1] Line 3 ]]exit status 1",
+        ),
         "exit": ("%%\nos.Exit(3)", "exit status 3"),
     }
     for name, (source, _) in failures.items():
