@@ -24,6 +24,17 @@ func withECharts(output string) string {
 	return script + output
 }
 
+// fontSent records that an earlier output of this cell carries the mathematical font.
+var fontSent atomic.Bool
+
+// withFont does for formulas and their font what withECharts does for charts.
+func withFont(output string) string {
+	if !embedsECharts() || !hasMath(output) || fontSent.Swap(true) {
+		return output
+	}
+	return fontStyle() + output
+}
+
 // embedsECharts knows VS Code by the variables that it gives to its extensions, and so to their kernels.
 func embedsECharts() bool {
 	if choice := os.Getenv("TBLAB_EMBED"); choice != "" {

@@ -89,6 +89,19 @@ func TestOnlyAModelsNamesBecomeSymbols(t *testing.T) {
 	}
 }
 
+func TestWithoutAServerACellCarriesTheFontOnce(t *testing.T) {
+	if fontStyle() == "" {
+		t.Skip("the font cannot be fetched")
+	}
+	t.Setenv("TBLAB_EMBED", "1")
+	fontSent.Store(false)
+	for i, view := range []View{Note("text"), Math("x"), Math("y")} {
+		if got := strings.Contains(withFont(HTML(view)), "@font-face"); got != (i == 1) {
+			t.Errorf("output %d carries the font: %t", i, got)
+		}
+	}
+}
+
 func TestLargeNumbersInATableAreWrittenAlike(t *testing.T) {
 	table := Table{Rows: [][]any{{1.47e9, 769500000.0, 12345, 2035, -2e-7}}}
 	wantContains(t, HTML(table), ">1,470,000,000<", ">769,500,000<", ">12,345<", ">2035<", ">−2×10⁻⁷<")

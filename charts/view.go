@@ -31,7 +31,7 @@ func Show(views ...View) {
 		fmt.Print(plainText(views))
 		return
 	}
-	gonbui.DisplayHTML(withECharts(HTML(views...)))
+	gonbui.DisplayHTML(withFont(withECharts(HTML(views...))))
 	gonbui.Sync() // the kernel drops what is still in the pipe when the cell's program ends
 }
 
