@@ -45,6 +45,10 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 		if len(b.defined([]Steady{{X: x}})) == 0 || !b.keeps(totals, x) {
 			continue
 		}
+		if i := b.unresolved(x); i >= 0 {
+			return nil, system.NoAnswer("R0", "without infection %s holds too few people to compute with (about %.0e); "+
+				"leave out levels that nobody reaches", b.Def.StateNames[i], x[i])
+		}
 		growth, neutral, err := b.healthyModes(ctx, x)
 		switch {
 		case err != nil:
@@ -267,4 +271,16 @@ func (s *largeSearch) settleFrom(ctx context.Context, r *relaxation, from []floa
 		s.found = append(s.found, s.defined([]Steady{{X: x}})...)
 	}
 	return nil
+}
+
+// unresolved returns a compartment so small that the relaxation left it out of balance, or -1. Its value is then
+// arbitrary, and yet a share of it may weigh as much in a force of infection as any other.
+func (b *Balance) unresolved(x []float64) int {
+	b.moveTo(x)
+	for i, v := range x {
+		if gain, loss := b.sides(i); v > 0 && v < b.trace() && math.Abs(gain-loss) > 1e-6*(gain+loss) {
+			return i
+		}
+	}
+	return -1
 }

@@ -65,6 +65,22 @@ func TestGrowingAndShrinkingPopulations(t *testing.T) {
 	}
 }
 
+// Each age keeps a share of the one before, and the last age's share of infected drives infection, however few
+// reach it.
+func TestLevelsThatNobodyReachesGiveNoWrongR0(t *testing.T) {
+	const model = "strata age = 0 to 39; param mu = 1; state S[age] = 1; state I[age] = 1; infected I; -> S[0] : 10; " +
+		"S[a] => I[a] : 2*S[a]*I[39]/(S[39] + I[39]); S[a] -> : mu*S[a]; I[a] -> : mu*I[a]; ageing age : 0.001"
+	for _, mu := range []float64{0.001, 1000} {
+		r, err := Basic(t.Context(), modeltest.Must(modeltest.New(t, model).With(system.Values{"mu": mu})))
+		if err != nil && mu > 1 {
+			modeltest.Says(t, err, "too few people")
+			continue
+		}
+		// An infected person of age a reaches the last age as a susceptible one does, so each age adds one term.
+		modeltest.Near(t, "R0", modeltest.Must(r, err).Value, 2/mu+2*39/(mu+0.001), 1e-6)
+	}
+}
+
 func TestIndexOfAParameterThatOthersFollow(t *testing.T) {
 	m := modeltest.New(t, "param life = 50; param m = 1/life; param b = 0.01; state S = 9; state I = 1; infected I",
 		"-> S : 2; S => I : b*S*I; S -> : m*S; I -> : (m + 0.18)*I")
