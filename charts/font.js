@@ -8,7 +8,9 @@ window.tblabFont ??= (async () => {
     const url = (JSON.parse(config.textContent).baseUrl ?? "/") + "FONT_PATH?" + token;
     document.fonts.add(new FontFace(family, `url(${JSON.stringify(url)})`));
   }
-  await document.fonts.load(`1em "${family}"`).catch(() => null);
+  // With our own font there is nothing to find out, and Firefox would fail the probe.
+  const loaded = await document.fonts.load(`1em "${family}"`).catch(() => []);
+  if (loaded.length) return;
   const probe = document.createElement("div");
   probe.style = "position:fixed;visibility:hidden;font-size:10px";
   probe.innerHTML = '<math><mo>(</mo><mspace height="50px" depth="50px"></mspace></math>';

@@ -69,6 +69,8 @@ def check_page(firefox: Firefox) -> None:
     for index in range(charts):
         check_chart(firefox, index)
     root, under_root, bracket, in_brackets = firefox.evaluate(HEIGHTS)
+    firefox.evaluate("tblabFont")
+    assert count(firefox, ".tblab-fontless") == 0, "roots would have a second bar"
     assert root > under_root > 0
     assert bracket > 0.8 * in_brackets > 0
     assert count(firefox, "[data-mjx-error], merror, .tblab-failure") == 0
