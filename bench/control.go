@@ -26,7 +26,12 @@ type controlTask struct {
 
 func newControlTask(c reference.Case) *controlTask {
 	m := tbmodels.Must(tbmodels.Must(tbmodels.Parse(c.Model, c.Text)).With(c.Set))
-	task := &controlTask{Constants: map[string]float64{}, Horizon: m.Horizon(), Objective: c.Objective, Tolerance: c.Tolerance}
+	task := &controlTask{
+		Constants: map[string]float64{},
+		Horizon:   m.Horizon(),
+		Objective: c.Objective,
+		Tolerance: c.Tolerance,
+	}
 	for i, state := range m.States() {
 		task.States, task.Initial = append(task.States, state.Name), append(task.Initial, state.Value)
 		task.Formulas = append(task.Formulas, m.Equations()[i].Right.Text)
@@ -42,11 +47,14 @@ func newControlTask(c reference.Case) *controlTask {
 			task.Constants[u.Name] = u.Value
 			continue
 		}
-		task.Controls, task.Lower, task.Upper = append(task.Controls, u.Name), append(task.Lower, u.Min), append(task.Upper, u.Max)
+		task.Controls, task.Lower, task.Upper = append(task.Controls, u.Name), append(task.Lower, u.Min),
+			append(task.Upper, u.Max)
 		middle = append(middle, (u.Min+u.Max)/2)
 	}
 	// These are the default starts of Model.Optimize.
-	task.Starts = [][2][]float64{{task.Lower, task.Lower}, {middle, middle}, {task.Upper, task.Upper}, {task.Upper, task.Lower}}
+	task.Starts = [][2][]float64{
+		{task.Lower, task.Lower}, {middle, middle}, {task.Upper, task.Upper}, {task.Upper, task.Lower},
+	}
 	for j := 0; j < len(middle) && len(middle) > 1; j++ {
 		alone := slices.Clone(task.Lower)
 		alone[j] = task.Upper[j]

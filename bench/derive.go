@@ -21,7 +21,8 @@ type deriveTask struct {
 func newDeriveTask(m *tbmodels.Model) *deriveTask {
 	task := &deriveTask{Infected: m.Infected(), Values: map[string]float64{}}
 	for i, state := range m.States() {
-		task.States, task.Equations = append(task.States, state.Name), append(task.Equations, m.Equations()[i].Right.Text)
+		task.States, task.Equations = append(task.States, state.Name),
+			append(task.Equations, m.Equations()[i].Right.Text)
 	}
 	for _, flow := range m.Flows() {
 		if flow.NewInfection {

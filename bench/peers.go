@@ -67,10 +67,12 @@ func (p *peers) run(ctx context.Context, input []byte, program string, args ...s
 func (p *peers) prepareR(ctx context.Context) error {
 	if _, err := p.run(ctx, nil, "Rscript", "-e", "library(deSolve)"); err != nil {
 		if _, err := exec.LookPath("apt-get"); err != nil || os.Geteuid() != 0 {
-			return errors.New("install R with its package deSolve (on Debian: apt-get install r-base-dev r-cran-desolve)")
+			return errors.New("install R with its package deSolve (on Debian: apt-get install r-base-dev " +
+				"r-cran-desolve)")
 		}
 		fmt.Fprintln(os.Stderr, "Installing R and deSolve")
-		for _, args := range [][]string{{"update"}, {"install", "-y", "--no-install-recommends", "r-base-dev", "r-cran-desolve"}} {
+		for _, args := range [][]string{{"update"}, {"install", "-y", "--no-install-recommends", "r-base-dev",
+			"r-cran-desolve"}} {
 			if _, err := p.run(ctx, nil, "apt-get", args...); err != nil {
 				return err
 			}

@@ -13,15 +13,19 @@ import (
 // regions writes a model of six compartments in each of several regions that infect their neighbours.
 func regions(count int) string {
 	var b strings.Builder
-	b.WriteString("horizon 25\nparam beta = 9\nparam mu = 0.02\ncontrol u1 = 0 in [0, 0.8]\ncontrol u2 = 0 in [0, 0.8]\n")
+	b.WriteString("horizon 25\nparam beta = 9\nparam mu = 0.02\ncontrol u1 = 0 in [0, 0.8]\ncontrol u2 = 0 in " +
+		"[0, 0.8]\n")
 	each := func(lines string) {
 		for k := range count {
-			b.WriteString(strings.NewReplacer("@", fmt.Sprint(k), "&", fmt.Sprint((k+1)%count), ";", "\n").Replace(lines + ";"))
+			b.WriteString(strings.NewReplacer("@", fmt.Sprint(k), "&", fmt.Sprint((k+1)%count), ";",
+				"\n").Replace(lines + ";"))
 		}
 	}
-	each("state S@ = 1000 + 50*@;state L@ = 100;state I@ = 5 + @;state A@ = 0;state T@ = 0;state R@ = 0;infected L@, I@, A@, T@")
+	each("state S@ = 1000 + 50*@;state L@ = 100;state I@ = 5 + @;state A@ = 0;state T@ = 0;state R@ = 0;infected " +
+		"L@, I@, A@, T@")
 	each("let N@ = S@ + L@ + I@ + A@ + T@ + R@")
-	each("-> S@ : 20 + @;S@ => L@ : (1 - u1)*beta*S@*(0.9*I@/N@ + 0.1*I&/N&);L@ -> I@ : 0.02*L@;L@ -> A@ : 0.05*L@;I@ -> T@ : (0.4 + u2)*I@")
+	each("-> S@ : 20 + @;S@ => L@ : (1 - u1)*beta*S@*(0.9*I@/N@ + 0.1*I&/N&);L@ -> I@ : 0.02*L@;L@ -> A@ : " +
+		"0.05*L@;I@ -> T@ : (0.4 + u2)*I@")
 	each("A@ -> L@ : 0.3*A@;T@ -> I@ : 0.1*T@;A@ -> R@ : 0.5*A@;T@ -> R@ : T@;R@ -> S@ : 0.05*R@")
 	each("S@ -> : mu*S@;L@ -> : mu*L@;I@ -> : (mu + 0.1)*I@;A@ -> : mu*A@;T@ -> : mu*T@;R@ -> : mu*R@")
 	fmt.Fprintf(&b, "minimize %d*(u1^2 + u2^2)", 20*count)
@@ -54,10 +58,18 @@ func benchScale(ctx context.Context) error {
 	}{
 		{"Simulate", "compartments, 6 to 60", func(k int) error { return discard(sized(k).Simulate(ctx, nil)) }},
 		{"Positivity and bound", "compartments", func(k int) error { sized(k).Population(); return nil }},
-		{"R0 and its indices", "compartments", func(k int) error { return discard(tbmodels.Must(sized(k).R0()).Sensitivity()) }},
+		{
+			"R0 and its indices", "compartments", func(k int) error {
+				return discard(tbmodels.Must(sized(k).R0()).Sensitivity())
+			},
+		},
 		{"Equilibria and stability", "compartments", func(k int) error { return discard(sized(k).Equilibria(ctx)) }},
 		{"Optimal control", "compartments", func(k int) error { return discard(sized(k).Optimize(ctx, nil)) }},
-		{"Bifurcation diagram", "compartments", func(k int) error { return discard(sized(k).Bifurcation(ctx, "beta", 0, 10)) }},
+		{
+			"Bifurcation diagram", "compartments", func(k int) error {
+				return discard(sized(k).Bifurcation(ctx, "beta", 0, 10))
+			},
+		},
 		{"Simulate", "horizon, 25 to 250", func(k int) error { return discard(longer(k).Simulate(ctx, nil)) }},
 		{"Optimal control", "horizon", func(k int) error { return discard(longer(k).Optimize(ctx, nil)) }},
 		{"Simulate", "output times, 10,000 to 100,000", func(k int) error {

@@ -158,8 +158,8 @@ func simulateByAge(ctx context.Context, ages int, exactFile string) (entry, erro
 
 // benchStrataAnalysis times each stage of tblab analyze once, on a model that has just been read.
 func benchStrataAnalysis(ctx context.Context) error {
-	fmt.Println("| Compartments | Reading | R0 | Indices | Equilibria and stability | " +
-		"Positivity and bound | All | Memory |")
+	fmt.Println("| Compartments | Reading | R0 | Indices | Equilibria and stability | Positivity and bound | All | " +
+		"Memory |")
 	fmt.Println("| ---: | ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
 	for _, ages := range benchedAges {
 		debug.FreeOSMemory()

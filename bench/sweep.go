@@ -36,7 +36,11 @@ type sweepTask struct {
 type simulation func(beta float64) ([][]float64, error)
 
 func newSweepTask() *sweepTask {
-	task := &sweepTask{model: builtIn("viriyapong2026"), betas: linear.Grid(0.01, 0.2, sweepRuns), checked: linear.Grid(0.01, 0.2, 20)}
+	task := &sweepTask{
+		model:   builtIn("viriyapong2026"),
+		betas:   linear.Grid(0.01, 0.2, sweepRuns),
+		checked: linear.Grid(0.01, 0.2, 20),
+	}
 	task.times = linear.Grid(0, task.model.Horizon(), 101)
 	for _, name := range strings.Fields("Lambda beta mu alpha epsilon theta m n d1 d2 q w p") {
 		task.parameters = append(task.parameters, tbmodels.Must(task.model.Value(name)))
@@ -48,7 +52,8 @@ func newSweepTask() *sweepTask {
 }
 
 func (task *sweepTask) fromText(ctx context.Context, tolerance float64) simulation {
-	settings, states := &tbmodels.SimulateSettings{RelTol: tolerance, AbsTol: tolerance / relTol * absTol, Times: task.times}, task.model.States()
+	settings := &tbmodels.SimulateSettings{RelTol: tolerance, AbsTol: tolerance / relTol * absTol, Times: task.times}
+	states := task.model.States()
 	return func(beta float64) ([][]float64, error) {
 		model, err := task.model.With(tbmodels.Values{"beta": beta})
 		if err != nil {
@@ -68,7 +73,18 @@ func (task *sweepTask) fromText(ctx context.Context, tolerance float64) simulati
 
 func (task *sweepTask) byHand(ctx context.Context) simulation {
 	settings, p := &ode.Settings{RelTol: relTol, AbsTol: []float64{absTol}, Times: task.times}, task.parameters
-	lambda, mu, alpha, epsilon, theta, m, n, d1, d2, q, w, relapse := p[0], p[2], p[3], p[4], p[5], p[6], p[7], p[8], p[9], p[10], p[11], p[12]
+	lambda := p[0]
+	mu := p[2]
+	alpha := p[3]
+	epsilon := p[4]
+	theta := p[5]
+	m := p[6]
+	n := p[7]
+	d1 := p[8]
+	d2 := p[9]
+	q := p[10]
+	w := p[11]
+	relapse := p[12]
 	return func(beta float64) ([][]float64, error) {
 		rates := func(_ float64, y, dy []float64) {
 			s, l, i, tl, ti, r := y[0], y[1], y[2], y[3], y[4], y[5]
@@ -80,7 +96,11 @@ func (task *sweepTask) byHand(ctx context.Context) simulation {
 			dy[3] = alpha*(1-epsilon)*l - (relapse+m+mu)*tl
 			dy[4] = theta*i - (q+n+mu+d2)*ti
 		}
-		solution, err := ode.Solve(ctx, ode.Problem{Rates: rates, Initial: task.initial, End: task.model.Horizon()}, settings)
+		solution, err := ode.Solve(ctx, ode.Problem{
+			Rates:   rates,
+			Initial: task.initial,
+			End:     task.model.Horizon(),
+		}, settings)
 		if err != nil {
 			return nil, err
 		}
@@ -117,7 +137,12 @@ func (task *sweepTask) sweep(ctx context.Context, simulate simulation) func() er
 	}
 	return func() error {
 		done := 0
-		problem := sampling.Problem{Runs: sweepRuns, Outputs: 1, NewWorker: func() sampling.Run { return run }, Collect: func(int, []float64) { done++ }}
+		problem := sampling.Problem{
+			Runs:      sweepRuns,
+			Outputs:   1,
+			NewWorker: func() sampling.Run { return run },
+			Collect:   func(int, []float64) { done++ },
+		}
 		if _, err := sampling.Sweep(ctx, problem, nil); err != nil || done == sweepRuns {
 			return err
 		}
@@ -147,13 +172,15 @@ func secondCore(sweep func() error) error {
 		gains[k] = one[0] / two[0]
 	}
 	slices.Sort(gains)
-	fmt.Printf("\nTwo cores against one, in %d pairs of sweeps: median %.2fx (quartiles %.2f to %.2f)\n", pairs, gains[pairs/2], gains[pairs/4], gains[3*pairs/4])
+	fmt.Printf("\nTwo cores against one, in %d pairs of sweeps: median %.2fx (quartiles %.2f to %.2f)\n", pairs,
+		gains[pairs/2], gains[pairs/4], gains[3*pairs/4])
 	return nil
 }
 
 func (task *sweepTask) inPeer(ctx context.Context, p *peers, program string, args ...string) (timed, error) {
 	var input []byte
-	for _, line := range [][]float64{task.parameters, task.initial, task.times, task.betas, task.checked, {relTol, absTol}} {
+	for _, line := range [][]float64{task.parameters, task.initial, task.times, task.betas, task.checked,
+		{relTol, absTol}} {
 		input = fmt.Appendln(input, strings.Trim(fmt.Sprint(line), "[]"))
 	}
 	output, err := p.run(ctx, input, program, args...)
@@ -197,17 +224,26 @@ func benchSweep(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("| %d simulations | ms a run | Worst error | Speed against deSolve |\n| --- | ---: | ---: | ---: |\n", sweepRuns)
+	fmt.Printf("| %d simulations | ms a run | Worst error | Speed against deSolve |\n| --- | ---: | ---: | ---: |\n",
+		sweepRuns)
 	var deSolve timed
 	for _, contestant := range []struct {
 		name string
 		run  func() (timed, error)
 	}{
-		{"R deSolve `lsoda`, compiled C model", func() (timed, error) { return task.inPeer(ctx, p, "Rscript", "sweep.R") }},
+		{
+			"R deSolve `lsoda`, compiled C model", func() (timed, error) {
+				return task.inPeer(ctx, p, "Rscript", "sweep.R")
+			},
+		},
 		{"SciPy `odeint`, Numba model", func() (timed, error) { return task.inPeer(ctx, p, p.python, "sweep.py") }},
 		{"tblab, one core", func() (timed, error) { return task.inGo(ctx, 1, task.fromText(ctx, relTol)) }},
 		{"tblab, two cores", func() (timed, error) { return task.inGo(ctx, 2, task.fromText(ctx, relTol)) }},
-		{"Hand-written Go in tblab's integrator, one core", func() (timed, error) { return task.inGo(ctx, 1, task.byHand(ctx)) }},
+		{
+			"Hand-written Go in tblab's integrator, one core", func() (timed, error) {
+				return task.inGo(ctx, 1, task.byHand(ctx))
+			},
+		},
 	} {
 		result, err := contestant.run()
 		if err != nil {
@@ -216,7 +252,8 @@ func benchSweep(ctx context.Context) error {
 		if deSolve.values == nil {
 			deSolve = result
 		}
-		fmt.Printf("| %s | %.4f | %.1e | %.2fx |\n", contestant.name, 1e3*result.seconds/sweepRuns, worstError(result.values, exact.values), deSolve.seconds/result.seconds)
+		fmt.Printf("| %s | %.4f | %.1e | %.2fx |\n", contestant.name, 1e3*result.seconds/sweepRuns,
+			worstError(result.values, exact.values), deSolve.seconds/result.seconds)
 	}
 	return secondCore(task.sweep(ctx, task.fromText(ctx, relTol)))
 }

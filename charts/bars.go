@@ -45,7 +45,8 @@ func (c BarChart) check() error {
 			return fmt.Errorf("bars %q have %d values for %d categories", b.Name, len(b.Values), n)
 		}
 		if (b.Low != nil || b.High != nil) && (len(b.Low) != n || len(b.High) != n) {
-			return fmt.Errorf("bars %q have %d Low and %d High values for %d categories", b.Name, len(b.Low), len(b.High), n)
+			return fmt.Errorf("bars %q have %d Low and %d High values for %d categories", b.Name, len(b.Low),
+				len(b.High), n)
 		}
 	}
 	return nil

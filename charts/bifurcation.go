@@ -55,8 +55,10 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 	chart.X, chart.Y = Axis{Label: b.Parameter}, Axis{Label: strings.Join(compartments, " + ") + " at equilibrium"}
 	if byR0 {
 		chart.X = Axis{Label: "R₀", Marks: []Mark{{1, "R₀ = 1"}}}
-		if !slices.ContainsFunc(slices.Concat(b.Branches...), func(p tbmodels.BranchPoint) bool { return linear.Finite(p.R0) }) {
-			chart.problem = &tbmodels.NoAnswerError{Question: "R0", Reason: "the model has none over this range; plot against the parameter"}
+		if !slices.ContainsFunc(slices.Concat(b.Branches...),
+			func(p tbmodels.BranchPoint) bool { return linear.Finite(p.R0) }) {
+			chart.problem = &tbmodels.NoAnswerError{Question: "R0", Reason: "the model has none over this range; " +
+				"plot against the parameter"}
 		}
 	} else if value, err := b.Model.Value(b.Parameter); err == nil && withinBranches(b, value) {
 		chart.X.Marks = []Mark{{value, "as in the model"}}
@@ -76,7 +78,8 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 	whole := chart.span()
 	chart.Series = slices.DeleteFunc(chart.Series, func(s Series) bool {
 		piece := Chart{Series: []Series{s}}.span()
-		return s.Name == string(tbmodels.Marginal) && piece.x.length() < 1e-4*whole.x.length() && piece.y.length() <= 1e-4*whole.y.length()
+		return s.Name == string(tbmodels.Marginal) && piece.x.length() < 1e-4*whole.x.length() &&
+			piece.y.length() <= 1e-4*whole.y.length()
 	})
 	var captions []string
 	for _, event := range b.Events {

@@ -28,7 +28,8 @@ func Data(series ...data.Series) View {
 			captions = append(captions, caption)
 		}
 		if len(s.Missing) > 0 {
-			captions = append(captions, fmt.Sprintf("%s has no value at %d of its times.", cmp.Or(s.Place, s.Name), len(s.Missing)))
+			captions = append(captions, fmt.Sprintf("%s has no value at %d of its times.", cmp.Or(s.Place, s.Name),
+				len(s.Missing)))
 		}
 		for _, note := range s.Notes {
 			captions = append(captions, sentence(note))
@@ -39,7 +40,11 @@ func Data(series ...data.Series) View {
 }
 
 func dataPanel(s data.Series) Chart {
-	return Chart{Title: strings.Trim(s.Place+": "+s.Name, ": "), X: Axis{Label: cmp.Or(s.TimeUnit, "time")}, Y: Axis{Label: s.Name}}
+	return Chart{
+		Title: strings.Trim(s.Place+": "+s.Name, ": "),
+		X:     Axis{Label: cmp.Or(s.TimeUnit, "time")},
+		Y:     Axis{Label: s.Name},
+	}
 }
 
 func dataPoints(s data.Series, name string) Series {
@@ -68,7 +73,9 @@ func Fit(f *tbmodels.Fit) View {
 		if len(s.T) > 0 {
 			chart.X.Min, chart.X.Max = s.T[0], s.T[len(s.T)-1] // the same for the residuals
 		}
-		chart.Series = []Series{dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red}}
+		chart.Series = []Series{
+			dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red},
+		}
 		chart.Caption = dataCaption(s.Data)
 		likelihood := "Likelihood: " + cmp.Or(s.Law, s.Likelihood.String())
 		if s.Likelihood == tbmodels.NegativeBinomial && s.Law == "" {
@@ -77,13 +84,17 @@ func Fit(f *tbmodels.Fit) View {
 			likelihood += ", standard deviation " + formatNumber(s.Noise)
 		}
 		panels = append(panels, chart, Chart{
-			Title: "Data minus model", X: chart.X, Y: Axis{Label: "standard deviations", Marks: []Mark{{Value: 0}}}, Caption: likelihood + ".",
+			Title: "Data minus model", X: chart.X, Y: Axis{
+				Label: "standard deviations",
+				Marks: []Mark{{Value: 0}},
+			}, Caption: likelihood + ".",
 			Series: []Series{{Name: "residual", X: s.Data.Times, Y: s.Residuals, Style: Points, Color: Blue}},
 		})
 	}
 	views := []View{Grid(2, panels...), estimatesTable(f)}
 	if linear.Finite(f.R0Low) {
-		views = append(views, Note("%s is %s at the best fit. Fits within the 95%% limit give it at least the range %s to %s.",
+		views = append(views, Note("%s is %s at the best fit. Fits within the 95%% limit give it at least the range "+
+			"%s to %s.",
 			Math("R_0"), formatNumber(f.R0), formatNumber(f.R0Low), formatNumber(f.R0High)))
 	}
 	return Group(append(views, warnings(f.Warnings))...)
@@ -92,7 +103,8 @@ func Fit(f *tbmodels.Fit) View {
 func estimatesTable(f *tbmodels.Fit) Table {
 	table := Table{
 		Title: "Estimates", Columns: []string{"name", "estimate", "95% from", "to", "range searched", "identified"},
-		Caption: fmt.Sprintf("Intervals by profile likelihood. %d of %d searches reached this fit. AIC %s. %s", f.Agreeing, f.Starts, formatNumber(f.AIC), strings.Join(f.Notes, " ")),
+		Caption: fmt.Sprintf("Intervals by profile likelihood. %d of %d searches reached this fit. AIC %s. %s",
+			f.Agreeing, f.Starts, formatNumber(f.AIC), strings.Join(f.Notes, " ")),
 	}
 	for _, e := range f.Estimates {
 		var low, high, verdict any = nil, nil, "not checked"
@@ -126,7 +138,12 @@ func Profiles(f *tbmodels.Fit) View {
 		}
 		panels = append(panels, Chart{
 			Title: "Profile of " + e.Name, X: Axis{Label: e.Name, Log: p.Low > 0 && p.High > 30*p.Low},
-			Y: Axis{Label: "rise in deviance", Min: 0, Max: math.Ceil(1.4 * f.Threshold), Marks: []Mark{{f.Threshold, "95%"}}},
+			Y: Axis{
+				Label: "rise in deviance",
+				Min:   0,
+				Max:   math.Ceil(1.4 * f.Threshold),
+				Marks: []Mark{{f.Threshold, "95%"}},
+			},
 			Series: []Series{
 				{Name: "profile", X: p.Values, Y: p.Rise, Color: Blue},
 				{Name: "estimate", X: []float64{e.Value}, Y: []float64{0}, Style: Points, Color: Red},

@@ -40,7 +40,13 @@ func Ensemble(e *tbmodels.Ensemble, states ...string) View {
 		chart, color := bandPanel(e.Model, band)
 		chart.Series = []Series{{Name: "95% of runs", X: e.T, Low: band.Low95, High: band.High95, Color: color}}
 		for _, path := range e.Paths {
-			chart.Series = append(chart.Series, Series{Name: "single runs", X: e.T, Y: total(path), Style: Thin, Color: color})
+			chart.Series = append(chart.Series, Series{
+				Name:  "single runs",
+				X:     e.T,
+				Y:     total(path),
+				Style: Thin,
+				Color: color,
+			})
 		}
 		chart.Series = append(chart.Series,
 			Series{Name: "mean", X: e.T, Y: band.Mean, Color: color},
@@ -58,7 +64,8 @@ func Extinction(e *tbmodels.Extinction) View {
 	}
 	table := Table{
 		Title: "Chance that the infection dies out", Columns: []string{"by", "probability", "95% from", "to"},
-		Caption: fmt.Sprintf("%d runs died out, %d reached %d further infections, and %d were undecided at the horizon.", e.Extinct, e.Outbreaks, e.Outbreak, e.Undecided),
+		Caption: fmt.Sprintf("%d runs died out, %d reached %d further infections, and %d were undecided at the "+
+			"horizon.", e.Extinct, e.Outbreaks, e.Outbreak, e.Undecided),
 	}
 	table.Add(fmt.Sprintf("%d exact runs", e.Runs), e.Probability, e.Low, e.High)
 	if !linear.Finite(e.Branching) {
@@ -67,7 +74,8 @@ func Extinction(e *tbmodels.Extinction) View {
 	table.Add("branching process", e.Branching, nil, nil)
 	verdict := Good("The branching process's prediction lies within the interval.")
 	if slack := 1e-6; e.Branching < e.Low-slack || e.Branching > e.High+slack {
-		verdict = Warning("The branching process's prediction lies outside the interval. That happens by chance once in twenty times, and more often in a small or changing population or near the threshold.")
+		verdict = Warning("The branching process's prediction lies outside the interval. That happens by chance " +
+			"once in twenty times, and more often in a small or changing population or near the threshold.")
 	}
 	return Group(table, verdict, warnings(e.Notes))
 }
@@ -88,7 +96,8 @@ func ExtinctionCurve(label string, values []float64, results []*tbmodels.Extinct
 		}
 	}
 	return Group(Chart{
-		Title: "Chance that the infection dies out", X: Axis{Label: label}, Y: Axis{Label: "probability", Min: 0, Max: 1},
+		Title: "Chance that the infection dies out", X: Axis{Label: label},
+		Y:      Axis{Label: "probability", Min: 0, Max: 1},
 		Series: []Series{runs, theory},
 	}, warnings(notes))
 }

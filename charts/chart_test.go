@@ -109,17 +109,37 @@ func TestMalformedChartsShowTheReason(t *testing.T) {
 
 func TestExtremeNumbersStillGiveAChart(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	pool := []float64{0, 1, -1, 1 + 1e-15, 5e-324, 1e-310, 1e300, math.MaxFloat64, -math.MaxFloat64, math.Inf(1), math.NaN()}
+	pool := []float64{
+		0, 1, -1, 1 + 1e-15, 5e-324, 1e-310, 1e300, math.MaxFloat64, -math.MaxFloat64, math.Inf(1), math.NaN(),
+	}
 	number := func() float64 { return pool[random.IntN(len(pool))] }
 	pair := func() []float64 { return []float64{number(), number()} }
 	axis := func() Axis {
-		return Axis{Log: random.IntN(2) == 0, Min: number(), Max: number(), Marks: []Mark{{Value: number()}}[:random.IntN(2)]}
+		return Axis{
+			Log:   random.IntN(2) == 0,
+			Min:   number(),
+			Max:   number(),
+			Marks: []Mark{{Value: number()}}[:random.IntN(2)],
+		}
 	}
 	for range 1000 {
 		for _, view := range []View{
-			Chart{X: axis(), Y: axis(), Series: []Series{{X: pair(), Y: pair(), Low: pair(), High: pair(), Style: Style(random.IntN(7))}}},
-			BarChart{Axis: axis(), Categories: []string{"a", "b"}, Bars: []Bars{{Values: pair(), Low: pair(), High: pair()}}},
-			HeatMap{XValues: []float64{0, 1}, YValues: []float64{0, 1}, Z: [][]float64{pair(), pair()}, Contours: pair()},
+			Chart{
+				X:      axis(),
+				Y:      axis(),
+				Series: []Series{{X: pair(), Y: pair(), Low: pair(), High: pair(), Style: Style(random.IntN(7))}},
+			},
+			BarChart{
+				Axis:       axis(),
+				Categories: []string{"a", "b"},
+				Bars:       []Bars{{Values: pair(), Low: pair(), High: pair()}},
+			},
+			HeatMap{
+				XValues:  []float64{0, 1},
+				YValues:  []float64{0, 1},
+				Z:        [][]float64{pair(), pair()},
+				Contours: pair(),
+			},
 		} {
 			var w htmlWriter
 			if view.writeHTML(&w); !strings.Contains(w.String(), "data-spec") {
@@ -190,10 +210,15 @@ func TestContourOfACone(t *testing.T) {
 
 func TestContourAtASaddleCutsOffTheCornersUnlikeTheCentre(t *testing.T) {
 	for _, sign := range []float64{1, -1} {
-		h := HeatMap{XValues: []float64{0, 1}, YValues: []float64{0, 1}, Z: [][]float64{{3 * sign, -sign}, {-sign, 3 * sign}}}
+		h := HeatMap{
+			XValues: []float64{0, 1},
+			YValues: []float64{0, 1},
+			Z:       [][]float64{{3 * sign, -sign}, {-sign, 3 * sign}},
+		}
 		line := h.contour(0)
 		for _, i := range []int{0, 3} {
-			if length := math.Hypot(line.X[i+1]-line.X[i], line.Y[i+1]-line.Y[i]); math.Abs(length-math.Sqrt2/4) > 1e-12 {
+			if length := math.Hypot(line.X[i+1]-line.X[i],
+				line.Y[i+1]-line.Y[i]); math.Abs(length-math.Sqrt2/4) > 1e-12 {
 				t.Errorf("sign %g: a segment is %g long", sign, length)
 			}
 		}

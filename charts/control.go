@@ -35,7 +35,8 @@ func OptimalitySystem(m *tbmodels.Model, only ...string) View {
 	)
 	for _, jump := range system.Jumps {
 		views = append(views,
-			Note("They jump %s. In terms of the costates just after the move and the states just before it,", jump.When),
+			Note("They jump %s. In terms of the costates just after the move and the states just before it,",
+				jump.When),
 			alignEquations(jump.Costates))
 	}
 
@@ -84,8 +85,8 @@ func controlLaws(laws []tbmodels.ControlLaw) []View {
 		equations = append(equations, law.Law)
 		switch law.Form {
 		case tbmodels.BangBang:
-			remarks = append(remarks, Note("%s is bang-bang, with the switching function %s. "+
-				"Where that stays 0, the control is singular.", law.Control, law.Slope))
+			remarks = append(remarks, Note("%s is bang-bang, with the switching function %s. Where that stays 0, "+
+				"the control is singular.", law.Control, law.Slope))
 		case tbmodels.Implicit:
 			remarks = append(remarks, Note("%s has no closed form. Between its bounds it is a root of %s.",
 				law.Control, law.Slope))
@@ -143,7 +144,13 @@ func Costates(s *tbmodels.Solution) Chart {
 	}
 	for i, state := range s.Model.States() {
 		color := Color(i + 1)
-		chart.Series = append(chart.Series, Series{Name: state.Name, X: s.T, Y: s.Costates[state.Name], Color: color, Style: lineStyle(color)})
+		chart.Series = append(chart.Series, Series{
+			Name:  state.Name,
+			X:     s.T,
+			Y:     s.Costates[state.Name],
+			Color: color,
+			Style: lineStyle(color),
+		})
 	}
 	return chart
 }
@@ -168,7 +175,8 @@ func Objective(s *tbmodels.Solution) View {
 func objectiveTerms(s *tbmodels.Solution) View {
 	table := Table{
 		Title: "Objective by term", Columns: []string{"term", "kind", "optimal"},
-		Caption: fmt.Sprintf("The optimality residual is %.1e; it is 0 where Pontryagin's principle holds exactly.", s.Residual),
+		Caption: fmt.Sprintf("The optimality residual is %.1e; it is 0 where Pontryagin's principle holds exactly.",
+			s.Residual),
 	}
 	for _, term := range s.Objective.Terms {
 		kind := "state"
@@ -223,7 +231,11 @@ func Optima(s *tbmodels.Solution) View {
 			excess = 100 * math.Abs(optimum.Objective-s.Objective.Total) / math.Abs(s.Objective.Total)
 		}
 		table.Add(i+1, optimum.Objective, excess, strings.Join(optimum.Starts, "; "))
-		runs = append(runs, Run{Name: fmt.Sprintf("optimum %d", i+1), Trajectory: optimum.Trajectory, Style: Style(i % 3)})
+		runs = append(runs, Run{
+			Name:       fmt.Sprintf("optimum %d", i+1),
+			Trajectory: optimum.Trajectory,
+			Style:      Style(i % 3),
+		})
 	}
 	if len(runs) < 2 {
 		return table

@@ -165,7 +165,8 @@ func (d diagram) key(links []link) string {
 }
 
 func boxAttributes(b layout.Box) string {
-	return fmt.Sprintf(`x="%.0f" y="%.0f" width="%.0f" height="%.0f"`, b.Center.X-b.Width/2, b.Center.Y-b.Height/2, b.Width, b.Height)
+	return fmt.Sprintf(`x="%.0f" y="%.0f" width="%.0f" height="%.0f"`, b.Center.X-b.Width/2, b.Center.Y-b.Height/2,
+		b.Width, b.Height)
 }
 
 func (w *htmlWriter) label(b layout.Box, formula Math, size int) {

@@ -18,7 +18,8 @@ func checkTable(checks ...tbmodels.Check) Table {
 		if c.Failed == 0 {
 			table.Add(c.Condition, c.Tried, Good("holds"), "")
 		} else {
-			table.Add(c.Condition, c.Tried, Bad("%d fail", c.Failed), formatNumber(c.Value)+" at "+listValues(c.Counterexample))
+			table.Add(c.Condition, c.Tried, Bad("%d fail", c.Failed),
+				formatNumber(c.Value)+" at "+listValues(c.Counterexample))
 		}
 	}
 	return table
@@ -48,7 +49,8 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 	}
 	conclusion := Good("The function behaves as a Lyapunov function for the %s state. %s", l.Equilibrium.Kind, notProof)
 	if !l.Supported {
-		conclusion = Bad("This is not a Lyapunov function for the %s state over the region. That state may be globally stable all the same.", l.Equilibrium.Kind)
+		conclusion = Bad("This is not a Lyapunov function for the %s state over the region. That state may be "+
+			"globally stable all the same.", l.Equilibrium.Kind)
 	}
 	v := "V"
 	if stateIndex(l.Model.States(), v) >= 0 {
@@ -68,7 +70,8 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		}
 	}
 	const maxShown = 600
-	falling, rising := Series{Name: "falls", Style: Points, Color: Blue}, Series{Name: "rises", Style: Points, Color: Red}
+	falling := Series{Name: "falls", Style: Points, Color: Blue}
+	rising := Series{Name: "rises", Style: Points, Color: Red}
 	for i, rate := range l.Rates[:min(len(l.Rates), maxShown)] {
 		s := &falling
 		if rate > 0 && l.Decrease.Failed > 0 {
@@ -83,7 +86,8 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		Series: slices.DeleteFunc([]Series{falling, rising}, func(s Series) bool { return len(s.X) == 0 }),
 		Model:  l.Model,
 	}
-	return Group(Math(v+" = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)), Grid(2, paths, region))
+	return Group(Math(v+" = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)),
+		Grid(2, paths, region))
 }
 
 // CastilloChavez shows how the conditions of Castillo-Chavez, Feng and Huang fare over the region.
@@ -104,16 +108,19 @@ func CastilloChavez(c *tbmodels.CastilloChavez) View {
 	}
 	conclusion := Good("The conditions for a globally stable disease-free state are met. %s", notProof)
 	if !c.Supported {
-		conclusion = Bad("The conditions are not all met, so this theorem does not make the disease-free state globally stable here.")
+		conclusion = Bad("The conditions are not all met, so this theorem does not make the disease-free state " +
+			"globally stable here.")
 	}
 	var matrix View
 	if len(c.A) <= maxShownMatrix {
-		matrix = Group(Note("The linear part of the equations for %s is", strings.Join(c.Model.Infected(), ", ")), Matrix("A", c.A))
+		matrix = Group(Note("The linear part of the equations for %s is", strings.Join(c.Model.Infected(), ", ")),
+			Matrix("A", c.A))
 	}
 	return Group(matrix, compacted(table), conclusion)
 }
 
-// Compound shows the second additive compound matrix at the endemic state, and the Lozinskii measures along trajectories.
+// Compound shows the second additive compound matrix at the endemic state, and the Lozinskii measures along
+// trajectories.
 func Compound(c *tbmodels.Compound) View {
 	if c == nil || c.Model == nil {
 		return explain(errNoResult)
@@ -124,11 +131,16 @@ func Compound(c *tbmodels.Compound) View {
 		for _, pair := range c.Pairs {
 			pairs = append(pairs, "("+pair[0]+", "+pair[1]+")")
 		}
-		matrix = Group(Note("At the endemic state, with rows and columns for %s,", strings.Join(pairs, ", ")), Matrix("J^{[2]}", c.Matrix))
+		matrix = Group(Note("At the endemic state, with rows and columns for %s,", strings.Join(pairs, ", ")),
+			Matrix("J^{[2]}", c.Matrix))
 	}
 	chart := Chart{
-		Title: "Lozinskii measure along trajectories", X: timeAxis(c.Model), Y: Axis{Label: "measure of B", Marks: []Mark{{0, "areas shrink below this"}}},
-		Series: slices.Concat(bundle("sum norm", Blue, c.T, c.SumNorm.Paths), bundle("maximum norm", Orange, c.T, c.MaxNorm.Paths)),
+		Title: "Lozinskii measure along trajectories", X: timeAxis(c.Model), Y: Axis{
+			Label: "measure of B",
+			Marks: []Mark{{0, "areas shrink below this"}},
+		},
+		Series: slices.Concat(bundle("sum norm", Blue, c.T, c.SumNorm.Paths),
+			bundle("maximum norm", Orange, c.T, c.MaxNorm.Paths)),
 	}
 	// Starts next to a face give brief, huge values that would flatten the part that matters.
 	if reach := 3 * max(math.Abs(c.SumNorm.Average), math.Abs(c.MaxNorm.Average)); reach > 0 && linear.Finite(reach) {
@@ -154,7 +166,11 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 	for _, z := range g.Eigenvalues {
 		eigenvalues.X, eigenvalues.Y = append(eigenvalues.X, real(z)), append(eigenvalues.Y, imag(z))
 	}
-	rows := Chart{Title: "Discs by rows", X: Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}}, Y: Axis{Label: "imaginary part"}}
+	rows := Chart{
+		Title: "Discs by rows",
+		X:     Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}},
+		Y:     Axis{Label: "imaginary part"},
+	}
 	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y}
 	table := Table{Columns: []string{"compartment", "centre", "row radius", "column radius"}}
 	table.Caption = "The discs look oval because the two axes have different scales."
@@ -164,9 +180,11 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 		table.Add(disc.State, disc.Center, disc.RowRadius, disc.ColumnRadius)
 	}
 	rows.Series, columns.Series = append(rows.Series, eigenvalues), append(columns.Series, eigenvalues)
-	conclusion := Good("One family of discs lies left of %s, so every eigenvalue has a negative real part.", formatNumber(g.Bound))
+	conclusion := Good("One family of discs lies left of %s, so every eigenvalue has a negative real part.",
+		formatNumber(g.Bound))
 	if g.Bound >= 0 {
-		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do not decide stability.", formatNumber(g.Bound))
+		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do "+
+			"not decide stability.", formatNumber(g.Bound))
 	}
 	return Group(Grid(2, rows, columns), table, conclusion)
 }
@@ -187,7 +205,11 @@ func Convergence(c *tbmodels.Convergence) View {
 	// Place 0 is for trajectories that reach no equilibrium.
 	names := append([]string{"not settled"}, equilibriumNames(&tbmodels.Equilibria{Points: c.Equilibria})...)
 	counts := make([]int, len(names))
-	chart := Chart{Title: "Convergence from many starts", X: timeAxis(c.Model), Y: Axis{Label: "distance (share of the population)", Log: true}}
+	chart := Chart{
+		Title: "Convergence from many starts",
+		X:     timeAxis(c.Model),
+		Y:     Axis{Label: "distance (share of the population)", Log: true},
+	}
 	for _, a := range c.Approaches {
 		counts[a.Limit+1]++
 		s := Series{Name: names[a.Limit+1], Style: Thin, Color: Color(len(c.Equilibria) - a.Limit)}
@@ -203,7 +225,8 @@ func Convergence(c *tbmodels.Convergence) View {
 	}
 	conclusion := Warning("The starts reach different equilibria, so none is globally stable.")
 	if counts[0] > 0 {
-		conclusion = Warning("%d of %d starts had not settled by the end: they need longer, or never settle.", counts[0], len(c.Approaches))
+		conclusion = Warning("%d of %d starts had not settled by the end: they need longer, or never settle.",
+			counts[0], len(c.Approaches))
 	} else if i := slices.Index(counts, len(c.Approaches)); i > 0 {
 		conclusion = Good("All %d starts reach the %s state. %s", counts[i], names[i], notProof)
 	}

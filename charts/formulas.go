@@ -119,7 +119,8 @@ func R0Formula(d *tbmodels.Derivation) View {
 		return e.Right.Text == "0"
 	})
 	views := []View{
-		Note("At the disease-free state these compartments are occupied, and the rest are empty:"), alignEquations(occupied),
+		Note("At the disease-free state these compartments are occupied, and the rest are empty:"),
+		alignEquations(occupied),
 		withValue(d.R0.Equation, d.R0.Value),
 		where(d, d.R0.Where),
 	}
@@ -142,8 +143,8 @@ func routeTable(m *tbmodels.Model, title string, routes []tbmodels.Route) View {
 	table := Table{
 		Title:   title,
 		Columns: []string{"route", "chance of getting there", "time spent there", "rate of infecting", "product"},
-		Caption: "The products add up to the reproduction number. " +
-			"A route leaves out detours, and the time counts every return.",
+		Caption: "The products add up to the reproduction number. A route leaves out detours, and the time counts " +
+			"every return.",
 	}
 	states := m.States()
 	for _, route := range routes {
@@ -172,7 +173,10 @@ func IndexFormulas(d *tbmodels.Derivation) View {
 		return noFormula("the indices", d.R0Reason)
 	}
 
-	table := Table{Title: "Sensitivity indices as formulas", Columns: []string{"parameter", "index", "value", "meaning"}}
+	table := Table{
+		Title:   "Sensitivity indices as formulas",
+		Columns: []string{"parameter", "index", "value", "meaning"},
+	}
 	parameters := d.Model.Parameters()
 	for _, index := range d.R0.Indices {
 		parameter := parameters[stateIndex(parameters, index.Parameter)]
@@ -264,7 +268,8 @@ func Threshold(d *tbmodels.Derivation) View {
 		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b,
 			t.Direction, d.R0.Left))
 	case tbmodels.Backward:
-		views = append(views, Warning(coefficients+": endemic states exist with %s below 1.", a, b, t.Direction, d.R0.Left))
+		views = append(views, Warning(coefficients+": endemic states exist with %s below 1.", a, b, t.Direction,
+			d.R0.Left))
 	default:
 		views = append(views, Warning("The bifurcation has no direction: %s.", t.DirectionReason))
 	}

@@ -11,10 +11,12 @@ import (
 func TestDerivationsAreTypeset(t *testing.T) {
 	below := tbmodels.Must(tbmodels.Sangotola().Scenario("below threshold"))
 	for m, wanted := range map[*tbmodels.Model][]string{
-		tbmodels.Kamalia().Model: {`\frac{\beta\, \epsilon}{k_{1}\, k_{2}}`, `latent (e)`, `\Phi\left(\frac{{s}^{*}}{s}\right)`},
-		tbmodels.Otoo().Model:    {"There is no formula for R", `A_{2}\, \lambda^{2} + A_{1}\, \lambda + A_{0} &= 0`},
-		tbmodels.Feng():          {"It is backward exactly where", "refuted"},
-		below:                    {"the disease-free state is globally stable", "as a formula"},
+		tbmodels.Kamalia().Model: {
+			`\frac{\beta\, \epsilon}{k_{1}\, k_{2}}`, `latent (e)`, `\Phi\left(\frac{{s}^{*}}{s}\right)`,
+		},
+		tbmodels.Otoo().Model: {"There is no formula for R", `A_{2}\, \lambda^{2} + A_{1}\, \lambda + A_{0} &= 0`},
+		tbmodels.Feng():       {"It is backward exactly where", "refuted"},
+		below:                 {"the disease-free state is globally stable", "as a formula"},
 	} {
 		view := charts.Derivation(tbmodels.Must(m.Derive(t.Context(), nil)))
 		if page := charts.HTML(view); strings.Contains(page, "cannot be typeset") || strings.Contains(page, "%!") {
@@ -32,7 +34,8 @@ func TestAuditShowsTheRightFormula(t *testing.T) {
 	p := tbmodels.Viriyapong()
 	audit := tbmodels.Must(p.AuditAt(t.Context(), "(2.1)"))
 	document := charts.LaTeX(charts.Audit(audit))
-	for _, want := range []string{"The formulas that differ", `- n\, T_{L}`, `\left(q + n + \mu + d_{2}\right)\, T_{I}`} {
+	for _, want := range []string{"The formulas that differ", `- n\, T_{L}`,
+		`\left(q + n + \mu + d_{2}\right)\, T_{I}`} {
 		if !strings.Contains(document, want) {
 			t.Errorf("%s is missing from\n%s", want, document)
 		}

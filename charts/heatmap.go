@@ -56,7 +56,8 @@ func (h HeatMap) check() error {
 			}
 		}
 	}
-	if len(h.Z) != len(h.YValues) || slices.ContainsFunc(h.Z, func(row []float64) bool { return len(row) != len(h.XValues) }) {
+	if len(h.Z) != len(h.YValues) ||
+		slices.ContainsFunc(h.Z, func(row []float64) bool { return len(row) != len(h.XValues) }) {
 		return fmt.Errorf("it needs %d rows of %d values in Z", len(h.YValues), len(h.XValues))
 	}
 	return Chart{Series: h.Series}.check()
@@ -156,7 +157,10 @@ func (h HeatMap) table() (Table, error) {
 	if err := h.check(); err != nil {
 		return Table{}, fmt.Errorf("chart %q: %w", h.Title, err)
 	}
-	table := Table{Title: h.Title, Columns: []string{cmp.Or(h.X.Label, "x"), cmp.Or(h.Y.Label, "y"), cmp.Or(h.ZLabel, "z")}}
+	table := Table{
+		Title:   h.Title,
+		Columns: []string{cmp.Or(h.X.Label, "x"), cmp.Or(h.Y.Label, "y"), cmp.Or(h.ZLabel, "z")},
+	}
 	for j, y := range h.YValues {
 		for i, x := range h.XValues {
 			if h.levels[0] != nil {

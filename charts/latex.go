@@ -54,7 +54,8 @@ func LaTeX(views ...View) string {
 		case Table:
 			blocks = append(blocks, v.latex())
 		case Chart:
-			blocks = append(blocks, strings.TrimSpace(`\emph{[Chart: `+tex.Escape(v.Title)+"]} "+tex.Escape(v.Caption))+"\n")
+			blocks = append(blocks,
+				strings.TrimSpace(`\emph{[Chart: `+tex.Escape(v.Title)+"]} "+tex.Escape(v.Caption))+"\n")
 		case diagram:
 			blocks = append(blocks, v.flowTable().latex())
 		case tabular:

@@ -29,7 +29,8 @@ func (m Math) writeHTML(w *htmlWriter) { w.printf(`<div class="tblab-math">%s</d
 // html gives each term a math element of its own, since browsers break no lines inside one.
 func (m Math) html(display bool) string {
 	if _, err := tex.MathML(string(m)); err != nil {
-		return `<code class="tblab-bad tblab-failure">` + html.EscapeString(string(m)+" (cannot be typeset: "+err.Error()+")") + "</code>"
+		return `<code class="tblab-bad tblab-failure">` +
+			html.EscapeString(string(m)+" (cannot be typeset: "+err.Error()+")") + "</code>"
 	}
 	open := "<math>"
 	if display {

@@ -102,7 +102,8 @@ func Parameters(m *tbmodels.Model) View {
 			continue
 		}
 		a := arrays[k]
-		parameters.Add(tbmodels.Formula{Text: a.Name, LaTeX: a.LaTeX}, summarise(a, list[:len(a.Entries)]), a.Description)
+		parameters.Add(tbmodels.Formula{Text: a.Name, LaTeX: a.LaTeX}, summarise(a, list[:len(a.Entries)]),
+			a.Description)
 		if len(a.Strata) == 2 && a.Strata[0].Name == a.Strata[1].Name && len(a.Entries) > 1 {
 			matrices = append(matrices, ContactMatrix(m, a.Name))
 		}
@@ -166,20 +167,25 @@ func Positivity(m *tbmodels.Model) View {
 		return explain(errNoResult)
 	}
 	result, states := m.Positivity(), m.States()
-	table := Table{Title: "The field on each face", Columns: []string{"face", "rate of change there", "never negative?", "counter-example"}}
+	table := Table{
+		Title:   "The field on each face",
+		Columns: []string{"face", "rate of change there", "never negative?", "counter-example"},
+	}
 	faces := result.Faces
 	for _, c := range compartmentsOf(m) {
 		face := weakest(faces[:len(c.entries)])
 		faces = faces[len(c.entries):]
 		if c.hasStrata() {
-			table.Caption = "Every level was examined. Of a compartment with strata, the first with the weakest verdict is shown."
+			table.Caption = "Every level was examined. Of a compartment with strata, the first with the weakest " +
+				"verdict is shown."
 		}
 		verdict, example := Warning("undecided"), ""
 		switch face.Proof {
 		case tbmodels.Proved:
 			verdict = Good("proved")
 		case tbmodels.Refuted:
-			verdict, example = Bad("refuted"), "the rate is "+formatNumber(face.RateThere)+" at "+listValues(face.Counterexample)
+			verdict, example = Bad("refuted"),
+				"the rate is "+formatNumber(face.RateThere)+" at "+listValues(face.Counterexample)
 		}
 		state := states[stateIndex(states, face.State)]
 		table.Add(tbmodels.Formula{Text: state.Name + " = 0", LaTeX: state.LaTeX + " = 0"}, face.Rate, verdict, example)

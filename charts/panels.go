@@ -137,7 +137,8 @@ func (c Chart) unitOf(names []string) string {
 func (c Chart) panelOfMark(panels []panel, mark Mark) int {
 	home := 0
 	for i, p := range panels {
-		if slices.ContainsFunc(p.names, func(name string) bool { return slices.Contains(c.ownAxes[name].Marks, mark) }) {
+		if slices.ContainsFunc(p.names,
+			func(name string) bool { return slices.Contains(c.ownAxes[name].Marks, mark) }) {
 			return i
 		}
 		if math.Abs(mark.Value) <= 2*p.size {

@@ -48,7 +48,8 @@ func TestNoCurveIsUnderATenthOfItsPanel(t *testing.T) {
 }
 
 func TestPanelsPartAtTheWidestGap(t *testing.T) {
-	if got := panelsOf(drawnCharts(t, rising(1100, 830, 160, 120, 97, 0))[0]); !slices.Equal(got, []int{0, 0, 1, 1, 1, 1}) {
+	if got := panelsOf(drawnCharts(t, rising(1100, 830, 160, 120, 97, 0))[0]); !slices.Equal(got,
+		[]int{0, 0, 1, 1, 1, 1}) {
 		t.Errorf("panels %v", got)
 	}
 }
@@ -80,7 +81,8 @@ func TestChartsThatAreComparedKeepTheirPanels(t *testing.T) {
 }
 
 func TestOnlyAModelsNamesBecomeSymbols(t *testing.T) {
-	m := tbmodels.Must(tbmodels.Parse("m", "state T_L = 1\nparam beta = 2\nlet lambda_2 = beta\nT_L -> : lambda_2*T_L\nhorizon 1"))
+	m := tbmodels.Must(tbmodels.Parse("m", "state T_L = 1\nparam beta = 2\nlet lambda_2 = beta\nT_L -> : "+
+		"lambda_2*T_L\nhorizon 1"))
 	chart := Trajectory(tbmodels.Must(m.Simulate(context.Background(), nil)), "T_L", "lambda_2")
 	chart.Title = "beta in the delta wave of my_town"
 	wantContains(t, HTML(chart), `"symbols":{"T_L":["T","L"],"beta":["β",""],"lambda_2":["λ","2"]}`)

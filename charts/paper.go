@@ -15,8 +15,10 @@ func Sources(p *tbmodels.Paper) View {
 	}
 	m := p.Controlled
 	table := Table{
-		Title: "Values and their sources", Columns: []string{"symbol", "value", "meaning", "origin", "source in the paper"},
-		Caption: "Printed: the paper states it. Inferred: it follows from what the paper states. Assumed: the paper gives none, and the value is ours.",
+		Title: "Values and their sources", Columns: []string{"symbol", "value", "meaning", "origin",
+			"source in the paper"},
+		Caption: "Printed: the paper states it. Inferred: it follows from what the paper states. Assumed: the paper " +
+			"gives none, and the value is ours.",
 	}
 	add := func(name string, shown, value any, meaning string) {
 		source, _ := p.Source(name)
@@ -42,8 +44,11 @@ func Sources(p *tbmodels.Paper) View {
 // Overview sets papers side by side, one in each row.
 func Overview(papers ...*tbmodels.Paper) View {
 	table := Table{
-		Title:   "The models side by side",
-		Columns: []string{"paper", "compartments", "controls", "R₀", "starting population", "long-run limit", "horizon", "unit", "assumed values"},
+		Title: "The models side by side",
+		Columns: []string{
+			"paper", "compartments", "controls", "R₀", "starting population", "long-run limit", "horizon", "unit",
+			"assumed values",
+		},
 	}
 	for _, p := range papers {
 		if p == nil || p.Model == nil || p.Controlled == nil {
@@ -65,7 +70,8 @@ func Overview(papers ...*tbmodels.Paper) View {
 				assumed += len(source.Names)
 			}
 		}
-		table.Add(p.Title(), strings.Join(quantityNames(p.States()), " "), len(p.Controlled.Controls()), r0, population.Initial, limit,
+		table.Add(p.Title(), strings.Join(quantityNames(p.States()), " "), len(p.Controlled.Controls()), r0,
+			population.Initial, limit,
 			p.Horizon(), p.TimeUnit(), assumed)
 	}
 	return table

@@ -12,9 +12,11 @@ import (
 func squeezed(view View) string { return strings.Join(strings.Fields(plainText([]View{view})), " ") }
 
 func TestSourcesAndOverview(t *testing.T) {
-	wantContains(t, squeezed(Sources(tbmodels.Sangotola())), "doi:10.46481", "beta 0.12 transmission rate printed Table 1",
+	wantContains(t, squeezed(Sources(tbmodels.Sangotola())), "doi:10.46481",
+		"beta 0.12 transmission rate printed Table 1",
 		"resistant one inferred", "n1 10 cost of prevention assumed", "S(0) 100", "u1 0 to 1")
-	wantContains(t, squeezed(Overview(tbmodels.Papers()...)), "s e i r 1 2.4237 1 1 100 month 2", "3 none 780", "For Otoo et al. there is no R0")
+	wantContains(t, squeezed(Overview(tbmodels.Papers()...)), "s e i r 1 2.4237 1 1 100 month 2", "3 none 780",
+		"For Otoo et al. there is no R0")
 }
 
 func TestAuditTable(t *testing.T) {
@@ -26,11 +28,13 @@ func TestAuditTable(t *testing.T) {
 	}
 	audit := tbmodels.Must(p.Audit(t.Context()))
 	wantContains(t, squeezed(Audit(audit)), "1 agree, 1 differ and 1 cannot", "0.0500 0.05 agrees B",
-		"7 5 cannot be checked It does not match with our values. Rests on assumed M.", "differs There is no R0", "A slip.")
+		"7 5 cannot be checked It does not match with our values. Rests on assumed M.", "differs There is no R0",
+		"A slip.")
 	if got := HTML(Audit(audit)); strings.Contains(got, "<b>rate") {
 		t.Error("a claim's text became markup")
 	}
-	if got := squeezed(Audit(audit, tbmodels.Differs)); strings.Contains(got, "arrivals") || !strings.Contains(got, "threshold") {
+	if got := squeezed(Audit(audit, tbmodels.Differs)); strings.Contains(got, "arrivals") ||
+		!strings.Contains(got, "threshold") {
 		t.Errorf("only the claim that differs should be listed: %s", got)
 	}
 }
@@ -77,8 +81,14 @@ func TestEvidenceIsLabelled(t *testing.T) {
 		{CastilloChavez(tbmodels.Must(tbmodels.Feng().CastilloChavez(ctx, nil))), "not all met"},
 		{Compound(tbmodels.Must(seir.Compound(ctx, nil))), notProof},
 		{Convergence(tbmodels.Must(seir.Convergence(ctx, nil))), "All 12 starts reach the endemic state. " + notProof},
-		{Convergence(tbmodels.Must(seir.Convergence(ctx, &tbmodels.EvidenceSettings{Duration: 1}))), "12 of 12 starts had not settled"},
-		{Convergence(tbmodels.Must(tbmodels.Feng().Convergence(ctx, &tbmodels.EvidenceSettings{Starts: 60}))), "different equilibria"},
+		{
+			Convergence(tbmodels.Must(seir.Convergence(ctx, &tbmodels.EvidenceSettings{Duration: 1}))),
+			"12 of 12 starts had not settled",
+		},
+		{
+			Convergence(tbmodels.Must(tbmodels.Feng().Convergence(ctx, &tbmodels.EvidenceSettings{Starts: 60}))),
+			"different equilibria",
+		},
 		{Gershgorin(tbmodels.Must(otoo.Gershgorin(otoo.Initial()))), "do not decide"},
 	} {
 		if wantContains(t, squeezed(c.view), c.want); strings.Contains(HTML(c.view), `class="tblab-failure`) {

@@ -40,9 +40,9 @@ func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
 	table := Table{
 		Title:   "Printed against computed",
 		Columns: []string{"place", "claim", "printed", "computed", "verdict", "remarks"},
-		Caption: "For a formula the table gives its value, and for an inequality its bound. " +
-			"A general claim is tried at many sampled points, which can refute it but not prove it; " +
-			"the row shows the first that fails, or else the first.",
+		Caption: "For a formula the table gives its value, and for an inequality its bound. A general claim is " +
+			"tried at many sampled points, which can refute it but not prove it; the row shows the first that " +
+			"fails, or else the first.",
 	}
 	for _, f := range findings {
 		if len(only) > 0 && !slices.Contains(only, f.Verdict) {

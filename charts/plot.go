@@ -115,7 +115,12 @@ func (p *plot) fitAxes(c Chart, covered span) {
 // that stretch the axes over them and over the other frames of a slider.
 func (p *plot) addMarks(x, y Axis, covered span) {
 	lines := append(markLines("xAxis", x), markLines("yAxis", y)...)
-	series := echarts.SingleSeries{Id: "frame", Type: "scatter", Symbol: "none", MarkLines: &opts.MarkLines{Data: lines}}
+	series := echarts.SingleSeries{
+		Id:        "frame",
+		Type:      "scatter",
+		Symbol:    "none",
+		MarkLines: &opts.MarkLines{Data: lines},
+	}
 	for _, mark := range slices.Concat(x.Marks, y.Marks) {
 		p.markLabels = append(p.markLabels, mark.Label)
 	}
@@ -163,7 +168,8 @@ func (w *htmlWriter) plot(p *plot, height int) {
 	w.needsScript = true
 	// json.Marshal has escaped <, > and &, which leaves the attribute's quote.
 	w.printf(`<div class="tblab-chart" role="img" aria-label="%s" style="height:%dpx" data-spec='%s'>`,
-		html.EscapeString(cmp.Or(p.config.Title.Title, "chart")), height, strings.ReplaceAll(string(spec), "'", `\u0027`))
+		html.EscapeString(cmp.Or(p.config.Title.Title, "chart")), height,
+		strings.ReplaceAll(string(spec), "'", `\u0027`))
 	w.printf("This chart needs scripts: run the cell, or trust the notebook.</div>")
 }
 

@@ -31,7 +31,8 @@ func PrintedFormulas(a *tbmodels.Audit) View {
 
 		var lines []Math
 		for _, pair := range f.Formulas {
-			lines = append(lines, Math(`\text{printed} = `+pair.Printed.LaTeX), Math(`\text{derived} = `+pair.Derived.LaTeX))
+			lines = append(lines, Math(`\text{printed} = `+pair.Printed.LaTeX),
+				Math(`\text{derived} = `+pair.Derived.LaTeX))
 		}
 		views = append(views, Aligned(lines...), abbreviations(f.Where))
 	}

@@ -72,7 +72,8 @@ func projectionPanel(p *tbmodels.Projection, f int) Chart {
 		}
 		// The past that a scenario shares with the baseline is drawn once, as the baseline's.
 		shared := func(i int) bool {
-			return p.T[i] < p.From && math.Abs(band.Median[i]-baseline.Bands[f].Median[i]) <= 1e-5*math.Abs(band.Median[i])
+			return p.T[i] < p.From &&
+				math.Abs(band.Median[i]-baseline.Bands[f].Median[i]) <= 1e-5*math.Abs(band.Median[i])
 		}
 		for k > 0 && first+1 < len(p.T) && shared(first) && shared(first+1) {
 			first++
@@ -122,8 +123,8 @@ func targetsTable(p *tbmodels.Projection) Table {
 	table := Table{
 		Title:   "Chance of meeting each target",
 		Columns: []string{"of", "at", "target"},
-		Caption: "The share of draws that meet it, if the model is right, with the median value in brackets. " +
-			"A reduction is from each draw's own value.",
+		Caption: "The share of draws that meet it, if the model is right, with the median value in brackets. A " +
+			"reduction is from each draw's own value.",
 	}
 	for _, s := range p.Scenarios {
 		table.Columns = append(table.Columns, s.Name)

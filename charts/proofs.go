@@ -25,7 +25,8 @@ func Invariance(d *tbmodels.Derivation) View {
 		table.Add(face.Left, face.Right)
 	}
 	views := []View{
-		Good("Proved for all values: solutions stay non-negative, because no empty compartment can lose anyone."), table,
+		Good("Proved for all values: solutions stay non-negative, because no empty compartment can lose anyone."),
+		table,
 	}
 
 	const total = "Proved for all values: the total %s of all compartments "
@@ -43,7 +44,8 @@ func Invariance(d *tbmodels.Derivation) View {
 			rate = `\left(` + rate + `\right)`
 		}
 		views = append(views,
-			Good(total+"never exceeds the larger of its initial value and %s, which bounds it in the long run.", n, b.Limit),
+			Good(total+"never exceeds the larger of its initial value and %s, which bounds it in the long run.", n,
+				b.Limit),
 			Math(`\frac{dN}{dt} = `+b.Balance.LaTeX+` \le `+b.Inflow.LaTeX+" - "+rate+`\, N`))
 	}
 	return Group(append(views, allValues(v.Shares), warnings(d.Notes))...)

@@ -96,7 +96,8 @@ func (r *report) model(context.Context) ([]View, error) {
 
 func (r *report) wellPosedness(context.Context) ([]View, error) {
 	return []View{
-		Note("A model of a population must not let a compartment go negative. A slip in one equation often shows here."),
+		Note("A model of a population must not let a compartment go negative. A slip in one equation often " +
+			"shows here."),
 		r.invariance(),
 	}, nil
 }
@@ -133,7 +134,8 @@ func (r *report) reproduction(context.Context) ([]View, error) {
 	}
 	return []View{
 		R0(r.m), heading{text: "As a formula", level: 3}, R0Formula(r.derived), heading{"Sensitivity", 3},
-		Note("An index of 0.5 means that 1%% more of the parameter gives 0.5%% more %s. Long bars show where an intervention, or a better estimate, counts most.", r0Symbol),
+		Note("An index of 0.5 means that 1%% more of the parameter gives 0.5%% more %s. Long bars show where an "+
+			"intervention, or a better estimate, counts most.", r0Symbol),
 		Sensitivity(r.m), r.ifR0(IndexFormulas),
 	}, nil
 }
@@ -145,7 +147,8 @@ func (r *report) equilibria(ctx context.Context) ([]View, error) {
 		return nil, err
 	}
 	views := []View{
-		Note("An equilibrium is stable if every eigenvalue of the Jacobian there has a negative real part: nearby solutions then return to it."),
+		Note("An equilibrium is stable if every eigenvalue of the Jacobian there has a negative real part: nearby " +
+			"solutions then return to it."),
 		Equilibria(found), heading{text: "The endemic state as a formula", level: 3}, EndemicFormula(r.derived),
 	}
 	for i, name := range equilibriumNames(found)[:min(len(found.Points), maxDetailed)] {
@@ -161,7 +164,9 @@ func (r *report) equilibria(ctx context.Context) ([]View, error) {
 	}
 	if r.path != nil && len(states) > 1 {
 		infected := infectedNames(r.m)
-		x := states[max(0, slices.IndexFunc(states, func(name string) bool { return !slices.Contains(infected, name) }))]
+		x := states[max(0, slices.IndexFunc(states, func(name string) bool {
+			return !slices.Contains(infected, name)
+		}))]
 		views = append(views, heading{"The solution among the equilibria", 3},
 			Phase(x, cmp.Or(strings.Join(infected, " + "), states[1]), found, r.path))
 	}
@@ -181,7 +186,8 @@ func (r *report) bifurcation(ctx context.Context) ([]View, error) {
 		return nil, err
 	}
 	return []View{
-		Note("Each curve follows an equilibrium as %s changes. A stable endemic branch where %s is below 1 means that pushing it below 1 may not end the disease.", parameter, r0Symbol),
+		Note("Each curve follows an equilibrium as %s changes. A stable endemic branch where %s is below 1 means "+
+			"that pushing it below 1 may not end the disease.", parameter, r0Symbol),
 		Bifurcation(result), r.ifR0(Threshold),
 	}, nil
 }
@@ -231,7 +237,8 @@ func (r *report) control(ctx context.Context) ([]View, error) {
 		return views, err
 	}
 	return append(views,
-		Note("A control is high where the costates say that moving people between compartments saves most. Without a terminal cost it fades at the horizon, since later benefits are not counted."),
+		Note("A control is high where the costates say that moving people between compartments saves most. Without "+
+			"a terminal cost it fades at the horizon, since later benefits are not counted."),
 		Grid(2, Controls(solution), Costates(solution)), Controlled(solution), Objective(solution), Optima(solution),
 	), nil
 }

@@ -9,14 +9,17 @@ import (
 )
 
 func twoExits() *tbmodels.Model {
-	return tbmodels.Must(tbmodels.Parse("two exits", "horizon 50\nparam beta = 2\nparam a = 0.5\nparam b = 0.5\nstate S = 999\nstate I = 1\ninfected I\n"+
+	return tbmodels.Must(tbmodels.Parse("two exits", "horizon 50\nparam beta = 2\nparam a = 0.5\nparam b = "+
+		"0.5\nstate S = 999\nstate I = 1\ninfected I\n"+
 		"S => I : beta*S*I/1000\nI -> S : (a + b)*I\n"))
 }
 
 func TestSampledViewsDrawAndReportFailures(t *testing.T) {
 	m, ctx := twoExits(), t.Context()
 	settings := &tbmodels.SampleSettings{Samples: 100}
-	ranges := []tbmodels.Range{tbmodels.Between("a", 0.49, 0.51), tbmodels.Between("beta", 1, 3), tbmodels.Between("I", -1, 99)}
+	ranges := []tbmodels.Range{
+		tbmodels.Between("a", 0.49, 0.51), tbmodels.Between("beta", 1, 3), tbmodels.Between("I", -1, 99),
+	}
 	prcc := tbmodels.Must(m.PRCC(ctx, ranges, tbmodels.OutputFinal("I"), settings))
 	for want, view := range map[int]View{
 		1: Group(PRCC(prcc)),
@@ -28,12 +31,14 @@ func TestSampledViewsDrawAndReportFailures(t *testing.T) {
 		}
 		wantContains(t, HTML(view), "1 of 100 samples failed")
 	}
-	for _, view := range []View{PRCC(prcc), Sobol(tbmodels.Must(m.Sobol(ctx, ranges[:2], tbmodels.OutputR0(), settings)))} {
+	for _, view := range []View{PRCC(prcc),
+		Sobol(tbmodels.Must(m.Sobol(ctx, ranges[:2], tbmodels.OutputR0(), settings)))} {
 		if first := leaves(view)[0].(BarChart); first.Categories[0] != "beta" || first.Bars[0].Values[0] < 0.7 {
 			t.Errorf("beta should lead, but got %+v", first)
 		}
 	}
-	heat := leaves(R0Map(tbmodels.Must(m.R0Map(ctx, tbmodels.Between("beta", 0.5, 3), tbmodels.Between("a", 0, 1), nil))))[0].(HeatMap)
+	heat := leaves(R0Map(tbmodels.Must(m.R0Map(ctx, tbmodels.Between("beta", 0.5, 3), tbmodels.Between("a", 0, 1),
+		nil))))[0].(HeatMap)
 	threshold := heat.contour(1)
 	for i, beta := range threshold.X {
 		if gap := beta - threshold.Y[i] - 0.5; gap*gap > 1e-6 {
@@ -74,12 +79,18 @@ func TestFitViewShowsWhatIsNotIdentified(t *testing.T) {
 
 func TestResearchViewsOfNothing(t *testing.T) {
 	for i, view := range []View{
-		Ranges(nil, nil), R0Map(nil), Bands(nil), PRCC(nil), Scatter(&tbmodels.PRCC{}), PRCCOverTime(nil), Sobol(&tbmodels.Sobol{}),
+		Ranges(nil, nil), R0Map(nil), Bands(nil), PRCC(nil), Scatter(&tbmodels.PRCC{}), PRCCOverTime(nil),
+		Sobol(&tbmodels.Sobol{}),
 		Ensemble(nil), Extinction(nil), ExtinctionCurve("", nil, nil), Data(), Fit(&tbmodels.Fit{}), Profiles(nil),
 	} {
 		if !strings.Contains(HTML(view), "no result to show") {
 			t.Errorf("view %d does not say that it is empty", i)
 		}
 	}
-	wantContains(t, HTML(Data(data.Series{Name: "cases", Times: []float64{1}, Values: []float64{2}, Missing: []float64{0}})), "no value at 1 of")
+	wantContains(t, HTML(Data(data.Series{
+		Name:    "cases",
+		Times:   []float64{1},
+		Values:  []float64{2},
+		Missing: []float64{0},
+	})), "no value at 1 of")
 }

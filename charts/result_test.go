@@ -55,7 +55,8 @@ func TestTrajectoryPlotsTheSolution(t *testing.T) {
 			t.Fatalf("2*x is %g at t = %g, want %g", got, time, want)
 		}
 	}
-	if series := chart.Option.Series; chart.Option.XAxis.Name != "time (day)" || series[0].ItemStyle == series[1].ItemStyle {
+	if series := chart.Option.Series; chart.Option.XAxis.Name != "time (day)" ||
+		series[0].ItemStyle == series[1].ItemStyle {
 		t.Errorf("the axis lacks its unit, or two curves share a colour: %+v", chart.Option)
 	}
 }
@@ -123,7 +124,8 @@ func TestABackwardBifurcationShowsItsFold(t *testing.T) {
 }
 
 func TestPolynomial(t *testing.T) {
-	if got, want := polynomial([]float64{1, -2, 0.5, -1e-7}), Math(`p(z) = z^{3} - 2\,z^{2} + 0.5\,z - 1 \times 10^{-7}`); got != want {
+	if got, want := polynomial([]float64{1, -2, 0.5, -1e-7}),
+		Math(`p(z) = z^{3} - 2\,z^{2} + 0.5\,z - 1 \times 10^{-7}`); got != want {
 		t.Errorf("got %s", got)
 	}
 }
@@ -151,12 +153,15 @@ func TestReportHasTheKnownAnswers(t *testing.T) {
 
 func TestReportGivesReasonsWhereThereIsNoAnswer(t *testing.T) {
 	for text, reasons := range map[string][]string{
-		"state x = 1\ndx/dt = -x":                                                 {"horizon", "No R0", "No bifurcation diagram", "has no control"},
-		"horizon 5\nstate x = 1\ndx/dt = x^2":                                     {"t = 1"},
-		"horizon 5\nstate x = 1\ndx/dt = -1":                                      {"can become negative", "No non-negative equilibrium"},
+		"state x = 1\ndx/dt = -x": {"horizon", "No R0",
+			"No bifurcation diagram", "has no control"},
+		"horizon 5\nstate x = 1\ndx/dt = x^2": {"t = 1"},
+		"horizon 5\nstate x = 1\ndx/dt = -1": {"can become negative",
+			"No non-negative equilibrium"},
 		"horizon 5\nstate x = 1\ndx/dt = sin(t) + 1 - x":                          {"No equilibri"},
 		"horizon 1\nstate x = 1\ncontrol u = 0 in [0, 1]\ndx/dt = -u\nminimize x": {"bang-bang"},
-		strings.Replace(controlledSIR, "-> S :", "-> I : 1\n-> S :", 1):           {"No R0", "endemic", "Objective by term"},
+		strings.Replace(controlledSIR, "-> S :", "-> I : 1\n-> S :", 1): {"No R0", "endemic",
+			"Objective by term"},
 	} {
 		wantContains(t, plainText([]View{reportOn(t, parsed(text))}), reasons...)
 	}
@@ -179,7 +184,8 @@ func TestReportRefusesWrongSettingsAndStopsWhenCancelled(t *testing.T) {
 func TestMissingResultsDoNotPanic(t *testing.T) {
 	for i, view := range []View{
 		Diagram(nil), Equations(nil), Parameters(nil), Positivity(nil), Population(nil), R0(nil), Sensitivity(nil),
-		OptimalitySystem(nil), Trajectory(nil), Trajectory(&tbmodels.Trajectory{}), Overlay(nil, "I"), Panels([]Run{{}}),
+		OptimalitySystem(nil), Trajectory(nil), Trajectory(&tbmodels.Trajectory{}), Overlay(nil, "I"),
+		Panels([]Run{{}}),
 		Phase("S", "I", nil), Equilibria(nil), Stability(nil), Eigenvalues(nil), RouthHurwitz(nil), Bifurcation(nil),
 		Controlled(nil), Controls(nil), Costates(&tbmodels.Solution{}), Objective(nil), Optima(nil),
 	} {
@@ -191,7 +197,8 @@ func TestMissingResultsDoNotPanic(t *testing.T) {
 
 // The LaTeX is compiled where pdflatex is installed.
 func TestReportsOnTheShippedModelsTypeset(t *testing.T) {
-	awkward := "model \"é_^~\\ #{ β≤\"\nhorizon 1\nstate é_1 = 1 \"[a] 5% *\"\nparam λ_max = 1e-7\ndé_1/dt = -abs(λ_max*é_1)^2"
+	awkward := "model \"é_^~\\ #{ β≤\"\nhorizon 1\nstate é_1 = 1 \"[a] 5% *\"\nparam λ_max = 1e-7\ndé_1/dt = " +
+		"-abs(λ_max*é_1)^2"
 	reports := []View{reportOn(t, parsed(controlledSIR)), reportOn(t, parsed(awkward))}
 	if !testing.Short() {
 		for _, name := range data.ModelNames() {
@@ -207,7 +214,8 @@ func TestReportsOnTheShippedModelsTypeset(t *testing.T) {
 		t.Log("pdflatex is not installed")
 		return
 	}
-	latex := exec.CommandContext(t.Context(), "pdflatex", "-interaction=batchmode", "-halt-on-error", "-draftmode", path)
+	latex := exec.CommandContext(t.Context(), "pdflatex", "-interaction=batchmode", "-halt-on-error", "-draftmode",
+		path)
 	latex.Dir = filepath.Dir(path)
 	if err := latex.Run(); err != nil {
 		log, _ := os.ReadFile(strings.TrimSuffix(path, "tex") + "log")

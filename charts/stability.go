@@ -77,7 +77,8 @@ func Eigenvalues(s *tbmodels.Stability) Chart {
 		chart.problem = errNoResult
 		return chart
 	}
-	decaying, rest := Series{Name: "decaying", Style: Points, Color: Blue}, Series{Name: "growing", Style: Points, Color: Red}
+	decaying, rest := Series{Name: "decaying", Style: Points, Color: Blue},
+		Series{Name: "growing", Style: Points, Color: Red}
 	if s.Verdict == tbmodels.Marginal {
 		rest.Name, rest.Color = "neutral", Orange
 	}
@@ -115,7 +116,8 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	}
 	table := Table{
 		Title: "Routh-Hurwitz conditions", Columns: []string{"determinant", "value", "positive?"},
-		Caption: "a₁, a₂, … are the polynomial's coefficients after the leading 1. The equilibrium is stable if all the determinants are positive.",
+		Caption: "a₁, a₂, … are the polynomial's coefficients after the leading 1. The equilibrium is stable if all " +
+			"the determinants are positive.",
 	}
 	for _, condition := range s.RouthHurwitz() {
 		holds := Bad("no")
@@ -156,11 +158,14 @@ func Stability(s *tbmodels.Stability) View {
 		return explain(errNoResult)
 	}
 	views := []View{verdictText(s, "Verdict: %s. %s", s.Verdict, sentence(s.Reason))}
-	if len(s.Conserved) > 3 || slices.ContainsFunc(s.Conserved, func(f tbmodels.Formula) bool { return len(f.Text) > 200 }) {
-		views = append(views, Note("Conserved totals (%d) are held fixed, and their zero eigenvalues are left out.", len(s.Conserved)))
+	if len(s.Conserved) > 3 ||
+		slices.ContainsFunc(s.Conserved, func(f tbmodels.Formula) bool { return len(f.Text) > 200 }) {
+		views = append(views, Note("Conserved totals (%d) are held fixed, and their zero eigenvalues are left out.",
+			len(s.Conserved)))
 	} else {
 		for _, total := range s.Conserved {
-			views = append(views, Note("The conserved total %s is held fixed, and its zero eigenvalue is left out.", total))
+			views = append(views, Note("The conserved total %s is held fixed, and its zero eigenvalue is left out.",
+				total))
 		}
 	}
 	if len(s.Eigenvalues) == 0 {

@@ -62,8 +62,8 @@ func splittable(m *tbmodels.Model, name, stratum string) (array tbmodels.Array, 
 		return array, 0, fmt.Errorf("the model has nothing with strata that is called %q", name)
 	}
 	if !array.Additive {
-		return array, 0, fmt.Errorf("%s is no compartment or counter, so its entries cannot be added up; "+
-			"Trajectory draws each of them", name)
+		return array, 0, fmt.Errorf("%s is no compartment or counter, so its entries cannot be added up; Trajectory "+
+			"draws each of them", name)
 	}
 	var known []string
 	for axis, s := range array.Strata {
@@ -84,7 +84,13 @@ func levelSeries(times []float64, levels []string, pooled int) []Series {
 			name += " to " + run[len(run)-1]
 		}
 		color := Color(len(all) + 1)
-		all = append(all, Series{Name: name, X: times, Y: make([]float64, len(times)), Color: color, Style: lineStyle(color)})
+		all = append(all, Series{
+			Name:  name,
+			X:     times,
+			Y:     make([]float64, len(times)),
+			Color: color,
+			Style: lineStyle(color),
+		})
 	}
 	return all
 }

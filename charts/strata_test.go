@@ -83,8 +83,10 @@ func TestViewsOfAModelKeepItsIndices(t *testing.T) {
 		t.Errorf("row 3, column 1 is %v, on the axes %q and %q", matrix.Z[3][1], matrix.X.Label, matrix.Y.Label)
 	}
 
-	ensemble := tbmodels.Must(m.Stochastic(t.Context(), &tbmodels.StochasticSettings{Runs: 2, Times: []float64{2000, 2001}}))
-	bands := tbmodels.Must(m.Bands(t.Context(), tbmodels.Must(m.Around(0.1, "k")), nil, &tbmodels.SampleSettings{Samples: 2}))
+	ensemble := tbmodels.Must(m.Stochastic(t.Context(), &tbmodels.StochasticSettings{Runs: 2,
+		Times: []float64{2000, 2001}}))
+	bands := tbmodels.Must(m.Bands(t.Context(), tbmodels.Must(m.Around(0.1, "k")), nil,
+		&tbmodels.SampleSettings{Samples: 2}))
 	for _, view := range []View{Ensemble(ensemble), Bands(bands)} {
 		if drawn := drawnCharts(t, view); len(drawn) != 2 || drawn[0].values(0, 1)[0] != 2190 {
 			t.Errorf("got %d charts, and want 2 of which the first starts at 2190", len(drawn))

@@ -24,11 +24,12 @@ func Comparison(c *tbmodels.Comparison) View {
 	table := Table{
 		Title:   "Strategies compared",
 		Columns: []string{"strategy", "objective", "infections", "averted", "cost", "ICER", "standing"},
-		Caption: "Cost is the part of the objective that pays for the controls. " +
-			"The ICER is the extra cost of each extra infection averted, against the previous strategy on the frontier.",
+		Caption: "Cost is the part of the objective that pays for the controls. The ICER is the extra cost of each " +
+			"extra infection averted, against the previous strategy on the frontier.",
 	}
 	frontier := Series{Name: "efficient frontier", Color: Blue}
-	efficient, beaten := Series{Name: frontier.Name, Style: Points, Color: Blue}, Series{Name: "dominated", Style: OpenPoints, Color: Red}
+	efficient := Series{Name: frontier.Name, Style: Points, Color: Blue}
+	beaten := Series{Name: "dominated", Style: OpenPoints, Color: Red}
 	barred := Series{Name: "breaks a limit", Style: OpenPoints, Color: Orange}
 	outcomes := slices.Clone(c.Outcomes)
 	slices.SortStableFunc(outcomes, func(a, b tbmodels.Outcome) int { return cmp.Compare(a.Cost, b.Cost) })
@@ -49,7 +50,8 @@ func Comparison(c *tbmodels.Comparison) View {
 			standing, points = Note("same as %s", o.Against), &Series{} // its twin stands for it
 		}
 		table.Add(o.Strategy.Name, o.Objective, o.Infections, o.Averted, o.Cost, ratio, standing)
-		points.X, points.Y, points.Labels = append(points.X, o.Averted), append(points.Y, o.Cost), append(points.Labels, labels[i])
+		points.X, points.Y, points.Labels = append(points.X, o.Averted), append(points.Y, o.Cost),
+			append(points.Labels, labels[i])
 	}
 	frontier.X, frontier.Y = efficient.X, efficient.Y
 	plane := Chart{

@@ -70,7 +70,8 @@ func TestCSVWritesEveryKindOfNumberExactly(t *testing.T) {
 func TestLaTeXEscapesTextButNotMath(t *testing.T) {
 	table := Table{Title: "50% & more", Columns: []string{"a_b", "value"}, Rows: [][]any{{Math(`\beta_1`), 1e-7}}}
 	wantContains(t, LaTeX(table, Note("%s costs $%d", Math("x^2"), 3), Aligned("a = b", "c < d")),
-		`\caption{50\% \& more}`, `a\_b & value`, `\(\beta_1\) & \(1 \times 10^{-7}\)`, `\(x^2\) costs \$3`, `a &= b \\`, "c &< d")
+		`\caption{50\% \& more}`, `a\_b & value`, `\(\beta_1\) & \(1 \times 10^{-7}\)`, `\(x^2\) costs \$3`,
+		`a &= b \\`, "c &< d")
 }
 
 func TestSaveLeavesAFileAloneOnFailure(t *testing.T) {

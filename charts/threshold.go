@@ -40,8 +40,9 @@ func R0(m *tbmodels.Model) View {
 		for _, c := range compartmentsOf(m) {
 			totals[c.symbol().Text], _ = c.total(r.DiseaseFree)
 		}
-		views = append(views, Note("It is the spectral radius of the next-generation matrix over the %d entries of %s, at "+
-			"the disease-free state (%s).", len(infected), firstFew(infectedNames(m), ", "), listOccupied(totals)))
+		views = append(views, Note("It is the spectral radius of the next-generation matrix over the %d entries of "+
+			"%s, at the disease-free state (%s).", len(infected), firstFew(infectedNames(m), ", "),
+			listOccupied(totals)))
 	} else if len(infected) <= maxShownMatrix {
 		f, v := r.Formulas()
 		views = append(views,
@@ -51,7 +52,8 @@ func R0(m *tbmodels.Model) View {
 			Note("At the disease-free state (%s) these are", listOccupied(r.DiseaseFree)),
 			Aligned(Matrix("F", r.F), Matrix("V", r.V), Matrix("F V^{-1}", r.NextGeneration)))
 	} else if r.F != nil {
-		views = append(views, matrixTable("F, the new infections", infected, r.F), matrixTable("V, the other movements", infected, r.V))
+		views = append(views, matrixTable("F, the new infections", infected, r.F),
+			matrixTable("V, the other movements", infected, r.V))
 	}
 	return Group(append(views, warnings(r.Notes))...)
 }
@@ -93,7 +95,9 @@ func Sensitivity(m *tbmodels.Model) View {
 	}
 	const maxShownBars = 40
 	indices, pooled := poolIndices(m, result.Indices)
-	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int {
+		return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value))
+	})
 	raises, lowers := Bars{Name: "raises R₀", Color: Red}, Bars{Name: "lowers R₀", Color: Blue}
 	chart := BarChart{
 		Title: "Sensitivity of R₀",

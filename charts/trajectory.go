@@ -51,7 +51,8 @@ type curve struct {
 func newCurve(m *tbmodels.Model, formula string) curve {
 	c := curve{formula: formula, title: formula, unit: formula}
 	compartments := compartmentsOf(m)
-	if name, isTotal := strings.CutPrefix(formula, "sum("); isTotal && compartmentIndex(compartments, strings.TrimSuffix(name, ")")) >= 0 {
+	if name, isTotal := strings.CutPrefix(formula, "sum("); isTotal &&
+		compartmentIndex(compartments, strings.TrimSuffix(name, ")")) >= 0 {
 		formula = strings.TrimSuffix(name, ")")
 	}
 	c.title = describe(tbmodels.Quantity{Name: formula, Description: m.Description(formula)})
@@ -159,7 +160,13 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		}
 		chart.ownAxes[c.title] = c.axis()
 		chart.Y.Marks = append(chart.Y.Marks, c.axis().Marks...)
-		chart.Series = append(chart.Series, Series{Name: c.title, X: tr.T, Y: values, Color: c.color, Style: lineStyle(c.color)})
+		chart.Series = append(chart.Series, Series{
+			Name:  c.title,
+			X:     tr.T,
+			Y:     values,
+			Color: c.color,
+			Style: lineStyle(c.color),
+		})
 	}
 	return chart
 }
@@ -234,7 +241,8 @@ func Panels(runs []Run, formulas ...string) View {
 	}
 	const maxPanels = 24
 	var notes []string
-	if formulas = eachEntry(runs[0].Trajectory.Model, formulas); len(formulas) > maxPanels && len(runs[0].Trajectory.Model.Arrays()) > 0 {
+	if formulas = eachEntry(runs[0].Trajectory.Model, formulas); len(formulas) > maxPanels &&
+		len(runs[0].Trajectory.Model.Arrays()) > 0 {
 		notes = append(notes, fmt.Sprintf("Only the first %d of %d panels are drawn.", maxPanels, len(formulas)))
 		formulas = formulas[:maxPanels]
 	}
@@ -260,7 +268,8 @@ func Panels(runs []Run, formulas ...string) View {
 // Phase plots one formula against another along each trajectory, with its start marked. Equilibria may be nil;
 // stable ones are filled points and the others open.
 func Phase(x, y string, equilibria *tbmodels.Equilibria, trajectories ...*tbmodels.Trajectory) Chart {
-	if len(trajectories) == 0 || slices.ContainsFunc(trajectories, func(tr *tbmodels.Trajectory) bool { return !usable(tr) }) {
+	if len(trajectories) == 0 ||
+		slices.ContainsFunc(trajectories, func(tr *tbmodels.Trajectory) bool { return !usable(tr) }) {
 		return Chart{problem: errNoResult}
 	}
 	m := trajectories[0].Model
@@ -288,7 +297,13 @@ func Phase(x, y string, equilibria *tbmodels.Equilibria, trajectories ...*tbmode
 		px, errX := across.at(m, point.State)
 		py, errY := up.at(m, point.State)
 		chart.problem = cmp.Or(chart.problem, errX, errY)
-		s := Series{Name: string(point.Stability.Verdict) + " equilibrium", X: []float64{px}, Y: []float64{py}, Style: OpenPoints, Color: Red}
+		s := Series{
+			Name:  string(point.Stability.Verdict) + " equilibrium",
+			X:     []float64{px},
+			Y:     []float64{py},
+			Style: OpenPoints,
+			Color: Red,
+		}
 		if point.Stability.Verdict == tbmodels.Stable {
 			s.Style, s.Color = Points, Green
 		}

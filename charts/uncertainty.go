@@ -109,7 +109,8 @@ func PRCC(p *tbmodels.PRCC) View {
 	}
 	chart := BarChart{
 		Title: "What drives " + p.Output, Axis: Axis{Label: "partial rank correlation", Min: -1, Max: 1},
-		Bars: []Bars{{Name: "PRCC", Color: Blue}}, Caption: "Whiskers are 95% confidence intervals. " + sampleCount(p.Sampled),
+		Bars: []Bars{{Name: "PRCC", Color: Blue}}, Caption: "Whiskers are 95% confidence intervals. " +
+			sampleCount(p.Sampled),
 		Model: p.Model,
 	}
 	for _, j := range strongestFirst(p) {
@@ -140,7 +141,8 @@ func Scatter(p *tbmodels.PRCC, names ...string) View {
 	for _, j := range chosen {
 		n := min(shown, len(p.Values), len(p.Inputs[j]))
 		panels = append(panels, Chart{
-			Title: fmt.Sprintf("%s: PRCC %.2f", p.Ranges[j].Name, p.Coefficients[j].Value), X: rangeAxis(p.Ranges[j]), Y: Axis{Label: p.Output},
+			Title: fmt.Sprintf("%s: PRCC %.2f", p.Ranges[j].Name, p.Coefficients[j].Value), X: rangeAxis(p.Ranges[j]),
+			Y:      Axis{Label: p.Output},
 			Series: []Series{{X: p.Inputs[j][:n], Y: p.Values[:n], Style: OpenPoints, Color: Blue}},
 			Model:  p.Model,
 		})
@@ -148,7 +150,8 @@ func Scatter(p *tbmodels.PRCC, names ...string) View {
 	return Grid(min(len(panels), 3), panels...)
 }
 
-// PRCCOverTime plots the partial rank correlations against time, for up to eight ranges: those that reach furthest from zero.
+// PRCCOverTime plots the partial rank correlations against time, for up to eight ranges: those that reach furthest from
+// zero.
 func PRCCOverTime(p *tbmodels.PRCCOverTime) View {
 	if p == nil || p.Model == nil || len(p.Coefficients) != len(p.Ranges) {
 		return explain(errNoResult)
@@ -157,7 +160,8 @@ func PRCCOverTime(p *tbmodels.PRCCOverTime) View {
 	for j, r := range p.Ranges {
 		lines[j] = Series{Name: r.Name, X: p.T}
 		for _, c := range p.Coefficients[j] {
-			lines[j].Y, lines[j].Low, lines[j].High = append(lines[j].Y, c.Value), append(lines[j].Low, c.Low), append(lines[j].High, c.High)
+			lines[j].Y, lines[j].Low, lines[j].High = append(lines[j].Y, c.Value), append(lines[j].Low, c.Low),
+				append(lines[j].High, c.High)
 			if linear.Finite(c.Value) {
 				reach[j] = max(reach[j], math.Abs(c.Value))
 			}
@@ -187,7 +191,8 @@ func Sobol(s *tbmodels.Sobol) View {
 	chart := BarChart{
 		Title: "Where the variance of " + s.Output + " comes from", Axis: Axis{Label: "share of the variance"},
 		Bars: []Bars{{Name: "alone (first order)"}, {Name: "with interactions (total)"}},
-		Caption: fmt.Sprintf("Mean %s, standard deviation %s. Whiskers are 95%% confidence intervals; an index below 0, or a first order above its total, is sampling error. %s",
+		Caption: fmt.Sprintf("Mean %s, standard deviation %s. Whiskers are 95%% confidence intervals; an index "+
+			"below 0, or a first order above its total, is sampling error. %s",
 			formatNumber(s.Mean), formatNumber(s.StdDev), sampleCount(s.Sampled)),
 		Model: s.Model,
 	}

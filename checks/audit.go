@@ -26,9 +26,11 @@ func checkCounterexample(t *trial) error {
 		}{
 			{func(p []float64) float64 { return p[d] / (p[b] + p[c]) * scale / (1 + p[c]/p[a]) }, ""},
 			{func(p []float64) float64 { return right(p) * (1 + p[c]) }, "a slip that shows everywhere"},
-			{func(p []float64) float64 { return right(p) * p[b] / p[a] }, "a mix-up of two parameters that are equal in the table"},
+			{func(p []float64) float64 { return right(p) * p[b] / p[a] }, "a mix-up of two parameters that are " +
+				"equal in the table"},
 			{func(p []float64) float64 { return right(p) / p[d] }, "a missing factor whose value in the table is 1"},
-			{func(p []float64) float64 { return right(p) * min(1, 2*p[b]/p[a]) }, "a slip that shows in about a tenth of the range"},
+			{func(p []float64) float64 { return right(p) * min(1, 2*p[b]/p[a]) }, "a slip that shows in about a " +
+				"tenth of the range"},
 		}
 		if !t.Edges {
 			pairs = pairs[:4]
@@ -41,7 +43,8 @@ func checkCounterexample(t *trial) error {
 		case !slices.Equal(given, table):
 			return errors.New("it changes the table that it was given; work on a copy")
 		case found && pair.slip == "":
-			return errors.New("it accuses a formula that is only rearranged. Rounding differs, by an amount that scales with the values")
+			return errors.New("it accuses a formula that is only rearranged. Rounding differs, by an amount that " +
+				"scales with the values")
 		case !found && pair.slip != "" && t.Edges:
 			return errors.New("it misses " + pair.slip + ", in a formula whose values may be very large or very small")
 		case !found && pair.slip != "":
@@ -95,7 +98,8 @@ func checkAudit(t *trial, model *tbmodels.Model) error {
 		t.call(func() { got = audit(func(x, l []float64) float64 { return s.hamiltonian(x, l, u) }, printed, s.size) })
 		if err := sameIndices(got, want,
 			"it accuses an equation that is right. Check the sign in the definition, your step and your tolerance.",
-			"it misses a wrong equation. Equal or zero entries hide a wrong index, and a loose tolerance hides a small term."); err != nil {
+			"it misses a wrong equation. Equal or zero entries hide a wrong index, and a loose tolerance hides a "+
+				"small term."); err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,8 @@ import (
 type rates struct{ beta, gamma float64 }
 
 func sis() *tbmodels.Model {
-	return tbmodels.Must(tbmodels.Parse("sis", "state S = 99\nstate I = 1\ninfected I\nparam beta = 0.3\nparam gamma = 0.1\n"+
+	return tbmodels.Must(tbmodels.Parse("sis", "state S = 99\nstate I = 1\ninfected I\nparam beta = 0.3\nparam "+
+		"gamma = 0.1\n"+
 		"S => I : beta*S*I/(S + I)\nI -> S : gamma*I"))
 }
 
@@ -84,7 +85,8 @@ func TestAnAnswerThatNeverReturns(t *testing.T) {
 }
 
 func TestBorrowingIsFound(t *testing.T) {
-	const head = "package main\nimport (\"math\"; \"os/exec\"; lib \"" + module + "tbmodels\")\nfunc explore() { lib.Otoo() }\nfunc main() { explore() }\n"
+	const head = "package main\nimport (\"math\"; \"os/exec\"; lib \"" + module + "tbmodels\")\nfunc explore() { " +
+		"lib.Otoo() }\nfunc main() { explore() }\n"
 	for source, want := range map[string]string{
 		"func answer() float64 { return math.Pi }":                                  "",
 		"func answer() int { explore, lib := 1, 2; return explore + lib }":          "",
@@ -101,5 +103,6 @@ func TestBorrowingIsFound(t *testing.T) {
 	} {
 		t.Run(source, func(t *testing.T) { wantError(t, findBorrowing([]byte(head+source), "answer"), want) })
 	}
-	wantError(t, findBorrowing([]byte("package main\nimport . \""+module+"tbmodels\"\nfunc answer() {}"), "answer"), "not with a dot")
+	wantError(t, findBorrowing([]byte("package main\nimport . \""+module+"tbmodels\"\nfunc answer() {}"), "answer"),
+		"not with a dot")
 }

@@ -71,7 +71,8 @@ func (c comparison) try(t *trial, s *sample) (attempt, error) {
 		return a, fmt.Errorf("the check could not work out its own answer: %w", err)
 	}
 	a.want.exists = true
-	if wanted := slices.Sorted(maps.Keys(a.want.values)); !slices.Equal(wanted, slices.Sorted(slices.Values(a.got.labels))) {
+	if wanted := slices.Sorted(maps.Keys(a.want.values)); !slices.Equal(wanted,
+		slices.Sorted(slices.Values(a.got.labels))) {
 		return a, fmt.Errorf("your function returns %s, and the check expects %s", list(a.got.labels), list(wanted))
 	}
 	return a, nil

@@ -33,7 +33,8 @@ func checkFrontier(t *trial) error {
 		var ratios []float64
 		t.call(func() { order, ratios = frontier(slices.Clone(cost), slices.Clone(effect)) })
 		if fault := frontierFault(ranks, order, ratios); fault != "" {
-			return fmt.Errorf("for the costs %.4g and effects %.4g it returns %v and %.4g.\n  %s", cost, effect, order, ratios, fault)
+			return fmt.Errorf("for the costs %.4g and effects %.4g it returns %v and %.4g.\n  %s", cost, effect, order,
+				ratios, fault)
 		}
 	}
 	return nil
@@ -48,7 +49,8 @@ func frontierFault(ranks []icer.Rank, order []int, ratios []float64) string {
 		case icer.Dominated:
 			return "It keeps an option that another beats outright."
 		case icer.ExtendedlyDominated:
-			return "It keeps an option that a mix of two others beats. After removing one, look again at the one before."
+			return "It keeps an option that a mix of two others beats. After removing one, look again at the one " +
+				"before."
 		case icer.Tied:
 			return "Of identical options, keep only the one with the lowest index."
 		}
@@ -67,7 +69,8 @@ func frontierFault(ranks []icer.Rank, order []int, ratios []float64) string {
 			return "List the options once each, from the cheapest to the dearest."
 		}
 		if !(math.Abs(ratio-rank.Ratio) <= tolerance*rank.Ratio) {
-			return "The options are right. Each ratio is extra cost per extra effect, against the previous option on the frontier."
+			return "The options are right. Each ratio is extra cost per extra effect, against the previous option " +
+				"on the frontier."
 		}
 	}
 	return ""
@@ -104,14 +107,18 @@ func checkUncertainty(t *trial) error {
 		case len(chances) != n:
 			return fmt.Errorf("it returns %d probabilities for %d strategies and %d draws", len(chances), n, draws)
 		case !(math.Abs(floats.Sum(chances)-1) < tolerance):
-			return fmt.Errorf("the probabilities add up to %.4g; each draw has exactly one win to give or to share", floats.Sum(chances))
+			return fmt.Errorf("the probabilities add up to %.4g; each draw has exactly one win to give or to share",
+				floats.Sum(chances))
 		case !floats.EqualApprox(chances, wins, tolerance) && t.Edges:
-			return fmt.Errorf("the probabilities are wrong where strategies tie, or where every net benefit is negative")
+			return fmt.Errorf("the probabilities are wrong where strategies tie, or where every net benefit is " +
+				"negative")
 		case !floats.EqualApprox(chances, wins, tolerance):
-			return fmt.Errorf("the probabilities are wrong; in each draw the highest net benefit wins, not the lowest cost or ratio")
+			return fmt.Errorf("the probabilities are wrong; in each draw the highest net benefit wins, not the " +
+				"lowest cost or ratio")
 		case !(math.Abs(value-slices.Min(regrets)) < tolerance):
-			return fmt.Errorf("the probabilities are right, but not the value of information, %.4g. Without it you choose "+
-				"the best mean net benefit, which may be negative and need not belong to the likeliest winner", value)
+			return fmt.Errorf("the probabilities are right, but not the value of information, %.4g. Without it you "+
+				"choose the best mean net benefit, which may be negative and need not belong to the likeliest winner",
+				value)
 		}
 	}
 	return nil

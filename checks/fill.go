@@ -49,7 +49,8 @@ func fillStruct(target reflect.Value, lookup func(name string) (float64, error))
 }
 
 // arguments builds a function's arguments. numbers names, in order, those that are not structs.
-func arguments(function reflect.Type, numbers []string, lookup func(key string) (float64, error)) ([]reflect.Value, error) {
+func arguments(function reflect.Type, numbers []string,
+	lookup func(key string) (float64, error)) ([]reflect.Value, error) {
 	fill := func(target reflect.Value, key func(string) string) error {
 		if target.Kind() != reflect.Float64 {
 			return fillStruct(target, func(name string) (float64, error) { return lookup(key(name)) })
@@ -100,7 +101,8 @@ func readResult(returned []reflect.Value) (result, error) {
 		r.exists, returned = returned[1].Bool(), returned[:1]
 	}
 	if len(returned) != 1 || !r.add("", returned[0]) || len(r.labels) == 0 {
-		return r, fmt.Errorf("the function must return a float64, or a struct or array of them, and after that at most a bool")
+		return r, fmt.Errorf("the function must return a float64, or a struct or array of them, and after that at " +
+			"most a bool")
 	}
 	return r, nil
 }

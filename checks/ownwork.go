@@ -48,7 +48,8 @@ func findBorrowing(source []byte, function string) error {
 	for _, spec := range file.Imports {
 		importPath, _ := strconv.Unquote(spec.Path.Value)
 		if spec.Name != nil && spec.Name.Name == "." && offLimits(importPath) {
-			return fmt.Errorf("import %s by name, not with a dot, so that the check can tell your work from the library's", importPath)
+			return fmt.Errorf("import %s by name, not with a dot, so that the check can tell your work from the "+
+				"library's", importPath)
 		}
 	}
 	// Only the names' scopes matter, so imports are left empty and the errors that follow are ignored.
@@ -69,7 +70,8 @@ func findBorrowing(source []byte, function string) error {
 				name, _ := node.(*ast.Ident)
 				used := info.Uses[name]
 				if imported, ok := used.(*types.PkgName); ok && offLimits(imported.Imported().Path()) {
-					borrowed = fmt.Errorf("%s uses the package %s. Work this task out yourself: the library is what checks it", reached[i], imported.Imported().Path())
+					borrowed = fmt.Errorf("%s uses the package %s. Work this task out yourself: the library is what "+
+						"checks it", reached[i], imported.Imported().Path())
 				} else if used != nil && used.Parent() == program.Scope() && !slices.Contains(reached, used.Name()) {
 					reached = append(reached, used.Name())
 				}

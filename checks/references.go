@@ -165,7 +165,10 @@ func discountedOutcome(m *tbmodels.Model, at tbmodels.Values) (tbmodels.Values, 
 			return nil, err
 		}
 		weight := math.Exp(-at["discount"] * now["t"])
-		times, infections, costs = append(times, now["t"]), append(infections, weight*incidence), append(costs, weight*cost)
+		times, infections, costs = append(times, now["t"]), append(infections, weight*incidence),
+			append(costs, weight*cost)
 	}
-	return tbmodels.Values{"infections": integrate.Trapezoidal(times, infections), "cost": integrate.Trapezoidal(times, costs)}, nil
+	return tbmodels.Values{
+		"infections": integrate.Trapezoidal(times, infections), "cost": integrate.Trapezoidal(times, costs),
+	}, nil
 }

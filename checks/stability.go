@@ -53,7 +53,8 @@ func checkLeaks(t *trial, model *tbmodels.Model) error {
 		var got []int
 		t.call(func() { got = leaks(field, n) })
 		if err := sameIndices(got, want,
-			"it reports a compartment that cannot go negative. Is that compartment empty where you test it, and is a rate of zero a leak?",
+			"it reports a compartment that cannot go negative. Is that compartment empty where you test it, and is "+
+				"a rate of zero a leak?",
 			"it misses a compartment that can go negative. A leak may show at only one corner of the face."); err != nil {
 			return err
 		}
@@ -157,7 +158,9 @@ func checkIndex(t *trial, model *tbmodels.Model) error {
 		if err != nil {
 			return err
 		}
-		want := exact.Indices[slices.IndexFunc(exact.Indices, func(index tbmodels.Index) bool { return index.Parameter == name })].Value
+		want := exact.Indices[slices.IndexFunc(exact.Indices, func(index tbmodels.Index) bool {
+			return index.Parameter == name
+		})].Value
 		parameter, _ := find(m.Parameters(), name)
 		f := func(value float64) float64 {
 			if r0, err := reproductionAt(m, tbmodels.Values{name: value / unit}); err == nil && value > 0 {
@@ -181,7 +184,8 @@ func checkIndex(t *trial, model *tbmodels.Model) error {
 		case t.Edges:
 			hint = "A step that suits one size of v does not suit another."
 		case math.Abs(got-want) < 1e-2:
-			hint = "It is close, but not within 1e-8. Think about the order of your difference and the size of its step."
+			hint = "It is close, but not within 1e-8. Think about the order of your difference and the size of " +
+				"its step."
 		}
 		return fmt.Errorf("it gives %.9g for R0 as a function of %s, at v = %.4g.\n  %s", got, name, value, hint)
 	}

@@ -44,7 +44,8 @@ func checkStep(t *trial) error {
 			t.call(func() { got = step(f, start, given, h) })
 			switch {
 			case !slices.Equal(given, y):
-				return errors.New("it changes the slice y that it was given; build the stages and the result in new slices")
+				return errors.New("it changes the slice y that it was given; build the stages and the result in " +
+					"new slices")
 			case len(got) != size:
 				return fmt.Errorf("it returns %d values for a state of %d", len(got), size)
 			case calls != 4:
@@ -62,9 +63,11 @@ func checkStep(t *trial) error {
 		case drift != 0:
 			return errors.New("it is of order 4 only where f does not depend on t; look at the time of each stage")
 		case order > 0.5:
-			return fmt.Errorf("its order is about %.0f, not 4; look at which slope leads to each stage, and how far", order)
+			return fmt.Errorf("its order is about %.0f, not 4; look at which slope leads to each stage, and how far",
+				order)
 		default:
-			return errors.New("it does not follow the solution even for short steps; look at the weights, and at where h multiplies")
+			return errors.New("it does not follow the solution even for short steps; look at the weights, and at " +
+				"where h multiplies")
 		}
 	}
 	return nil
@@ -81,7 +84,8 @@ func checkSweep(t *trial, model *tbmodels.Model) error {
 		}
 		horizon, steps, ill := t.uniform(30, 60), 300+t.random.IntN(100), t.uniform(0.05, 0.2)
 		start := []float64{1 - 2*ill, ill, ill, 0}
-		if m, err = m.With(tbmodels.Values{"horizon": horizon, "s": start[0], "e": start[1], "i": start[2]}); err != nil {
+		if m, err = m.With(tbmodels.Values{"horizon": horizon, "s": start[0], "e": start[1],
+			"i": start[2]}); err != nil {
 			return err
 		}
 		s, err := newSystem(m)
@@ -95,7 +99,8 @@ func checkSweep(t *trial, model *tbmodels.Model) error {
 			"law":     func(x, l []float64) float64 { return s.minimiser(x, l)[0] },
 			"start":   start, "horizon": horizon, "steps": steps,
 		} {
-			if problem.Kind() != reflect.Struct || !problem.FieldByName(name).IsValid() || problem.FieldByName(name).Type() != reflect.TypeOf(value) {
+			if problem.Kind() != reflect.Struct || !problem.FieldByName(name).IsValid() ||
+				problem.FieldByName(name).Type() != reflect.TypeOf(value) {
 				return fmt.Errorf("the type Problem needs the field %s %T; run the cell that declares it", name, value)
 			}
 			writable(problem.FieldByName(name)).Set(reflect.ValueOf(value))
@@ -103,14 +108,16 @@ func checkSweep(t *trial, model *tbmodels.Model) error {
 		var got []float64
 		t.call(func() { got = sweep.Call([]reflect.Value{problem})[0].Interface().([]float64) })
 		if len(got) != steps+1 {
-			return fmt.Errorf("it returns %d values for %d steps; give the control at every grid point, both ends included", len(got), steps)
+			return fmt.Errorf("it returns %d values for %d steps; give the control at every grid point, both ends "+
+				"included", len(got), steps)
 		}
 		best, err := m.Optimize(context.Background(), nil)
 		if err != nil {
 			return fmt.Errorf("the check could not work out its own answer: %w", err)
 		}
 		if distance := meanDistance(got, best, horizon); !(distance < allowed) {
-			return fmt.Errorf("the control is on average %.2g from the optimum, and may be %g at most.\n  %s", distance, allowed, sweepHint(got, distance))
+			return fmt.Errorf("the control is on average %.2g from the optimum, and may be %g at most.\n  %s", distance,
+				allowed, sweepHint(got, distance))
 		}
 	}
 	return nil
@@ -145,5 +152,6 @@ func sweepHint(u []float64, distance float64) string {
 	case distance < 0.02:
 		return "It is close. Iterate until it settles, and check which grid values each step uses."
 	}
-	return "Print the change at each round. If it does not fall, shorten the move; if it does, check the direction of each pass."
+	return "Print the change at each round. If it does not fall, shorten the move; if it does, check the direction " +
+		"of each pass."
 }

@@ -64,7 +64,8 @@ func supervise(answer any, cases *Cases, check func(*trial) error) error {
 			return err
 		case <-time.After(patience / 20):
 			if start := t.calledAt.Load(); start != nil && time.Since(*start) > patience {
-				return fmt.Errorf("one call of your function was still running after %v; look for a loop that never ends", patience)
+				return fmt.Errorf("one call of your function was still running after %v; look for a loop that "+
+					"never ends", patience)
 			}
 		}
 	}

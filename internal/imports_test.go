@@ -44,8 +44,10 @@ var layers = []layer{
 		imports: []string{"internal/system/...", "internal/lang/...", "solvers/...", "data"},
 	},
 	{
-		folder:  "tbmodels/...",
-		imports: []string{"internal/analysis/...", "internal/system/...", "internal/lang/...", "solvers/...", "data/..."},
+		folder: "tbmodels/...",
+		imports: []string{
+			"internal/analysis/...", "internal/system/...", "internal/lang/...", "solvers/...", "data/...",
+		},
 	},
 	{folder: "charts/...", imports: []string{"tbmodels", "data/...", "solvers/...", "internal/app/assets", gonb}},
 	{
@@ -60,8 +62,10 @@ var layers = []layer{
 	},
 	{folder: "notebooks/...", imports: []string{"tbmodels", "charts/...", "checks", "data/...", "solvers/..."}},
 	{
-		folder:  "bench/...",
-		imports: []string{"tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...", "internal/reference"},
+		folder: "bench/...",
+		imports: []string{
+			"tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...", "internal/reference",
+		},
 	},
 }
 
@@ -88,8 +92,8 @@ func layerOf(folder string) (layer, bool) {
 func checkFile(name string, source []byte) (faults []string, err error) {
 	own, known := layerOf(path.Dir(name))
 	if !known {
-		const advice = "%s is in no layer: move its package into one (see docs/development.md), " +
-			"or add it to the layers or helpers in internal/imports_test.go"
+		const advice = "%s is in no layer: move its package into one (see docs/development.md), or add it to the " +
+			"layers or helpers in internal/imports_test.go"
 		return []string{fmt.Sprintf(advice, name)}, nil
 	}
 	file, err := parser.ParseFile(token.NewFileSet(), name, source, parser.ImportsOnly)

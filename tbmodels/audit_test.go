@@ -50,10 +50,22 @@ func TestAuditedNumbers(t *testing.T) {
 func TestMendedFormulasAgree(t *testing.T) {
 	for i, mends := range [][][2]string{
 		{{"i - gamma0", "i + gamma0"}},
-		{{"n*T_L", "n*T_I"}, {"theta*beta - A", "theta*mu - A"}, {"back*B4", "back*B2"}, {"- p*alpha*epsilon*", "+ back*"}, {"-p*alpha*B3", "-back*B3"}},
-		{{"(alpha1 + alpha1*gamma2/k2 + ", "(gamma1 + alpha1*gamma2/k2 + gamma3*"}, {"delta1 + alpha2", "delta1 + gamma2"}, {"(gamma2 + mu)", "(delta1 + gamma2 + mu)"}},
-		{{"K1) - mu) - ", "K1) + mu) - "}, {"k2*I2", "k2"}, {"mu - K4", "mu + K4"}, {"+ lambda_R*(-", "- lambda_R*(-"}, {"*S*(I1 + I2) + mu", "*(I1 + I2) + mu"}},
-		{{"(gamma + mu)*(theta + sigma", "1 + (gamma + mu)*(theta + sigma"}, {"u2*lambda_V", "mu*lambda_V"}, {"(lambda_V - lambda_S)", "(lambda_S - lambda_V)"}},
+		{
+			{"n*T_L", "n*T_I"}, {"theta*beta - A", "theta*mu - A"}, {"back*B4", "back*B2"},
+			{"- p*alpha*epsilon*", "+ back*"}, {"-p*alpha*B3", "-back*B3"},
+		},
+		{
+			{"(alpha1 + alpha1*gamma2/k2 + ", "(gamma1 + alpha1*gamma2/k2 + gamma3*"},
+			{"delta1 + alpha2", "delta1 + gamma2"}, {"(gamma2 + mu)", "(delta1 + gamma2 + mu)"},
+		},
+		{
+			{"K1) - mu) - ", "K1) + mu) - "}, {"k2*I2", "k2"}, {"mu - K4", "mu + K4"},
+			{"+ lambda_R*(-", "- lambda_R*(-"}, {"*S*(I1 + I2) + mu", "*(I1 + I2) + mu"},
+		},
+		{
+			{"(gamma + mu)*(theta + sigma", "1 + (gamma + mu)*(theta + sigma"}, {"u2*lambda_V", "mu*lambda_V"},
+			{"(lambda_V - lambda_S)", "(lambda_S - lambda_V)"},
+		},
 	} {
 		for _, mend := range mends {
 			p := *audits()[i].Paper

@@ -72,7 +72,8 @@ func TestEveryRowIsExplained(t *testing.T) {
 			for fault, found := range map[string]bool{
 				"has a note if and only if it differs":            differs != (c.Note != ""),
 				"has a kind if and only if it differs or is ours": (differs || observed) != (c.Kind != ""),
-				"is a question with a remark, if it is ours":      observed && (c.Remark == "" || !strings.Contains(c.About, "?")),
+				"is a question with a remark, if it is ours": observed &&
+					(c.Remark == "" || !strings.Contains(c.About, "?")),
 				"agrees only without values that the paper lacks": f.Verdict == tbmodels.Agrees && len(f.RestsOn) > 0,
 				"was reached": f.Reason != "",
 			} {
@@ -96,7 +97,8 @@ func TestSangotolaIndicesDifferForEveryRho(t *testing.T) {
 	for rho := 0.0; rho <= 1; rho += 0.01 {
 		indices := indicesAt(p, rho)
 		miss := func(name string, printed float64) float64 { return math.Abs(indices[name] - printed) }
-		if min(miss("gamma2", -0.9786), miss("gamma3", -0.1036), max(miss("rho", 0.1071), miss("alpha1", 0.8333))) < 0.01 {
+		if min(miss("gamma2", -0.9786), miss("gamma3", -0.1036),
+			max(miss("rho", 0.1071), miss("alpha1", 0.8333))) < 0.01 {
 			t.Errorf("at rho = %.2f the indices %v are near a printed row", rho, indices)
 		}
 	}
@@ -130,7 +132,8 @@ func TestRangesInNotes(t *testing.T) {
 			inside: []float64{1.7, 33}, outside: []float64{1.6, 34},
 		},
 	} {
-		if !slices.ContainsFunc(c.paper.Claims, func(claim data.Claim) bool { return strings.Contains(claim.Note, c.note) }) {
+		if !slices.ContainsFunc(c.paper.Claims,
+			func(claim data.Claim) bool { return strings.Contains(claim.Note, c.note) }) {
 			t.Errorf("no note says %q", c.note)
 		}
 		for _, value := range slices.Concat(c.inside, c.outside) {
@@ -163,7 +166,8 @@ func TestSangotolaExperiments(t *testing.T) {
 
 	tie := tbmodels.Must(p.With(tbmodels.Values{"n1": 6.929}))
 	from := func(u1 float64) *tbmodels.Solution {
-		return tbmodels.Must(tie.Optimize(t.Context(), &tbmodels.OptimizeSettings{Starts: []tbmodels.Values{{"u1": u1}}}))
+		return tbmodels.Must(tie.Optimize(t.Context(),
+			&tbmodels.OptimizeSettings{Starts: []tbmodels.Values{{"u1": u1}}}))
 	}
 	full, none := from(1), from(0)
 	agrees(t, "the objectives at the tie", full.Objective.Total, none.Objective.Total, 2e-5, 0)

@@ -77,7 +77,8 @@ func auditSection(a *tbmodels.Audit) string {
 			}
 		}
 		if rows != "" {
-			section += "\n| Place | " + k.heading + " | Printed | Computed | Remark |\n| --- | --- | --: | --: | --- |\n" + rows
+			section += "\n| Place | " + k.heading + " | Printed | Computed | Remark |\n| --- | --- | --: | --: | " +
+				"--- |\n" + rows
 		}
 	}
 	return section

@@ -139,7 +139,8 @@ func TestRandomModelsWithRelapseCountersAndPulsesAgreeWithBruteForce(t *testing.
 		r0 := tbmodels.Must(m.R0()).Value
 		agrees(t, what("R0"), r0, p.casesPerCase(), 1e-10, 0)
 		points := tbmodels.Must(m.Equilibria(t.Context())).Points
-		if unstable := points[0].Stability.Verdict == tbmodels.Unstable; unstable != (r0 > 1) || unstable != (len(points) == 2) {
+		if unstable := points[0].Stability.Verdict == tbmodels.Unstable; unstable != (r0 > 1) ||
+			unstable != (len(points) == 2) {
 			t.Fatalf("%s is %v beside %+v", what("R0"), r0, points)
 		}
 		if r0 > 1.2 {

@@ -49,7 +49,8 @@ type Outcome struct {
 	Standing Standing
 	// Against names the strategy before this one on the frontier, or one that beats or equals it.
 	Against string
-	// ICER is the extra cost per extra infection averted, against that strategy. It is NaN unless this one is Efficient.
+	// ICER is the extra cost per extra infection averted, against that strategy. It is NaN unless this one is
+	// Efficient.
 	ICER float64
 	// Broken lists the limits that the strategy breaks, each with the value reached.
 	Broken []string

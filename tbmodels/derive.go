@@ -77,7 +77,8 @@ type IndexFormula struct {
 // EndemicFormula reduces the endemic equilibria to one polynomial: they are the non-negative values of State at its
 // positive roots.
 type EndemicFormula struct {
-	// Variable defines the polynomial's variable, which is a force of infection if IsForce, and otherwise a compartment.
+	// Variable defines the polynomial's variable, which is a force of infection if IsForce, and otherwise a
+	// compartment.
 	Variable Equation
 	IsForce  bool
 	// Polynomial has the highest power first.

@@ -105,7 +105,10 @@ func (m *Model) Lets() []Equation {
 func (m *Model) Equations() []Equation {
 	equations := make([]Equation, len(m.system.Def.Field))
 	for i, rate := range m.system.Def.Field {
-		equations[i] = Equation{Left: Formula(system.ShowDerivative(m.system.Def.StateNames[i])), Right: formulaOf(rate)}
+		equations[i] = Equation{
+			Left:  Formula(system.ShowDerivative(m.system.Def.StateNames[i])),
+			Right: formulaOf(rate),
+		}
 	}
 	return equations
 }

@@ -14,11 +14,13 @@ import (
 func TestErrorsHaveTheirPublicTypes(t *testing.T) {
 	ctx := t.Context()
 	// This model's burn-in fails, it changes with time, and it has no objective.
-	m := modelOf("horizon 9; start at equilibrium; param b = 0.1; param g = 1; state S = 9; state I = 1; infected I; "+
-		"S => I : b*S*I/10; I -> S : (g + t)*I", nil)
+	m := modelOf("horizon 9; start at equilibrium; param b = 0.1; param g = 1; state S = 9; state I = 1; infected "+
+		"I; S => I : b*S*I/10; I -> S : (g + t)*I", nil)
 	ranges := []tbmodels.Range{tbmodels.Between("b", 0.1, 0.2), tbmodels.Between("g", 1, 2)}
 	few := &tbmodels.SampleSettings{Samples: 8}
-	seen := []tbmodels.Observation{{Formula: "I", Data: data.Series{Times: []float64{1, 2, 3, 4}, Values: []float64{1, 2, 3, 4}}}}
+	seen := []tbmodels.Observation{
+		{Formula: "I", Data: data.Series{Times: []float64{1, 2, 3, 4}, Values: []float64{1, 2, 3, 4}}},
+	}
 	failure := func(_ any, err error) error { return err }
 	for name, err := range map[string]error{
 		"Simulate":         failure(m.Simulate(ctx, nil)),
@@ -54,7 +56,10 @@ func TestErrorsHaveTheirPublicTypes(t *testing.T) {
 }
 
 func TestPanicInAnOutputIsAnError(t *testing.T) {
-	output := tbmodels.Output{Name: "broken", Of: func(context.Context, *tbmodels.Model) (float64, error) { panic("slip") }}
+	output := tbmodels.Output{
+		Name: "broken",
+		Of:   func(context.Context, *tbmodels.Model) (float64, error) { panic("slip") },
+	}
 	m, ranges := tbmodels.Feng(), []tbmodels.Range{tbmodels.Between("k", 0.001, 0.01)}
 	_, byRanks := m.PRCC(t.Context(), ranges, output, nil)
 	_, byVariance := m.Sobol(t.Context(), ranges, output, nil)

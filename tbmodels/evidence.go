@@ -32,7 +32,13 @@ type Check struct {
 }
 
 func checkOf(c evidence.Check) Check {
-	return Check{Condition: c.Condition, Tried: c.Tried, Failed: c.Failed, Counterexample: c.Counterexample, Value: c.Value}
+	return Check{
+		Condition:      c.Condition,
+		Tried:          c.Tried,
+		Failed:         c.Failed,
+		Counterexample: c.Counterexample,
+		Value:          c.Value,
+	}
 }
 
 // Approach is one trajectory of a [Convergence].
@@ -40,8 +46,8 @@ type Approach struct {
 	Start Values
 	// Limit is the index of the equilibrium that it reached, or -1 if it ended near none.
 	Limit int
-	// Distance, at the times T, is from the equilibrium that it ended nearest: the largest difference in any compartment,
-	// as a share of the region's total.
+	// Distance, at the times T, is from the equilibrium that it ended nearest: the largest difference in any
+	// compartment, as a share of the region's total.
 	Distance []float64
 }
 
@@ -66,7 +72,8 @@ func (m *Model) Convergence(ctx context.Context, settings *EvidenceSettings) (*C
 	return &Convergence{Model: m, Equilibria: pointsOf(c.Equilibria), T: c.T, Approaches: approaches}, nil
 }
 
-// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the equilibrium.
+// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the
+// equilibrium.
 type Lyapunov struct {
 	Model       *Model
 	Function    Formula
@@ -85,7 +92,8 @@ type Lyapunov struct {
 
 // Lyapunov tests a function of the states against the equilibrium of a kind. In the function, a state's name followed
 // by _star is its value at that equilibrium. The result is evidence on global stability, not proof.
-func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function string, settings *EvidenceSettings) (*Lyapunov, error) {
+func (m *Model) Lyapunov(ctx context.Context, kind EquilibriumKind, function string,
+	settings *EvidenceSettings) (*Lyapunov, error) {
 	l, err := evidence.TryLyapunov(ctx, m.system, equilibria.Kind(kind), function, (*evidence.Settings)(settings))
 	if err != nil {
 		return nil, public(err)
@@ -143,8 +151,8 @@ type CompoundSettings struct {
 	EvidenceSettings
 	// States names the 2 to 16 states whose Jacobian is taken; none means all.
 	States []string
-	// Scaling is the diagonal of Q: a positive formula for each pair of those states, in the order (1,2), (1,3), ..., (2,3), ...
-	// None means the identity.
+	// Scaling is the diagonal of Q: a positive formula for each pair of those states, in the order (1,2), (1,3), ...,
+	// (2,3), ... None means the identity.
 	Scaling []string
 }
 
@@ -174,7 +182,8 @@ type Lozinskii struct {
 	Average float64
 }
 
-// Compound follows the measures along trajectories from the region. The result is evidence on global stability, not proof.
+// Compound follows the measures along trajectories from the region. The result is evidence on global stability, not
+// proof.
 func (m *Model) Compound(ctx context.Context, settings *CompoundSettings) (*Compound, error) {
 	s := orDefault(settings)
 	c, err := evidence.TryCompound(ctx, m.system, evidence.CompoundSettings{

@@ -22,16 +22,23 @@ func TestLyapunovFunctions(t *testing.T) {
 		least, neverRises bool
 	}{
 		// Theorems 5 and 7 of Kamalia et al., and each with a hypothesis broken.
-		{shipped("kamalia2024", tbmodels.Values{"u": 0.6}), tbmodels.DiseaseFree, "epsilon/(mu + epsilon)*e + i", true, true},
+		{
+			shipped("kamalia2024", tbmodels.Values{"u": 0.6}), tbmodels.DiseaseFree, "epsilon/(mu + epsilon)*e + i",
+			true, true,
+		},
 		{shipped("kamalia2024", nil), tbmodels.DiseaseFree, "epsilon/(mu + epsilon)*e + i", true, false},
 		{shipped("kamalia2024", nil), tbmodels.Endemic, volterraSEIR, true, true},
-		{shipped("kamalia2024", nil), tbmodels.Endemic, strings.Replace(volterraSEIR, "(mu + epsilon)/epsilon", "2", 1), true, false},
+		{
+			shipped("kamalia2024", nil), tbmodels.Endemic, strings.Replace(volterraSEIR, "(mu + epsilon)/epsilon", "2",
+				1), true, false,
+		},
 		// Here dV/dt = -0.02 (I - I*)^2, but only while S + I keeps its value.
 		{sis, tbmodels.Endemic, "I - I_star*log(I)", true, true},
 		{sis, tbmodels.Endemic, "I_star*log(I) - I", false, false},
 	} {
 		l := tbmodels.Must(c.model.Lyapunov(t.Context(), c.kind, c.function, nil))
-		if (l.Minimum.Failed == 0) != c.least || (l.Decrease.Failed == 0) != c.neverRises || l.Supported != (c.least && c.neverRises) {
+		if (l.Minimum.Failed == 0) != c.least || (l.Decrease.Failed == 0) != c.neverRises ||
+			l.Supported != (c.least && c.neverRises) {
 			t.Errorf("%s: got %+v and %+v, supported %v", c.function, l.Minimum, l.Decrease, l.Supported)
 		}
 	}
@@ -55,11 +62,13 @@ func TestCastilloChavez(t *testing.T) {
 	if outside.Supported || outside.Remainders[1].Failed > 0 {
 		t.Errorf("outside the region: %+v", outside)
 	}
-	if tbmodels.Must(shipped("viriyapong2026", tbmodels.Values{"beta": 0.025}).CastilloChavez(t.Context(), nil)).Supported {
+	if tbmodels.Must(shipped("viriyapong2026", tbmodels.Values{"beta": 0.025}).CastilloChavez(t.Context(),
+		nil)).Supported {
 		t.Error("supported although R0 is above 1")
 	}
 	// Reinfection feeds I faster than the linearisation does.
-	if c := tbmodels.Must(tbmodels.Feng().CastilloChavez(t.Context(), nil)); c.Supported || c.Remainders[1].Failed == 0 || c.Return.Failed > 0 {
+	if c := tbmodels.Must(tbmodels.Feng().CastilloChavez(t.Context(), nil)); c.Supported ||
+		c.Remainders[1].Failed == 0 || c.Return.Failed > 0 {
 		t.Errorf("with a backward bifurcation: %+v", c)
 	}
 	// In a closed population the recovered never come back.
@@ -81,7 +90,8 @@ func TestConvergence(t *testing.T) {
 		"map[1:true]":        reached(tbmodels.Kamalia().Model, nil),
 		"map[0:true 2:true]": reached(tbmodels.Feng(), &tbmodels.EvidenceSettings{Starts: 60}),
 		// The Brusselator with b > 1 + a^2 has a limit cycle.
-		"map[-1:true]": reached(modelOf("state x = 1;state y = 1;dx/dt = 1 - 4*x + x^2*y;dy/dt = 3*x - x^2*y", nil), &tbmodels.EvidenceSettings{Total: 5}),
+		"map[-1:true]": reached(modelOf("state x = 1;state y = 1;dx/dt = 1 - 4*x + x^2*y;dy/dt = 3*x - x^2*y", nil),
+			&tbmodels.EvidenceSettings{Total: 5}),
 	} {
 		if got != want {
 			t.Errorf("the starts reach %s, want %s", got, want)
@@ -127,8 +137,10 @@ func TestCompoundInThePlane(t *testing.T) {
 }
 
 func TestGershgorin(t *testing.T) {
-	g := tbmodels.Must(modelOf("state x = 0;state y = 0;dx/dt = -5*x - 2*y;dy/dt = x - 3*y", nil).Gershgorin(tbmodels.Values{"x": 0, "y": 0}))
-	if got := fmt.Sprintf("%v %v %.6g", g.Discs, g.Bound, g.Eigenvalues); got != "[{x -5 2 1} {y -3 1 2}] -2 [(-4+1i) (-4-1i)]" {
+	g := tbmodels.Must(modelOf("state x = 0;state y = 0;dx/dt = -5*x - 2*y;dy/dt = x - 3*y",
+		nil).Gershgorin(tbmodels.Values{"x": 0, "y": 0}))
+	if got := fmt.Sprintf("%v %v %.6g", g.Discs, g.Bound, g.Eigenvalues); got != "[{x -5 2 1} {y -3 1 2}] -2 "+
+		"[(-4+1i) (-4-1i)]" {
 		t.Error(got)
 	}
 }

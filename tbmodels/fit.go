@@ -97,7 +97,8 @@ type FittedSeries struct {
 
 // Fit estimates the unknowns, within their ranges, by maximum likelihood from several starts, and profiles each
 // for its interval. The controls stay at rest. Times are converted if the data and the model name different units.
-func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observation, settings *FitSettings) (*Fit, error) {
+func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observation,
+	settings *FitSettings) (*Fit, error) {
 	series := each(observations, func(o Observation) calibration.Observation { return calibration.Observation(o) })
 	return fitOf(calibration.Fit(ctx, m.system, internalRanges(unknowns), series, (*calibration.Settings)(settings)))
 }
@@ -105,7 +106,8 @@ func (m *Model) Fit(ctx context.Context, unknowns []Range, observations []Observ
 // FitObserved is [Model.Fit] for the observe lines in the model's text, each with the series that has its column's
 // name. It estimates the parameters that have priors, and whatever else is given a range. A prior does not count in
 // the likelihood: it only says how far to search, unless there is a range for its parameter.
-func (m *Model) FitObserved(ctx context.Context, series []data.Series, ranges []Range, settings *FitSettings) (*Fit, error) {
+func (m *Model) FitObserved(ctx context.Context, series []data.Series, ranges []Range,
+	settings *FitSettings) (*Fit, error) {
 	s := calibration.Settings(orDefault(settings))
 	return fitOf(calibration.FitObserved(ctx, m.system, series, internalRanges(ranges), s))
 }
@@ -134,7 +136,13 @@ func fitOf(f *calibration.Result, err error) (*Fit, error) {
 }
 
 func fittedValueOf(e calibration.Estimate) FittedValue {
-	return FittedValue{Name: e.Name, Value: e.Value, Bounds: Range(e.Bounds), Profile: e.Profile, Identified: e.Identified}
+	return FittedValue{
+		Name:       e.Name,
+		Value:      e.Value,
+		Bounds:     Range(e.Bounds),
+		Profile:    e.Profile,
+		Identified: e.Identified,
+	}
 }
 
 func fittedSeriesOf(s calibration.Series) FittedSeries {

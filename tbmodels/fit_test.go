@@ -62,13 +62,23 @@ func TestFitRecoversKnownValues(t *testing.T) {
 	})
 	for name, observations := range map[string][]Observation{
 		"least squares": {{Formula: "I", Data: prevalence}},
-		"two series":    {{Formula: "I", Data: prevalence}, {Formula: "gamma*I", Data: counts, Period: 1, Likelihood: Poisson}},
-		"overdispersed": {{Formula: "I", Data: prevalence}, {Formula: "gamma*I", Data: noisy, Period: 1, Likelihood: NegativeBinomial}},
+		"two series": {
+			{Formula: "I", Data: prevalence}, {Formula: "gamma*I", Data: counts, Period: 1, Likelihood: Poisson},
+		},
+		"overdispersed": {
+			{Formula: "I", Data: prevalence}, {
+				Formula:    "gamma*I",
+				Data:       noisy,
+				Period:     1,
+				Likelihood: NegativeBinomial,
+			},
+		},
 	} {
 		got := Must(m.Fit(t.Context(), sisUnknowns, observations, nil))
 		for j, want := range []float64{0.8, 0.3, 20} {
 			e := got.Estimates[j]
-			if width := e.Profile.High - e.Profile.Low; !e.Identified || math.Abs(e.Value-want) > 0.75*width || width > 0.3*want {
+			if width := e.Profile.High - e.Profile.Low; !e.Identified || math.Abs(e.Value-want) > 0.75*width ||
+				width > 0.3*want {
 				t.Errorf("%s: %s is %v (%v to %v), want %v", name, e.Name, e.Value, e.Profile.Low, e.Profile.High, want)
 			}
 		}
@@ -77,13 +87,19 @@ func TestFitRecoversKnownValues(t *testing.T) {
 			t.Errorf("%s: warned %q", name, got.Warnings)
 		}
 	}
-	tooNoisy := Must(m.Fit(t.Context(), sisUnknowns, []Observation{{Formula: "gamma*I", Data: noisy, Period: 1, Likelihood: Poisson}}, &FitSettings{NoIntervals: true}))
+	tooNoisy := Must(m.Fit(t.Context(), sisUnknowns, []Observation{{
+		Formula:    "gamma*I",
+		Data:       noisy,
+		Period:     1,
+		Likelihood: Poisson,
+	}}, &FitSettings{NoIntervals: true}))
 	mentions(t, tooNoisy.Warnings, "try the negative binomial")
 }
 
 func TestFittedModelFeedsR0AndControl(t *testing.T) {
 	exact := syntheticSeries(25, func(t float64) float64 { infected, _ := infectedInSIS(t); return infected })
-	got := Must(Must(Parse("sis", fittedSIS)).Fit(t.Context(), sisUnknowns, []Observation{{Formula: "I", Data: exact}}, nil))
+	got := Must(Must(Parse("sis", fittedSIS)).Fit(t.Context(), sisUnknowns, []Observation{{Formula: "I", Data: exact}},
+		nil))
 	within(t, "R0", Must(got.Model.R0()).Value, 0.8/0.3, 1e-5)
 	later := Must(got.From(t.Context(), 10))
 	within(t, "restart", Must(later.Value("I")), exact.Values[10], 0.01)
@@ -96,7 +112,8 @@ func TestFittedModelFeedsR0AndControl(t *testing.T) {
 func TestFitWarnsOfWhatDataCannotIdentify(t *testing.T) {
 	m := Must(Parse("two exits", "horizon 9\nparam a = 1\nparam b = 1\nstate X = 50\nX -> : (a + b)*X\n"))
 	rounded := syntheticSeries(9, func(t float64) float64 { return math.Round(1000 * math.Exp(-0.5*t)) })
-	got := Must(m.Fit(t.Context(), []Range{Between("a", 0.1, 0.3), Between("b", 0, 2), Between("X", 1, 1e4)}, []Observation{{Formula: "X", Data: rounded}}, nil))
+	got := Must(m.Fit(t.Context(), []Range{Between("a", 0.1, 0.3), Between("b", 0, 2), Between("X", 1, 1e4)},
+		[]Observation{{Formula: "X", Data: rounded}}, nil))
 	mentions(t, got.Warnings, "cannot identify a: values from 0.1 to 0.3 all fit")
 	mentions(t, got.Warnings, "cannot identify b: what ends the interval is the range given for a")
 	within(t, "a + b", got.Estimates[0].Value+got.Estimates[1].Value, 0.5, 1e-3)
@@ -136,7 +153,8 @@ func TestFitRefusals(t *testing.T) {
 
 func TestSyntheticCountsHaveTheirLaw(t *testing.T) {
 	m := Must(Parse("level", "horizon 4000\nstate X = 20\ndX/dt = 0\n"))
-	for likelihood, want := range map[Likelihood]float64{LeastSquares: 25, Poisson: 40, NegativeBinomial: 40 + 40*40/5} {
+	for likelihood, want := range map[Likelihood]float64{LeastSquares: 25, Poisson: 40,
+		NegativeBinomial: 40 + 40*40/5} {
 		got := Must(m.Synthetic(t.Context(), "X", &SyntheticSettings{Likelihood: likelihood, Noise: 5, Period: 2}))
 		mean, variance := stat.MeanVariance(got.Values, nil)
 		within(t, "mean", mean, 40, 4*math.Sqrt(want/4000))
@@ -153,7 +171,9 @@ func fitToWHO(t *testing.T, place string, until float64) *Fit {
 	}
 	series := Must(Must(table.Load(path, nil)).Series(table.Query{Place: place})).Within(2000, until)
 	m := Must(Parse("incidence", Must(data.ModelText("incidence"))))
-	unknowns := []Range{Between("beta", 0.5, 30), Between("p", 0.005, 0.2), Between("E0", 1000, 30000), Between("I0", 10, 3000)}
+	unknowns := []Range{
+		Between("beta", 0.5, 30), Between("p", 0.005, 0.2), Between("E0", 1000, 30000), Between("I0", 10, 3000),
+	}
 	return Must(m.Fit(t.Context(), unknowns, []Observation{{Formula: "incidence", Data: series}}, nil))
 }
 
@@ -171,7 +191,8 @@ func TestFitIndiaAndIndonesia(t *testing.T) {
 	} {
 		f := fitToWHO(t, c.place, c.until)
 		e := f.Estimates
-		for i, got := range []float64{e[0].Value, e[1].Value, e[2].Value, e[3].Value, e[0].Profile.Low, e[0].Profile.High, f.Series[0].Noise} {
+		for i, got := range []float64{e[0].Value, e[1].Value, e[2].Value, e[3].Value, e[0].Profile.Low,
+			e[0].Profile.High, f.Series[0].Noise} {
 			within(t, c.place, got, c.want[i], 2e-4*c.want[i])
 		}
 		if slices.ContainsFunc(e, func(v FittedValue) bool { return v.Identified != c.identified }) {

@@ -46,8 +46,10 @@ type PRCCOverTime struct {
 }
 
 // PRCCOverTime shows when each of the ranges matters to a formula.
-func (m *Model) PRCCOverTime(ctx context.Context, ranges []Range, formula string, settings *SampleSettings) (*PRCCOverTime, error) {
-	p, err := uncertainty.CorrelateOverTime(ctx, m.system, internalRanges(ranges), formula, (*uncertainty.Settings)(settings))
+func (m *Model) PRCCOverTime(ctx context.Context, ranges []Range, formula string,
+	settings *SampleSettings) (*PRCCOverTime, error) {
+	p, err := uncertainty.CorrelateOverTime(ctx, m.system, internalRanges(ranges), formula,
+		(*uncertainty.Settings)(settings))
 	if err != nil {
 		return nil, public(err)
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
-const distancing = "horizon 100; state S = 0.99; state I = 0.01; infected I; control u = 0 in [0, 0.5]; " +
-	"S => I : (1 - u)*0.5*S*I; I -> : 0.25*I; "
+const distancing = "horizon 100; state S = 0.99; state I = 0.01; infected I; control u = 0 in [0, 0.5]; S => I : (1 " +
+	"- u)*0.5*S*I; I -> : 0.25*I; "
 
 func optimum(t *testing.T, text string, values tbmodels.Values) *tbmodels.Solution {
 	t.Helper()
@@ -43,12 +43,15 @@ func TestMultipliersAreTheSlopesOfTheOptimum(t *testing.T) {
 		sign  float64 // of the objective's change for each unit of multiplier as the bound rises
 		price string
 	}{
-		"a budget": {"minimize (1 - u)*0.5*S*I; subject to total(u) <= b", 10, -1, "budget for total(u) averts 0.0134 inf"},
-		"a cap":    {"minimize u^2; subject to I <= b", 0.05, -1, "on I is raised lowers the objective by 92"},
-		"a floor":  {"minimize u^2; subject to final(S) >= b", 0.5, 1, "final(S) is lowered lowers the objective by 40"},
-		"mixed":    {"minimize I + 0.01*u^2; subject to u*S <= b", 0.2, -1, "u*S is raised"},
-		"forced":   {"minimize u^2; subject to total(u) = b", 5, -1, "of total(u) raises the objective by 0.1"},
-		"a gain":   {"maximize S; subject to total(u^2) <= b; subject to I <= 0.1", 3, 1, "raises the objective"},
+		"a budget": {
+			"minimize (1 - u)*0.5*S*I; subject to total(u) <= b", 10, -1, "budget for total(u) averts 0.0134 inf",
+		},
+		"a cap": {"minimize u^2; subject to I <= b", 0.05, -1, "on I is raised lowers the objective by 92"},
+		"a floor": {"minimize u^2; subject to final(S) >= b", 0.5, 1, "final(S) is lowered lowers the " +
+			"objective by 40"},
+		"mixed":  {"minimize I + 0.01*u^2; subject to u*S <= b", 0.2, -1, "u*S is raised"},
+		"forced": {"minimize u^2; subject to total(u) = b", 5, -1, "of total(u) raises the objective by 0.1"},
+		"a gain": {"maximize S; subject to total(u^2) <= b; subject to I <= 0.1", 3, 1, "raises the objective"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			at := func(b float64) *tbmodels.Solution {
@@ -80,7 +83,8 @@ func TestALimitThatDoesNotBindChangesNothing(t *testing.T) {
 
 func TestAnImpossibleLimitIsRefusedByName(t *testing.T) {
 	for _, limit := range []string{"I <= 0.005", "final(S) >= 0.95", "total(u) >= 51", "u >= 0.6"} {
-		_, err := modelOf(distancing+"minimize u^2; subject to S >= 0; subject to "+limit, nil).Optimize(t.Context(), nil)
+		_, err := modelOf(distancing+"minimize u^2; subject to S >= 0; subject to "+limit, nil).Optimize(t.Context(),
+			nil)
 		if e, named := errors.AsType[*control.LimitError](err); !named || fmt.Sprint(e.Names) != "["+limit+"]" {
 			t.Errorf("%s gave %v", limit, err)
 		}
@@ -89,7 +93,8 @@ func TestAnImpossibleLimitIsRefusedByName(t *testing.T) {
 
 // Spending b on ∫u² over four units of time moves x by 2√b, until the bound of u is reached at b = 4.
 func TestTheBestOutcomeAgainstTheBudget(t *testing.T) {
-	m := modelOf("horizon 4; state x = 0; control u = 0 in [0, 1]; dx/dt = u; maximize u; subject to total(u^2) <= 1", nil)
+	m := modelOf("horizon 4; state x = 0; control u = 0 in [0, 1]; dx/dt = u; maximize u; subject to total(u^2) <= 1",
+		nil)
 	curve, err := m.VaryLimit(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
@@ -134,7 +139,8 @@ func TestCompareDoesNotRankWhatBreaksALimit(t *testing.T) {
 
 func TestLimitsAndJumpsInTheOptimalitySystem(t *testing.T) {
 	m := modelOf("horizon 2; state x = 1; state y = 0; control u = 0 in [0, 9]; x -> y : u; at 1 : x -> y : x^2/4; "+
-		"count c : x; maximize c - u^2; subject to total(u^2) <= 1; subject to x >= 0.2; subject to final(y) = 0.5", nil)
+		"count c : x; maximize c - u^2; subject to total(u^2) <= 1; subject to x >= 0.2; subject to final(y) = 0.5",
+		nil)
 	system := tbmodels.Must(m.OptimalitySystem())
 	for got, want := range map[string]string{
 		system.Adjoint[0].String():           "dlambda_x/dt = -lambda_c + nu_2",
@@ -156,9 +162,9 @@ func TestRandomLimitsAreMet(t *testing.T) {
 	for trial := range trials {
 		random := rand.New(rand.NewPCG(uint64(trial), 13))
 		people := math.Pow(10, float64(random.IntN(10)))
-		text := fmt.Sprintf("horizon 2020 to 2040; param N = %g; state S = 0.97*N; state E = 0.02*N; state I = 0.01*N; "+
-			"control u = 0 in [0, 0.8]; control v = 0 in [0, 1]; S -> E : (1 - u)*%.2f*S*I/N; E -> I : %.2f*E; "+
-			"I -> S : (0.3 + v)*I; minimize I/N + %.2f*u^2 + %.2f*v^2",
+		text := fmt.Sprintf("horizon 2020 to 2040; param N = %g; state S = 0.97*N; state E = 0.02*N; state I = "+
+			"0.01*N; control u = 0 in [0, 0.8]; control v = 0 in [0, 1]; S -> E : (1 - u)*%.2f*S*I/N; E -> I : "+
+			"%.2f*E; I -> S : (0.3 + v)*I; minimize I/N + %.2f*u^2 + %.2f*v^2",
 			people, 0.8+random.Float64(), 0.3+random.Float64(), 0.1+random.Float64(), 0.1+random.Float64())
 		held := tbmodels.Values{"u": 0.8 * random.Float64(), "v": random.Float64()}
 		steady := tbmodels.Must(modelOf(text, held).Simulate(t.Context(), nil))
@@ -194,7 +200,8 @@ func TestRandomLimitsAreMet(t *testing.T) {
 		}
 		for i, k := range chosen {
 			l := limits[k]
-			if excess := l.measure(s.Trajectory, l.formula)/bounds[i] - 1; excess > 1e-5 || l.relation == "=" && excess < -1e-5 {
+			if excess := l.measure(s.Trajectory, l.formula)/bounds[i] - 1; excess > 1e-5 || l.relation == "=" &&
+				excess < -1e-5 {
 				t.Errorf("%s: %s is off by %.1e of its bound", text, l.formula, excess)
 			}
 		}

@@ -19,22 +19,61 @@ func TestOptimalControlAgainstClosedForms(t *testing.T) {
 		want float64
 		form tbmodels.LawForm
 	}{
-		"regulator":     {"horizon 2; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize x^2 + u^2", math.Tanh(2), tbmodels.Clamped},
-		"long horizon":  {"horizon 500; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize x^2 + u^2", 1, tbmodels.Clamped},
-		"terminal cost": {"horizon 1; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize u^2; terminal x^2", 0.5, tbmodels.Clamped},
-		"terminal only": {"horizon 1; state x = 1; control u = 0 in [0, 2]; x -> : u*x; terminal x", math.Exp(-2), tbmodels.BangBang},
-		"bang-bang":     {"horizon 2.7; state x = 1; control u = 0 in [0, 1]; dx/dt = u*x; minimize (u - 1)*x", -math.Exp(1.7), tbmodels.BangBang},
-		"singular arc":  {"horizon 2.3; state x = 1; control u = 0 in [-1, 1]; dx/dt = u; minimize x^2", 1. / 3, tbmodels.BangBang},
-		"concave cost":  {"horizon 1; state x = 0; control u = 0 in [0, 1]; dx/dt = u; minimize 0.3*u*(2 - u) - x", -0.245, tbmodels.Implicit},
-		"quartic cost":  {"horizon 1; state x = 0; control u = 0 in [0, 3]; dx/dt = u; minimize u^4/4 - x", -9. / 28, tbmodels.Implicit},
-		"on a maximum":  {"horizon 1; state x = 0; control u = 0 in [-1, 1]; dx/dt = u; minimize -u^2", -1, tbmodels.Implicit},
-		"tracking":      {"horizon 6; state x = 0; control u = 0 in [-2, 2]; dx/dt = u; minimize 1 + (u - sin(t))^2", 6, tbmodels.Clamped},
-		"stiff":         {"horizon 2; state x = 1; state y = 0; control u = 0 in [-5, 5]; dx/dt = y; dy/dt = 1e9*(u - y); minimize x^2 + u^2", math.Tanh(2), tbmodels.Clamped},
-		"a billion":     {"horizon 2; state x = 1e9; control u = 0 in [-5e9, 5e9]; dx/dt = u; minimize x^2 + u^2", 1e18 * math.Tanh(2), tbmodels.Clamped},
-		"tiny cost":     {"horizon 2; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize 1e-12*(x^2 + u^2)", 1e-12 * math.Tanh(2), tbmodels.Clamped},
-		"fixed control": {"horizon 1; state x = 0; control u = 2 in [2, 2]; dx/dt = u; minimize x + u^2", 5, tbmodels.Clamped},
-		"nothing to do": {"horizon 1; state x = 0; control u = 0 in [0, 1]; dx/dt = u; minimize x + u^2", 0, tbmodels.Clamped},
-		"blows up at 0": {"horizon 2; state x = 1; control u = 0 in [0, 1]; dx/dt = (1 - u)*x^2; minimize x", 2, tbmodels.BangBang},
+		"regulator": {
+			"horizon 2; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize x^2 + u^2", math.Tanh(2),
+			tbmodels.Clamped,
+		},
+		"long horizon": {
+			"horizon 500; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize x^2 + u^2", 1, tbmodels.Clamped,
+		},
+		"terminal cost": {
+			"horizon 1; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize u^2; terminal x^2", 0.5,
+			tbmodels.Clamped,
+		},
+		"terminal only": {
+			"horizon 1; state x = 1; control u = 0 in [0, 2]; x -> : u*x; terminal x", math.Exp(-2), tbmodels.BangBang,
+		},
+		"bang-bang": {
+			"horizon 2.7; state x = 1; control u = 0 in [0, 1]; dx/dt = u*x; minimize (u - 1)*x", -math.Exp(1.7),
+			tbmodels.BangBang,
+		},
+		"singular arc": {
+			"horizon 2.3; state x = 1; control u = 0 in [-1, 1]; dx/dt = u; minimize x^2", 1. / 3, tbmodels.BangBang,
+		},
+		"concave cost": {
+			"horizon 1; state x = 0; control u = 0 in [0, 1]; dx/dt = u; minimize 0.3*u*(2 - u) - x", -0.245,
+			tbmodels.Implicit,
+		},
+		"quartic cost": {
+			"horizon 1; state x = 0; control u = 0 in [0, 3]; dx/dt = u; minimize u^4/4 - x", -9. / 28,
+			tbmodels.Implicit,
+		},
+		"on a maximum": {
+			"horizon 1; state x = 0; control u = 0 in [-1, 1]; dx/dt = u; minimize -u^2", -1, tbmodels.Implicit,
+		},
+		"tracking": {
+			"horizon 6; state x = 0; control u = 0 in [-2, 2]; dx/dt = u; minimize 1 + (u - sin(t))^2", 6,
+			tbmodels.Clamped,
+		},
+		"stiff": {"horizon 2; state x = 1; state y = 0; control u = 0 in [-5, 5]; dx/dt = y; dy/dt = 1e9*(u " +
+			"- y); minimize x^2 + u^2", math.Tanh(2), tbmodels.Clamped},
+		"a billion": {
+			"horizon 2; state x = 1e9; control u = 0 in [-5e9, 5e9]; dx/dt = u; minimize x^2 + u^2",
+			1e18 * math.Tanh(2), tbmodels.Clamped,
+		},
+		"tiny cost": {
+			"horizon 2; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize 1e-12*(x^2 + u^2)",
+			1e-12 * math.Tanh(2), tbmodels.Clamped,
+		},
+		"fixed control": {
+			"horizon 1; state x = 0; control u = 2 in [2, 2]; dx/dt = u; minimize x + u^2", 5, tbmodels.Clamped,
+		},
+		"nothing to do": {
+			"horizon 1; state x = 0; control u = 0 in [0, 1]; dx/dt = u; minimize x + u^2", 0, tbmodels.Clamped,
+		},
+		"blows up at 0": {
+			"horizon 2; state x = 1; control u = 0 in [0, 1]; dx/dt = (1 - u)*x^2; minimize x", 2, tbmodels.BangBang,
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := modelOf(c.text, nil)
@@ -59,7 +98,8 @@ func TestControlAndCostateOfTheRegulator(t *testing.T) {
 			agrees(t, "u", s.Controls["u"][k], want, 0, 1e-3)
 			agrees(t, "the costate", s.Costates["x"][k], -2*want, 0, 1e-4)
 		}
-		agrees(t, "the cost of control", s.Objective.Terms[1].Value, (math.Sinh(4)/4-1)/math.Pow(math.Cosh(2), 2), 1e-4, 0)
+		agrees(t, "the cost of control", s.Objective.Terms[1].Value, (math.Sinh(4)/4-1)/math.Pow(math.Cosh(2), 2), 1e-4,
+			0)
 	}
 }
 
@@ -87,9 +127,13 @@ func TestThinLayerAtTheHorizon(t *testing.T) {
 	if k1 := s.Controls["K1"]; k1[0] != 1 || k1[len(k1)-1] != 0 || s.Objective.Total > 14103.452 {
 		t.Errorf("K1 runs from %v to %v, and the objective is %v", k1[0], k1[len(k1)-1], s.Objective.Total)
 	}
-	alone := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{Only: []string{"K1"}}))
+	alone := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(),
+		&tbmodels.OptimizeSettings{Only: []string{"K1"}}))
 	// Full prevention is a minimum at the edge of a cliff, and a start there must not be nudged over it.
-	full := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{Only: []string{"K1"}, Starts: []tbmodels.Values{{"K1": 1}}}))
+	full := tbmodels.Must(shipped("ogunyale", nil).Optimize(t.Context(), &tbmodels.OptimizeSettings{
+		Only:   []string{"K1"},
+		Starts: []tbmodels.Values{{"K1": 1}},
+	}))
 	if worst := slices.Max(full.History); worst > 52339 {
 		t.Errorf("from full prevention the objective rose to %v", worst)
 	}
@@ -121,16 +165,20 @@ func TestOptimizeExplainsItsFailures(t *testing.T) {
 		"has no control":          {text: "horizon 1; state x = 1; dx/dt = x; minimize x"},
 		"has no horizon":          {text: "state x = 1; control u = 0 in [0, 1]; dx/dt = u; minimize x"},
 		`no control "v"`:          {head + "dx/dt = u; minimize x", tbmodels.OptimizeSettings{Only: []string{"v"}}},
-		"outside its bounds":      {head + "dx/dt = u; minimize x", tbmodels.OptimizeSettings{Starts: []tbmodels.Values{{"u": 2}}}},
+		"outside its bounds": {
+			head + "dx/dt = u; minimize x", tbmodels.OptimizeSettings{Starts: []tbmodels.Values{{"u": 2}}},
+		},
 	} {
-		if s, err := modelOf(c.text, nil).Optimize(t.Context(), &c.settings); s != nil || err == nil || !strings.Contains(err.Error(), want) {
+		if s, err := modelOf(c.text, nil).Optimize(t.Context(), &c.settings); s != nil || err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, sweep := range []bool{false, true} {
-		if _, err := shipped("kamalia2024", nil).Optimize(ctx, &tbmodels.OptimizeSettings{Sweep: sweep}); !errors.Is(err, context.Canceled) {
+		if _, err := shipped("kamalia2024", nil).Optimize(ctx,
+			&tbmodels.OptimizeSettings{Sweep: sweep}); !errors.Is(err, context.Canceled) {
 			t.Errorf("a cancelled solve gave %v", err)
 		}
 	}

@@ -30,8 +30,8 @@ func TestOptimalControlOverTime(t *testing.T) {
 		},
 		// The burn-in ends at x = 2, and the Riccati equation of y = x - 2 gives the gain of √2 - 1 for y = -2.
 		"a burn-in": {
-			"horizon 40; start at equilibrium; state x = 7; control u = 0 in [-5, 5]; dx/dt = if(t > 0, 4, 2) - x + u; " +
-				"minimize (x - 4)^2 + u^2", 4 * (math.Sqrt2 - 1),
+			"horizon 40; start at equilibrium; state x = 7; control u = 0 in [-5, 5]; dx/dt = if(t > 0, 4, 2) - x + " +
+				"u; minimize (x - 4)^2 + u^2", 4 * (math.Sqrt2 - 1),
 		},
 		// Σa² for a from 1 to 30 is 9455.
 		"strata": {
@@ -61,9 +61,9 @@ func TestOptimalControlOverTime(t *testing.T) {
 
 // A costate at the start is the slope of the optimum by that state's initial value.
 func TestCostatesAcrossMoves(t *testing.T) {
-	const text = "horizon 2020 to 2030; state S = 0.9; state I = 0.1; state V = 0; control u = 0 in [0, 1]; " +
-		"S -> I : linear(t, 2022: 1, 2026: 0.6)*S*I; I -> : (0.3 + u)*I; every 2 from 2023 to 2029 : S -> V : S*I; " +
-		"at 2025 : I -> V : 0.3*I; count days : I; minimize u^2; terminal 5*days"
+	const text = "horizon 2020 to 2030; state S = 0.9; state I = 0.1; state V = 0; control u = 0 in [0, 1]; S -> I " +
+		": linear(t, 2022: 1, 2026: 0.6)*S*I; I -> : (0.3 + u)*I; every 2 from 2023 to 2029 : S -> V : S*I; at 2025 " +
+		": I -> V : 0.3*I; count days : I; minimize u^2; terminal 5*days"
 	s := optimum(t, text, nil)
 	for name, value := range map[string]float64{"S": 0.9, "I": 0.1} {
 		at := func(factor float64) float64 {
@@ -80,8 +80,8 @@ func TestCostatesAcrossMoves(t *testing.T) {
 }
 
 func TestAStrategyBeginsAfterTheBurnIn(t *testing.T) {
-	m := modelOf("horizon 2020 to 2030; start at equilibrium; state S = 0.9; state I = 0.1; infected I; "+
-		"control u = 0 in [0, 1]; S => I : 2*S*I; I -> S : (1 + u)*I; count spent : 3*u; terminal spent + I", nil)
+	m := modelOf("horizon 2020 to 2030; start at equilibrium; state S = 0.9; state I = 0.1; infected I; control u = "+
+		"0 in [0, 1]; S => I : 2*S*I; I -> S : (1 + u)*I; count spent : 3*u; terminal spent + I", nil)
 	c := tbmodels.Must(m.Compare(t.Context(), []tbmodels.Strategy{{Name: "steady", Hold: tbmodels.Values{"u": 0.5}}}))
 	agrees(t, "the infected at the start", c.Outcomes[1].Trajectory.States["I"][0], 0.5, 1e-6, 0)
 	agrees(t, "the cost", c.Outcomes[1].Cost, 15, 1e-8, 0)

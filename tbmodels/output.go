@@ -72,7 +72,8 @@ func (o Output) checked(m *Model) (uncertainty.Output, error) {
 		return o.Of(ctx, &Model{system: s})
 	}}
 	if o.Of == nil {
-		return measured, errors.New("the output has no function: use OutputR0, OutputPeak, OutputFinal or OutputIntegral, or set Of")
+		return measured, errors.New("the output has no function: use OutputR0, OutputPeak, OutputFinal or " +
+			"OutputIntegral, or set Of")
 	}
 	if o.formula == "" {
 		return measured, nil

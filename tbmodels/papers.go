@@ -59,12 +59,13 @@ func builtInPaper(name string) *Paper {
 	model := builtInModel(record.Model)
 	p := &Paper{
 		Model: model, Controlled: model, Authors: record.Authors, Citation: record.Citation,
-		Sources: record.Sources, Strategies: record.Strategies, Scenarios: record.Scenarios, Let: record.Let, Claims: record.Claims,
+		Sources: record.Sources, Strategies: record.Strategies, Scenarios: record.Scenarios, Let: record.Let,
+		Claims: record.Claims,
 	}
 	if record.Controlled != "" {
 		p.Controlled = builtInModel(record.Controlled)
-		model.system.Def.ControlsElsewhere = "this paper keeps its controls and objective in a separate model; " +
-			"ask the paper's Controlled, as in p.Controlled.Optimize, or call p.Solve with the name of a strategy"
+		model.system.Def.ControlsElsewhere = "this paper keeps its controls and objective in a separate model; ask " +
+			"the paper's Controlled, as in p.Controlled.Optimize, or call p.Solve with the name of a strategy"
 	}
 	if record.Misprinted != "" {
 		p.Misprinted = builtInModel(record.Misprinted)

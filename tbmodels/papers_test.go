@@ -25,7 +25,8 @@ func TestEveryValueIsDescribedAndHasOneSource(t *testing.T) {
 			}
 		}
 		for _, s := range p.Sources {
-			if got = append(got, s.Names...); !slices.Contains([]data.Origin{data.Printed, data.Inferred, data.Assumed}, s.Origin) || s.Note == "" {
+			if got = append(got, s.Names...); !slices.Contains([]data.Origin{data.Printed, data.Inferred, data.Assumed},
+				s.Origin) || s.Note == "" {
 				t.Errorf("%s: %+v is no complete source", p.Authors, s)
 			}
 		}
@@ -44,7 +45,10 @@ func TestEveryValueIsDescribedAndHasOneSource(t *testing.T) {
 // The objectives are from SciPy's L-BFGS-B.
 func TestNamedStrategiesAndScenarios(t *testing.T) {
 	for i, objectives := range []map[string]float64{
-		{"optimal": 6.5387848, "endemic prevention": 2.6268209, "low risk": 4.3888263, "expensive control": 10.047195, "good treatment": 3.8302427},
+		{
+			"optimal": 6.5387848, "endemic prevention": 2.6268209, "low risk": 4.3888263,
+			"expensive control": 10.047195, "good treatment": 3.8302427,
+		},
 		{"A": 9919.9726, "B": 10192.611, "C": 11471.985, "D": 11509.148, "E": 6498.0895},
 		{"prevention": 537.08449, "early treatment": 421.05622, "both": 421.02966},
 		{"K1": 52338.273, "K2": 131508.85, "K3": 92257.518, "K4": 131508.85, "all": 14103.452},
@@ -55,7 +59,8 @@ func TestNamedStrategiesAndScenarios(t *testing.T) {
 			agrees(t, p.Authors+" "+name, tbmodels.Must(p.Solve(t.Context(), name)).Objective.Total, want, 2e-5, 0)
 		}
 	}
-	if _, err := tbmodels.Viriyapong().Solve(t.Context(), "F"); err == nil || !strings.Contains(err.Error(), "A, B, C") {
+	if _, err := tbmodels.Viriyapong().Solve(t.Context(), "F"); err == nil ||
+		!strings.Contains(err.Error(), "A, B, C") {
 		t.Errorf("the error should list the strategies, got %v", err)
 	}
 }
@@ -68,7 +73,8 @@ func TestCompareAgainstClosedForm(t *testing.T) {
 		return tbmodels.Strategy{Name: name, Hold: tbmodels.Values{"u": u, "v": v}}
 	}
 	c := tbmodels.Must(m.Compare(t.Context(), []tbmodels.Strategy{
-		hold("full", 1, 0), hold("half", 0.5, 0), hold("wasteful", 0.5, 0.1), hold("dear", 0.6, 0.5), hold("idle", 0, 0),
+		hold("full", 1, 0), hold("half", 0.5, 0), hold("wasteful", 0.5, 0.1), hold("dear", 0.6, 0.5),
+		hold("idle", 0, 0),
 	}))
 	averted := func(u float64) float64 { return 100 * (math.Exp(u-1) - math.Exp(-1)) }
 	var standings []string
@@ -78,7 +84,10 @@ func TestCompareAgainstClosedForm(t *testing.T) {
 		agrees(t, "cost of "+o.Strategy.Name, o.Cost, u*u+v, 1e-12, 0)
 		standings = append(standings, string(o.Standing)+":"+o.Against)
 	}
-	want := []string{"cheapest:", "efficient:half", "efficient:no control", "dominated:half", "extendedly dominated:full", "tied:no control"}
+	want := []string{
+		"cheapest:", "efficient:half", "efficient:no control", "dominated:half", "extendedly dominated:full",
+		"tied:no control",
+	}
 	if !slices.Equal(standings, want) {
 		t.Errorf("got %q, want %q", standings, want)
 	}
@@ -89,7 +98,8 @@ func TestCompareAgainstClosedForm(t *testing.T) {
 		"outside":          {Hold: tbmodels.Values{"u": 2}},
 		"both":             {Hold: tbmodels.Values{"u": 1}, Optimize: []string{"u"}},
 	} {
-		if _, err := m.Compare(t.Context(), []tbmodels.Strategy{s}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := m.Compare(t.Context(), []tbmodels.Strategy{s}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -99,7 +109,13 @@ func TestCompareAgainstClosedForm(t *testing.T) {
 
 func ExamplePaper_Audit() {
 	p := tbmodels.Ogunyale()
-	p.Claims = []data.Claim{{Place: "Table 4", Printed: "-0.2819", Compute: "index(delta)"}, {Place: "Table 4", Printed: "8.215", Compute: "index(q)"}}
+	p.Claims = []data.Claim{
+		{
+			Place:   "Table 4",
+			Printed: "-0.2819",
+			Compute: "index(delta)",
+		}, {Place: "Table 4", Printed: "8.215", Compute: "index(q)"},
+	}
 	for _, f := range tbmodels.Must(p.Audit(context.Background())).Findings {
 		fmt.Printf("%s: printed %s, computed %.4f, %s\n", f.Claim.Compute, f.Printed, f.Computed, f.Verdict)
 	}

@@ -14,7 +14,8 @@ const (
 	Undecided Proof = "undecided"
 )
 
-// Positivity says whether solutions that start non-negative stay so, which they do if no empty compartment can lose people.
+// Positivity says whether solutions that start non-negative stay so, which they do if no empty compartment can lose
+// people.
 type Positivity struct {
 	Proof Proof
 	Faces []Face
@@ -26,7 +27,8 @@ type Face struct {
 	// Rate is the compartment's rate of change there.
 	Rate  Formula
 	Proof Proof
-	// If the face is refuted, Counterexample is a point on it, with the controls, where the rate is the negative RateThere.
+	// If the face is refuted, Counterexample is a point on it, with the controls, where the rate is the negative
+	// RateThere.
 	Counterexample Values
 	RateThere      float64
 }

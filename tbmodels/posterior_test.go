@@ -224,7 +224,8 @@ func TestLikelihoodFromObserveLines(t *testing.T) {
 
 	// The negative binomial agrees with the fit that finds the size by itself.
 	counts := counted("y", 3, 14, 0, 7, 22, 5, 9, 1)
-	m = stated("horizon 9; param a = 1; param k = 1 ~ lognormal(0, 2); state x = a; x' = 0; observe y ~ negbinomial(x, k)")
+	m = stated("horizon 9; param a = 1; param k = 1 ~ lognormal(0, 2); state x = a; x' = 0; observe y ~ " +
+		"negbinomial(x, k)")
 	ranges, quick := []tbmodels.Range{tbmodels.Between("a", 0.1, 50)}, &tbmodels.FitSettings{NoIntervals: true}
 	f = tbmodels.Must(m.FitObserved(t.Context(), []data.Series{counts}, ranges, quick))
 	observation := tbmodels.Observation{Formula: "x", Data: counts, Likelihood: tbmodels.NegativeBinomial}

@@ -18,7 +18,10 @@ import (
 // randomEpidemic writes an open model with a few infected stages, random routes between them, and one control.
 func randomEpidemic(random *rand.Rand) *tbmodels.Model {
 	stages, size := 1+random.IntN(4), math.Pow(10, 9*random.Float64())
-	lines := []string{"horizon 10", fmt.Sprintf("param n = %v", size), "param m = 0.05", "state S = 0.8*n", "state R = 0.1*n", "control u = 0.2 in [0, 1]"}
+	lines := []string{
+		"horizon 10", fmt.Sprintf("param n = %v", size), "param m = 0.05", "state S = 0.8*n", "state R = 0.1*n",
+		"control u = 0.2 in [0, 1]",
+	}
 	rate := func(scale float64) string {
 		name := fmt.Sprintf("k%d", len(lines))
 		lines = append(lines, fmt.Sprintf("param %s = %v", name, scale*math.Exp(random.NormFloat64())))
@@ -34,7 +37,8 @@ func randomEpidemic(random *rand.Rand) *tbmodels.Model {
 	add("S -> R : %s*S; R -> S : %s*R", rate(0.02), rate(0.05))
 	for i := range stages {
 		contact := []string{"I/N", "I/n", "I/(n + 3*I)", "(1 - exp(-I/n))", "tanh(I/n)"}[random.IntN(5)]
-		add("S => I%d : (1 - u)*%s*S*%s", random.IntN(stages), rate(0.5), strings.ReplaceAll(contact, "I", fmt.Sprint("I", i)))
+		add("S => I%d : (1 - u)*%s*S*%s", random.IntN(stages), rate(0.5),
+			strings.ReplaceAll(contact, "I", fmt.Sprint("I", i)))
 		add("I%d -> R : %s*I%[1]d; I%[1]d -> : %[3]s*I%[1]d", i, rate(0.2), rate(0.02))
 		if j := random.IntN(stages); j != i {
 			add("I%d -> I%d : %s*I%[1]d", i, j, rate(0.3))
@@ -68,7 +72,9 @@ func TestRandomJacobiansMatchDifferences(t *testing.T) {
 		jacobian := tbmodels.Must(m.Jacobian(m.Initial()))
 		for i, row := range m.States() {
 			for j, column := range m.States() {
-				want := slopeBy(m, column.Name, 1e-4, func(m *tbmodels.Model) float64 { return tbmodels.Must(m.Field(m.Initial()))[row.Name] })
+				want := slopeBy(m, column.Name, 1e-4, func(m *tbmodels.Model) float64 {
+					return tbmodels.Must(m.Field(m.Initial()))[row.Name]
+				})
 				agrees(t, "a Jacobian entry", jacobian[i][j], want, 1e-7, 1e-8)
 			}
 		}
@@ -83,8 +89,10 @@ func TestRandomR0IsTheThreshold(t *testing.T) {
 			t.Errorf("R0 is %v and the leading eigenvalue %v", r0.Value, leading)
 		}
 		// Wherever a long simulation comes to rest must be among the equilibria.
-		end := tbmodels.Must(tbmodels.Must(tbmodels.Must(m.With(tbmodels.Values{"horizon": 1e6})).Simulate(t.Context(), nil)).At(1e6))
-		if !slices.ContainsFunc(e.Points, func(p tbmodels.Equilibrium) bool { return math.Abs(p.State["S"]/end["S"]-1) < 1e-6 }) {
+		end := tbmodels.Must(tbmodels.Must(tbmodels.Must(m.With(tbmodels.Values{"horizon": 1e6})).Simulate(t.Context(),
+			nil)).At(1e6))
+		if !slices.ContainsFunc(e.Points,
+			func(p tbmodels.Equilibrium) bool { return math.Abs(p.State["S"]/end["S"]-1) < 1e-6 }) {
 			t.Errorf("the solution settles at %v, but the equilibria are %s", end, summary(e))
 		}
 		for name, index := range indicesOf(r0) {
@@ -112,7 +120,8 @@ func TestRandomCostatesAreShadowPrices(t *testing.T) {
 	})
 }
 
-// The displayed adjoint system, read back as a model's formulas, must be minus the gradient of the displayed Hamiltonian.
+// The displayed adjoint system, read back as a model's formulas, must be minus the gradient of the displayed
+// Hamiltonian.
 func TestRandomAdjointSystemsMatchTheirHamiltonian(t *testing.T) {
 	check := func(m *tbmodels.Model) {
 		system, text := tbmodels.Must(m.OptimalitySystem()), m.Text()
@@ -126,9 +135,11 @@ func TestRandomAdjointSystemsMatchTheirHamiltonian(t *testing.T) {
 			}
 		}
 		for i, state := range m.States() {
-			agrees(t, "the adjoint of "+state.Name, at(system.Adjoint[i].Right)(priced), -slopeBy(priced, state.Name, 1e-4, at(system.Hamiltonian)), 1e-6, 1e-9/state.Value)
+			agrees(t, "the adjoint of "+state.Name, at(system.Adjoint[i].Right)(priced),
+				-slopeBy(priced, state.Name, 1e-4, at(system.Hamiltonian)), 1e-6, 1e-9/state.Value)
 		}
-		agrees(t, "the slope of H", at(system.Laws[0].Slope)(priced), slopeBy(priced, "u", 1e-4, at(system.Hamiltonian)), 1e-6, 1e-9)
+		agrees(t, "the slope of H", at(system.Laws[0].Slope)(priced),
+			slopeBy(priced, "u", 1e-4, at(system.Hamiltonian)), 1e-6, 1e-9)
 	}
 	eachRandomEpidemic(t, 20, func(m *tbmodels.Model) {
 		check(m)
@@ -148,8 +159,10 @@ func TestRandomAdjointSystemsMatchTheirHamiltonian(t *testing.T) {
 func TestTextReadsBackAsTheSameModel(t *testing.T) {
 	check := func(m *tbmodels.Model) {
 		again := tbmodels.Must(tbmodels.Parse(m.Title(), m.Text()))
-		if again.Text() != m.Text() || !maps.Equal(tbmodels.Must(again.Field(again.Initial())), tbmodels.Must(m.Field(m.Initial()))) ||
-			again.Incidence() != m.Incidence() || again.Horizon() != m.Horizon() || !slices.Equal(again.Parameters(), m.Parameters()) {
+		if again.Text() != m.Text() ||
+			!maps.Equal(tbmodels.Must(again.Field(again.Initial())), tbmodels.Must(m.Field(m.Initial()))) ||
+			again.Incidence() != m.Incidence() || again.Horizon() != m.Horizon() ||
+			!slices.Equal(again.Parameters(), m.Parameters()) {
 			t.Errorf("%s\nreads back as\n%s", m.Text(), again.Text())
 		}
 	}
@@ -166,7 +179,8 @@ func FuzzModel(f *testing.F) {
 		closedSIR, closedSIRS, openSIR,
 		"horizon 2; state x = 1; control u = 0 in [-5, 5]; dx/dt = u; minimize x^2 + u^2; terminal x",
 		"horizon 9; state I = 1; infected I; => I : I*(1 - I/100); I -> : min(2*I, 16)",
-		"horizon 1; param a = 0; state x = 0; state y = 1; infected x; dx/dt = log(y)/a - sqrt(x); dy/dt = abs(x)^y; new x = x",
+		"horizon 1; param a = 0; state x = 0; state y = 1; infected x; dx/dt = log(y)/a - sqrt(x); dy/dt = " +
+			"abs(x)^y; new x = x",
 	} {
 		f.Add(strings.ReplaceAll(text, ";", "\n"))
 	}
@@ -213,7 +227,8 @@ func FuzzModel(f *testing.F) {
 func TestRandomOutputTimesMatchTheDenseSolution(t *testing.T) {
 	eachRandomEpidemic(t, 60, func(m *tbmodels.Model) {
 		dense := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{RelTol: 1e-12}))
-		sampled := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{Times: []float64{0, 0.01, 3.3, 3.3, 10}}))
+		sampled := tbmodels.Must(m.Simulate(t.Context(),
+			&tbmodels.SimulateSettings{Times: []float64{0, 0.01, 3.3, 3.3, 10}}))
 		for k, time := range sampled.T {
 			for name, want := range tbmodels.Must(dense.At(time)) {
 				agrees(t, name, sampled.States[name][k], want, 2e-7, 0)
@@ -227,7 +242,8 @@ func TestRandomConservedTotals(t *testing.T) {
 	random := rand.New(rand.NewPCG(13, 17))
 	for range 200 {
 		const n = 6
-		text := "state x0 = 1; state x1 = 1; state x2 = 1; state x3 = 1; state x4 = 1; state x5 = 1; -> x0 : 0.017*(x0 + x1 + x2 + x3 + x4 + x5)"
+		text := "state x0 = 1; state x1 = 1; state x2 = 1; state x3 = 1; state x4 = 1; state x5 = 1; -> x0 : " +
+			"0.017*(x0 + x1 + x2 + x3 + x4 + x5)"
 		for i := range n {
 			text += fmt.Sprintf("; x%d -> : 0.017*x%[1]d", i)
 			for _, to := range []int{(i + 1) % n, (i + 1 + random.IntN(n-1)) % n} {
@@ -235,7 +251,8 @@ func TestRandomConservedTotals(t *testing.T) {
 			}
 		}
 		for leak, want := range map[string]string{"": "[x0 + x1 + x2 + x3 + x4 + x5]", "; x3 -> : 0.001*x3": "[]"} {
-			if got := fmt.Sprint(tbmodels.Must(modelOf(text+leak, nil).Equilibria(t.Context())).Points[0].Stability.Conserved); got != want {
+			if got := fmt.Sprint(tbmodels.Must(modelOf(text+leak,
+				nil).Equilibria(t.Context())).Points[0].Stability.Conserved); got != want {
 				t.Fatalf("%s conserves %s, want %s", text+leak, got, want)
 			}
 		}

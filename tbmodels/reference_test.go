@@ -81,7 +81,8 @@ func TestReferenceAnalyses(t *testing.T) {
 				agrees(t, name, got.State[name], v, 1e-9, 0)
 			}
 			for _, z := range want.Eigenvalues {
-				if !slices.ContainsFunc(got.Stability.Eigenvalues, func(v complex128) bool { return cmplx.Abs(v-complex(z[0], z[1])) < 1e-7 }) {
+				if !slices.ContainsFunc(got.Stability.Eigenvalues,
+					func(v complex128) bool { return cmplx.Abs(v-complex(z[0], z[1])) < 1e-7 }) {
 					t.Errorf("%v is not among the eigenvalues %v", z, got.Stability.Eigenvalues)
 				}
 			}
@@ -91,7 +92,8 @@ func TestReferenceAnalyses(t *testing.T) {
 
 func TestReferenceSimulations(t *testing.T) {
 	eachReference(t, "simulate", 6, func(t *testing.T, c reference.Case, m *tbmodels.Model) {
-		tr := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{RelTol: 1e-9, AbsTol: cmp.Or(c.Atol, 1e-14)}))
+		tr := tbmodels.Must(m.Simulate(t.Context(), &tbmodels.SimulateSettings{RelTol: 1e-9,
+			AbsTol: cmp.Or(c.Atol, 1e-14)}))
 		for name, want := range c.Final {
 			agrees(t, name, tr.States[name][len(tr.T)-1], want, c.Tolerance, 0)
 		}

@@ -69,7 +69,8 @@ func (r *Reproduction) Formulas() (f, v [][]Formula) {
 	return each(infections, row), each(transitions, row)
 }
 
-// Index is the normalised sensitivity of R0 to a parameter p, (p/R0) ∂R0/∂p: the percentage by which R0 changes for one percent more p.
+// Index is the normalised sensitivity of R0 to a parameter p, (p/R0) ∂R0/∂p: the percentage by which R0 changes for one
+// percent more p.
 type Index struct {
 	Parameter string
 	Value     float64

@@ -21,11 +21,14 @@ func TestR0AndItsIndicesAgainstClosedForms(t *testing.T) {
 		"counter":     {closedSIR + "; state C = 0; dC/dt = b*S*I/N", 3, map[string]float64{"b": 1}},
 		"births":      {openSIR, 2.5, map[string]float64{"g": -0.1 / 0.12, "m": -0.02 / 0.12}},
 		"vaccination": {closedSIRS + "; param v = 0.15; S -> R : v*S", 0.75, map[string]float64{"v": -0.75, "w": 0.75}},
-		"leaky":       {strings.Replace(closedSIR, "I/N", "I/n", 1) + "; state V = 0; S -> V : 0.01*S; V => I : 0.5*b*V*I/1000", 1.5, nil}, // everyone ends up vaccinated
-		"capacity":    {closedSIR + "; I -> R : min(0.2*max(I, 0), 5)", 1, map[string]float64{"g": -1. / 3}},
-		"logistic":    {"param K = 100; state S = 50; state I = 1; infected I; -> S : S*(1 - S/K); S => I : 0.02*S*I; I -> : I", 2, map[string]float64{"K": 1}},
+		"leaky": {strings.Replace(closedSIR, "I/N", "I/n", 1) + "; state V = 0; S -> V : 0.01*S; V => I : " +
+			"0.5*b*V*I/1000", 1.5, nil}, // everyone ends up vaccinated
+		"capacity": {closedSIR + "; I -> R : min(0.2*max(I, 0), 5)", 1, map[string]float64{"g": -1. / 3}},
+		"logistic": {"param K = 100; state S = 50; state I = 1; infected I; -> S : S*(1 - S/K); S => I : " +
+			"0.02*S*I; I -> : I", 2, map[string]float64{"K": 1}},
 		"vector and host": {
-			"param a = 2; param r = 0.5; state H = 0.1; state M = 0; infected H, M; => H : a*M*(1 - H); => M : 4*a*H*(1 - M); H -> : r*H; M -> : 2*M",
+			"param a = 2; param r = 0.5; state H = 0.1; state M = 0; infected H, M; => H : a*M*(1 - H); => M : " +
+				"4*a*H*(1 - M); H -> : r*H; M -> : 2*M",
 			4, map[string]float64{"a": 1, "r": -0.5},
 		},
 	} {
@@ -62,7 +65,8 @@ func TestR0GivesItsReasonAndNoNumber(t *testing.T) {
 		_, err := modelOf(text, nil).R0()
 		hasNoAnswer(t, err, because)
 	}
-	tie := modelOf("state S = 9; state A = 1; state B = 1; infected A, B; -> S : 10; S -> : S; S => A : S*A; S => B : S*B; A -> : A; B -> : B", nil)
+	tie := modelOf("state S = 9; state A = 1; state B = 1; infected A, B; -> S : 10; S -> : S; S => A : S*A; S => B "+
+		": S*B; A -> : A; B -> : B", nil)
 	_, err := tbmodels.Must(tie.R0()).Sensitivity()
 	hasNoAnswer(t, err, "tie")
 }

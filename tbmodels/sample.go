@@ -89,8 +89,10 @@ type Bands struct {
 // Bands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none every state,
 // totalled over its strata.
 // Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about 0.2% in rank.
-func (m *Model) Bands(ctx context.Context, ranges []Range, formulas []string, settings *SampleSettings) (*Bands, error) {
-	b, err := uncertainty.SampleBands(ctx, m.system, internalRanges(ranges), formulas, (*uncertainty.Settings)(settings))
+func (m *Model) Bands(ctx context.Context, ranges []Range, formulas []string,
+	settings *SampleSettings) (*Bands, error) {
+	b, err := uncertainty.SampleBands(ctx, m.system, internalRanges(ranges), formulas,
+		(*uncertainty.Settings)(settings))
 	if err != nil {
 		return nil, public(err)
 	}
@@ -106,7 +108,8 @@ type R0Map struct {
 
 // R0Map computes R0 on a grid of up to 250 by 250 values of x and y.
 func (m *Model) R0Map(ctx context.Context, x, y Range, settings *SampleSettings) (*R0Map, error) {
-	r, err := uncertainty.MapR0(ctx, m.system, uncertainty.Range(x), uncertainty.Range(y), (*uncertainty.Settings)(settings))
+	r, err := uncertainty.MapR0(ctx, m.system, uncertainty.Range(x), uncertainty.Range(y),
+		(*uncertainty.Settings)(settings))
 	if err != nil {
 		return nil, public(err)
 	}

@@ -62,7 +62,8 @@ func (s *Stability) RouthHurwitz() []Condition {
 	var conditions []Condition
 	for k, determinant := range hurwitz.Determinants(s.Eigenvalues) {
 		value, _ := determinant.Float64()
-		conditions = append(conditions, Condition{hurwitzFormula(k+1, len(s.Eigenvalues)), value, determinant.Sign() > 0})
+		conditions = append(conditions, Condition{hurwitzFormula(k+1, len(s.Eigenvalues)), value,
+			determinant.Sign() > 0})
 	}
 	return conditions
 }
@@ -81,7 +82,8 @@ func hurwitzFormula(k, degree int) Formula {
 	return f
 }
 
-// Stability linearises the model at an equilibrium. A state that is not an equilibrium, to about four digits, has no answer.
+// Stability linearises the model at an equilibrium. A state that is not an equilibrium, to about four digits, has no
+// answer.
 func (m *Model) Stability(state Values) (*Stability, error) {
 	result, err := equilibria.Judge(m.system, state)
 	if err != nil {

@@ -49,10 +49,12 @@ func (m *Model) Stochastic(ctx context.Context, settings *StochasticSettings) (*
 		return nil, public(err)
 	}
 	return &Ensemble{
-		Model:         m,
-		Runs:          e.Runs,
-		T:             e.T,
-		Paths:         each(e.Paths, func(path [][]float64) map[string][]float64 { return byName(m.system.Def.StateNames, path) }),
+		Model: m,
+		Runs:  e.Runs,
+		T:     e.T,
+		Paths: each(e.Paths, func(path [][]float64) map[string][]float64 {
+			return byName(m.system.Def.StateNames, path)
+		}),
 		Bands:         bandsOf(e.Bands),
 		Deterministic: m.trajectory(e.Deterministic),
 		Notes:         e.Notes,
@@ -69,13 +71,14 @@ type Extinction struct {
 	Runs, Extinct, Outbreaks, Undecided int
 	// Outbreak is the number of further infections that counted as one.
 	Outbreak int
-	// Branching is the same probability in theory, were the uninfected to stay at their initial numbers and time unlimited.
-	// It is 1/R0 for one case in the SIR model, and NaN where the theory does not apply.
+	// Branching is the same probability in theory, were the uninfected to stay at their initial numbers and time
+	// unlimited. It is 1/R0 for one case in the SIR model, and NaN where the theory does not apply.
 	Branching float64
 	Notes     []string
 }
 
-// Extinction estimates the chance of extinction from the initial state by exact stochastic runs; see [Model.Stochastic].
+// Extinction estimates the chance of extinction from the initial state by exact stochastic runs; see
+// [Model.Stochastic].
 func (m *Model) Extinction(ctx context.Context, settings *StochasticSettings) (*Extinction, error) {
 	e, err := chance.DieOut(ctx, m.system, (*chance.Settings)(settings))
 	if err != nil {

@@ -20,7 +20,8 @@ func TestExtinctionInSIRIsOneOverR0(t *testing.T) {
 
 func TestExtinctionWithLatency(t *testing.T) {
 	// A latent case reaches I with chance 1/2, and R0 = 2.5; its line ends with chance 1/2 + 1/2 * 1/R0.
-	m := Must(Parse("seir", "horizon 1000\nstate S = 1e6\nstate E = 1\nstate I = 0\ninfected E, I\nS => E : 5*S*I/1e6\nE -> I : E\nE -> : E\nI -> : I\n"))
+	m := Must(Parse("seir", "horizon 1000\nstate S = 1e6\nstate E = 1\nstate I = 0\ninfected E, I\nS => E : "+
+		"5*S*I/1e6\nE -> I : E\nE -> : E\nI -> : I\n"))
 	run := func(workers int) *Extinction {
 		return Must(m.Extinction(t.Context(), &StochasticSettings{Outbreak: 100, Seed: 2, Workers: workers}))
 	}
@@ -39,7 +40,8 @@ func TestExtinctionWithLatency(t *testing.T) {
 
 func TestRelapseIsNotExtinction(t *testing.T) {
 	m := Must(Parse("relapse", strings.Replace(closedSIR, "beta = 0.5", "beta = 0", 1)+"R -> I : 0.001*R\n"))
-	if got := Must(m.Extinction(t.Context(), &StochasticSettings{Runs: 100})); got.Extinct != 0 || !math.IsNaN(got.Branching) {
+	if got := Must(m.Extinction(t.Context(), &StochasticSettings{Runs: 100})); got.Extinct != 0 ||
+		!math.IsNaN(got.Branching) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -60,7 +62,8 @@ func TestStochasticDecayAtAGrowingRateIsBinomial(t *testing.T) {
 func TestStochasticRefusals(t *testing.T) {
 	ctx, sir := t.Context(), Must(Parse("sir", closedSIR))
 	for want, got := range map[string][]string{
-		"given by an equation":   refusal(Must(Parse("x", "horizon 1\nstate X = 1\ndX/dt = -X\n")).Stochastic(ctx, nil)),
+		"given by an equation": refusal(Must(Parse("x", "horizon 1\nstate X = 1\ndX/dt = -X\n")).Stochastic(ctx,
+			nil)),
 		"I starts at 0.5":        refusal(Must(sir.With(Values{"I": 0.5})).Stochastic(ctx, nil)),
 		"too many events":        refusal(Must(sir.With(Values{"S": 1e9, "I": 1e6})).Stochastic(ctx, nil)),
 		"raise MaxEvents":        refusal(sir.Extinction(ctx, &StochasticSettings{MaxEvents: 10})),

@@ -143,7 +143,11 @@ func (t *typesetter) endemic() *EndemicFormula {
 		Points:    each(from.Points, func(x []float64) Values { return t.System.Named(x) }),
 	}
 	for k, c := range from.Polynomial {
-		e.Polynomial = append(e.Polynomial, Coefficient{Formula: t.formula(c), Value: from.Values[k], Sign: from.Signs[k]})
+		e.Polynomial = append(e.Polynomial, Coefficient{
+			Formula: t.formula(c),
+			Value:   from.Values[k],
+			Sign:    from.Signs[k],
+		})
 	}
 	e.Where = t.where()
 	return e

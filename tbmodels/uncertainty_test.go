@@ -46,7 +46,8 @@ func refusal[T any](_ T, err error) []string {
 
 func TestR0MapOfSIR(t *testing.T) {
 	m := Must(Parse("sir", closedSIR))
-	got := Must(m.R0Map(t.Context(), Range{"beta", 0.01, 1, true}, Between("gamma", 0, 0.4), &SampleSettings{Samples: 5}))
+	got := Must(m.R0Map(t.Context(), Range{"beta", 0.01, 1, true}, Between("gamma", 0, 0.4),
+		&SampleSettings{Samples: 5}))
 	within(t, "middle of a logarithmic side", got.X[2], 0.1, 1e-12)
 	for j, gamma := range got.Y[1:] {
 		for i, beta := range got.X {
@@ -62,12 +63,17 @@ func TestR0MapOfSIR(t *testing.T) {
 func TestBandsOfDecay(t *testing.T) {
 	m := Must(Parse("decay", plainDecay))
 	bands := func(workers int) *Bands {
-		return Must(m.Bands(t.Context(), []Range{Between("k", 0.5, 1.5)}, []string{"X", "log(X/100)"}, &SampleSettings{Samples: 3000, Times: []float64{0, 2}, Workers: workers}))
+		return Must(m.Bands(t.Context(), []Range{Between("k", 0.5, 1.5)}, []string{"X", "log(X/100)"}, &SampleSettings{
+			Samples: 3000,
+			Times:   []float64{0, 2},
+			Workers: workers,
+		}))
 	}
 	got := bands(1)
 	within(t, "mean", got.Bands[0].Mean[1], 50*(math.Exp(-1)-math.Exp(-3)), 1e-3)
 	log := got.Bands[1]
-	for p, quantile := range map[float64][]float64{0.025: log.Low95, 0.25: log.Low50, 0.5: log.Median, 0.75: log.High50, 0.975: log.High95} {
+	for p, quantile := range map[float64][]float64{0.025: log.Low95, 0.25: log.Low50, 0.5: log.Median, 0.75: log.High50,
+		0.975: log.High95} {
 		within(t, "quantile", quantile[1], -3+2*p, 0.004)
 	}
 	if !reflect.DeepEqual(got.Bands, bands(3).Bands) {
@@ -91,7 +97,8 @@ func TestPRCCOverTimeFollowsTheCause(t *testing.T) {
 }
 
 func TestSobolOfIshigamiAsAModel(t *testing.T) {
-	m := Must(Parse("ishigami", "horizon 1\nparam a = 0\nparam b = 0\nparam c = 0\nstate Y = 0\ndY/dt = sin(a)*(1 + 0.1*c^4) + 7*sin(b)^2\n"))
+	m := Must(Parse("ishigami", "horizon 1\nparam a = 0\nparam b = 0\nparam c = 0\nstate Y = 0\ndY/dt = sin(a)*(1 + "+
+		"0.1*c^4) + 7*sin(b)^2\n"))
 	ranges := []Range{Between("a", -math.Pi, math.Pi), Between("b", -math.Pi, math.Pi), Between("c", -math.Pi, math.Pi)}
 	got := Must(m.Sobol(t.Context(), ranges, OutputFinal("Y"), &SampleSettings{Samples: 4000}))
 	for i, e := range slices.Concat(got.First, got.Total) {
@@ -124,16 +131,17 @@ func TestSamplingRefusals(t *testing.T) {
 	m, ctx := Must(Parse("sir", closedSIR)), t.Context()
 	beta := []Range{Between("beta", 0.1, 1)}
 	for want, got := range map[string][]string{
-		`did you mean "beta"`:   refusal(m.PRCC(ctx, []Range{Between("bta", 0, 1)}, OutputR0(), nil)),
-		"must be below":         refusal(m.PRCC(ctx, []Range{Between("beta", 1, 1)}, OutputR0(), nil)),
-		"two ranges":            refusal(m.R0Map(ctx, beta[0], beta[0], nil)),
-		"same in every sample":  refusal(m.Sobol(ctx, beta, OutputFinal("S + I + R"), &SampleSettings{Samples: 40})),
-		"limits this analysis":  refusal(m.PRCCOverTime(ctx, beta, "I", &SampleSettings{Samples: 1e7})),
-		"from 2 to":             refusal(m.Bands(ctx, beta, nil, &SampleSettings{Samples: -1})),
-		"at most the horizon":   refusal(m.Bands(ctx, beta, nil, &SampleSettings{Times: []float64{500}})),
-		"has no function":       refusal(m.Sobol(ctx, beta, Output{}, nil)),
-		"R is 0":                refusal(m.Around(0.1, "R")),
-		"S -> I is negative":    Must(m.PRCC(ctx, []Range{Between("beta", -0.1, 1)}, OutputR0(), &SampleSettings{Samples: 20})).Notes,
+		`did you mean "beta"`:  refusal(m.PRCC(ctx, []Range{Between("bta", 0, 1)}, OutputR0(), nil)),
+		"must be below":        refusal(m.PRCC(ctx, []Range{Between("beta", 1, 1)}, OutputR0(), nil)),
+		"two ranges":           refusal(m.R0Map(ctx, beta[0], beta[0], nil)),
+		"same in every sample": refusal(m.Sobol(ctx, beta, OutputFinal("S + I + R"), &SampleSettings{Samples: 40})),
+		"limits this analysis": refusal(m.PRCCOverTime(ctx, beta, "I", &SampleSettings{Samples: 1e7})),
+		"from 2 to":            refusal(m.Bands(ctx, beta, nil, &SampleSettings{Samples: -1})),
+		"at most the horizon":  refusal(m.Bands(ctx, beta, nil, &SampleSettings{Times: []float64{500}})),
+		"has no function":      refusal(m.Sobol(ctx, beta, Output{}, nil)),
+		"R is 0":               refusal(m.Around(0.1, "R")),
+		"S -> I is negative": Must(m.PRCC(ctx, []Range{Between("beta", -0.1, 1)}, OutputR0(),
+			&SampleSettings{Samples: 20})).Notes,
 		"up to 250 samples":     refusal(m.R0Map(ctx, beta[0], Between("gamma", 1, 2), &SampleSettings{Samples: 1000})),
 		"horizon cannot be giv": refusal(m.Bands(ctx, []Range{Between("horizon", 1, 2)}, nil, nil)),
 	} {
@@ -144,7 +152,8 @@ func TestSamplingRefusals(t *testing.T) {
 	if _, err := m.Bands(cancelled, beta, nil, nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: got %v", err)
 	}
-	if got := Must(Must(Parse("decay", plainDecay)).Around(0.25)); !slices.Equal(got, []Range{Between("k", 0.75, 1.25)}) {
+	if got := Must(Must(Parse("decay", plainDecay)).Around(0.25)); !slices.Equal(got,
+		[]Range{Between("k", 0.75, 1.25)}) {
 		t.Errorf("got %v", got)
 	}
 }

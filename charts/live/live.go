@@ -87,9 +87,11 @@ func newExplorer(m *tbmodels.Model, sliders []Slider, settings *Settings) (*expl
 		case named[s.Name]:
 			return nil, fmt.Errorf("there are two sliders for %q", s.Name)
 		case !(s.Min < s.Max) || math.IsInf(s.Max-s.Min, 0) || s.Log && (s.Min <= 0 || math.IsInf(s.Max/s.Min, 0)):
-			return nil, fmt.Errorf("slider %q runs from %g to %g: Min must be below Max, both finite, and positive with Log", s.Name, s.Min, s.Max)
+			return nil, fmt.Errorf("slider %q runs from %g to %g: Min must be below Max, both finite, and positive "+
+				"with Log", s.Name, s.Min, s.Max)
 		case value < s.Min || value > s.Max:
-			return nil, fmt.Errorf("slider %q runs from %g to %g, which leaves out the model's value %g", s.Name, s.Min, s.Max, value)
+			return nil, fmt.Errorf("slider %q runs from %g to %g, which leaves out the model's value %g", s.Name, s.Min,
+				s.Max, value)
 		}
 		named[s.Name] = true
 	}

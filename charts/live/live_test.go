@@ -41,7 +41,8 @@ func (b *fakeBrowser) update(_ int, view charts.View) {
 func (b *fakeBrowser) finish(views ...charts.View) { b.final = charts.LaTeX(views...) }
 
 // explore runs an explorer whose solves take a second, while the user acts.
-func explore(ctx context.Context, user func(send func(state))) (b *fakeBrowser, cancelled []float64, m *tbmodels.Model, err error) {
+func explore(ctx context.Context,
+	user func(send func(state))) (b *fakeBrowser, cancelled []float64, m *tbmodels.Model, err error) {
 	e := tbmodels.Must(newExplorer(sis, betaSlider, nil))
 	e.draw = func(ctx context.Context, m *tbmodels.Model, emit func(charts.View)) {
 		beta := tbmodels.Must(m.Value("beta"))

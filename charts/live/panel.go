@@ -31,7 +31,8 @@ type panel struct {
 func openPanel(e *explorer) *panel {
 	p := &panel{id: "tblab-live-" + gonbui.UniqueId(), received: make(chan state, 64)}
 	gonbui.UpdateHTML(p.id, p.html(e))
-	// This is never unsubscribed: GoNB's dispatcher keeps its lock if a message arrives for an address without listeners.
+	// This is never unsubscribed: GoNB's dispatcher keeps its lock if a message arrives for an address without
+	// listeners.
 	comms.Subscribe("/"+p.id, func(_, message string) {
 		var s state
 		if json.Unmarshal([]byte(message), &s) == nil {
@@ -46,16 +47,19 @@ func openPanel(e *explorer) *panel {
 
 func (p *panel) html(e *explorer) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, `<div id="%s" class="tblab-live tex2jax_ignore mathjax_ignore"><style>%s</style>`, p.id, panelStyle)
+	fmt.Fprintf(&out, `<div id="%s" class="tblab-live tex2jax_ignore mathjax_ignore"><style>%s</style>`, p.id,
+		panelStyle)
 	meanings := map[string]string{}
 	for _, q := range append(e.model.Parameters(), e.model.States()...) {
 		meanings[q.Name] = q.Description
 	}
 	for _, s := range e.sliders {
 		value, _ := e.model.Value(s.Name) // checked when the explorer was made
-		fmt.Fprintf(&out, `<label><span><b>%s</b> %s</span><input type="range" name="%[1]s" min="0" max="1" step="any" value="%[3]g" `,
+		fmt.Fprintf(&out,
+			`<label><span><b>%s</b> %s</span><input type="range" name="%[1]s" min="0" max="1" step="any" value="%[3]g" `,
 			html.EscapeString(s.Name), html.EscapeString(meanings[s.Name]), s.position(value))
-		fmt.Fprintf(&out, `data-min="%g" data-max="%g" data-log="%t"><output>%.6g</output></label>`, s.Min, s.Max, s.Log, value)
+		fmt.Fprintf(&out, `data-min="%g" data-max="%g" data-log="%t"><output>%.6g</output></label>`, s.Min, s.Max,
+			s.Log, value)
 	}
 	fmt.Fprintf(&out, `<button type="button" class="tblab-done">Done</button><div class="tblab-stage"></div><script>%s</script></div>`, panelScript)
 	return out.String()
@@ -69,8 +73,9 @@ func (p *panel) reconnect() { comms.Start() }
 // update goes through a second, invisible output: replacing the panel's own would take the slider from under the mouse.
 func (p *panel) update(version int, picture charts.View) {
 	content, _ := json.Marshal(charts.HTML(picture)) // a string always encodes
-	gonbui.UpdateHTML(p.id+"-update", fmt.Sprintf(`<span class="tex2jax_ignore mathjax_ignore"><script>document.getElementById("%s")?.show?.(%d,%s)</script></span>`,
-		p.id, version, content))
+	gonbui.UpdateHTML(p.id+"-update",
+		fmt.Sprintf(`<span class="tex2jax_ignore mathjax_ignore"><script>document.getElementById("%s")?.show?.(%d,%s)</script></span>`,
+			p.id, version, content))
 	gonbui.Sync()
 }
 

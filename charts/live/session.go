@@ -113,7 +113,8 @@ func (e *explorer) run(ctx context.Context, front frontEnd) (*tbmodels.Model, er
 				current, started = e.start(ctx, newest, current.model, &latest), newest
 			}
 			if time.Since(heard) > patience {
-				remark = charts.Warning("The sliders were closed, as no browser answered. Run the cell again to get them back.")
+				remark = charts.Warning("The sliders were closed, as no browser answered. Run the cell again to get " +
+					"them back.")
 			} else if min(time.Since(heard), time.Since(retried)) > e.timing.connect/4 {
 				front.reconnect()
 				retried = time.Now()

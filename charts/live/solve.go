@@ -49,7 +49,11 @@ func (e *explorer) solve(ctx context.Context, m *tbmodels.Model, emit func(chart
 	previous := e.previous.Load()
 	show(charts.Note("Solving the control problem…"), previous, true)
 	if previous != nil {
-		nearby, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{Only: e.Only, From: previous, Tolerance: quickTolerance})
+		nearby, err := m.Optimize(ctx, &tbmodels.OptimizeSettings{
+			Only:      e.Only,
+			From:      previous,
+			Tolerance: quickTolerance,
+		})
 		if err == nil {
 			e.previous.Store(nearby)
 			show(charts.Note("%s. Searching for a better optimum…", objective(nearby, path)), nearby, false)

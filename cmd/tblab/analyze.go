@@ -23,7 +23,8 @@ type analysis struct {
 func runAnalyze(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	flags := newModelFlags("analyze").withDate()
 	asJSON := flags.Bool("json", false, "print JSON")
-	model, err := flags.load("tblab analyze FILE [--set NAME=VALUE]... [--scenario NAME] [--at TIME] [--json]", args, stdout)
+	model, err := flags.load("tblab analyze FILE [--set NAME=VALUE]... [--scenario NAME] [--at TIME] [--json]", args,
+		stdout)
 	if err != nil {
 		return err
 	}
@@ -58,13 +59,15 @@ func keepReason(err *error, reason *string) bool {
 func (a *analysis) json() map[string]any {
 	indices, points, notes := map[string]float64{}, []map[string]any{}, appendNew([]string{}, a.model.Notes())
 	out := map[string]any{"r0": nil, "sensitivity": indices}
-	for key, reason := range map[string]string{"reason": a.whyNoR0, "sensitivity_reason": a.whyNoIndices, "equilibria_reason": a.whyNoEquilibrium} {
+	for key, reason := range map[string]string{"reason": a.whyNoR0, "sensitivity_reason": a.whyNoIndices,
+		"equilibria_reason": a.whyNoEquilibrium} {
 		if reason != "" {
 			out[key] = reason
 		}
 	}
 	if a.r0 != nil {
-		out["r0"], out["disease_free"], out["infected"], out["F"], out["V"] = a.r0.Value, a.r0.DiseaseFree, a.model.Infected(), a.r0.F, a.r0.V
+		out["r0"], out["disease_free"], out["infected"], out["F"], out["V"] = a.r0.Value, a.r0.DiseaseFree,
+			a.model.Infected(), a.r0.F, a.r0.V
 		notes = appendNew(notes, a.r0.Notes)
 		var strains []map[string]any
 		for _, strain := range a.r0.Strains() {
@@ -152,7 +155,8 @@ func (a *analysis) printR0(p printer) {
 	}
 	p.heading("R0 = %.6g at %s", a.r0.Value, stateText(a.model, a.r0.DiseaseFree))
 	for _, strain := range a.r0.Strains() {
-		p.line("  the infection that enters %s has R0 = %.6g by itself", strings.Join(strain.Compartments, ", "), strain.R0)
+		p.line("  the infection that enters %s has R0 = %.6g by itself", strings.Join(strain.Compartments, ", "),
+			strain.R0)
 	}
 	for k, matrix := range [][][]float64{a.r0.F, a.r0.V} {
 		p.line("  %c\t%s", "FV"[k], strings.Join(a.model.Infected(), "\t"))

@@ -32,7 +32,9 @@ func runControl(ctx context.Context, args []string, stdout, _ io.Writer) error {
 func controlJSON(s *tbmodels.Solution) map[string]any {
 	var terms, optima []map[string]any
 	for _, term := range s.Objective.Terms {
-		terms = append(terms, map[string]any{"formula": term.Formula.Text, "value": term.Value, "terminal": term.Terminal})
+		terms = append(terms, map[string]any{
+			"formula": term.Formula.Text, "value": term.Value, "terminal": term.Terminal,
+		})
 	}
 	for _, optimum := range s.Optima {
 		optima = append(optima, map[string]any{"objective": optimum.Objective, "starts": optimum.Starts})
@@ -40,7 +42,8 @@ func controlJSON(s *tbmodels.Solution) map[string]any {
 	constraints := []map[string]any{}
 	for _, c := range s.Constraints {
 		constraints = append(constraints, map[string]any{
-			"text": c.Text, "value": c.Value, "multiplier": c.Multiplier, "bound": c.Bound, "time": c.Time, "price": c.Price,
+			"text": c.Text, "value": c.Value, "multiplier": c.Multiplier, "bound": c.Bound, "time": c.Time,
+			"price": c.Price,
 		})
 	}
 

@@ -48,7 +48,9 @@ func runGrade(ctx context.Context, args []string, stdout, stderr io.Writer) erro
 	}
 	if !*setupOnly {
 		if len(names) != 3 {
-			return usageError{errors.New("name the course folder, an assignment and a folder of submissions\nusage: " + synopsis)}
+			return usageError{
+				errors.New("name the course folder, an assignment and a folder of submissions\nusage: " + synopsis),
+			}
 		}
 		if _, err := os.Stat(filepath.Join(names[0], "source")); err != nil {
 			return fmt.Errorf("%s is not a course folder; tblab release makes one", names[0])

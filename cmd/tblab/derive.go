@@ -10,8 +10,8 @@ import (
 )
 
 func runDerive(ctx context.Context, args []string, stdout, _ io.Writer) error {
-	const synopsis = "tblab derive FILE [--vary NAME] [--uncontrolled] " +
-		"[--set NAME=VALUE]... [--at TIME] [--json | --latex]"
+	const synopsis = "tblab derive FILE [--vary NAME] [--uncontrolled] [--set NAME=VALUE]... [--at TIME] [--json | " +
+		"--latex]"
 	var settings tbmodels.DeriveSettings
 	flags := newModelFlags("derive").withDate()
 	flags.StringVar(&settings.Vary, "vary", "", "the parameter or control, by `NAME`, whose threshold is sought")

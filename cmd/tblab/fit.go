@@ -99,8 +99,8 @@ func (f *fitFlags) addFilter(text string) error {
 	}
 	heading, wanted = strings.TrimSpace(heading), strings.TrimSpace(wanted)
 	if other, filtered := f.query.Where[heading]; filtered && other != wanted {
-		return fmt.Errorf("no row can have both %q and %q under %q, and rows are not added up: "+
-			"keep one filter, or sum the rows in the file", other, wanted, heading)
+		return fmt.Errorf("no row can have both %q and %q under %q, and rows are not added up: keep one filter, or "+
+			"sum the rows in the file", other, wanted, heading)
 	}
 	f.query.Where[heading] = wanted
 	return nil

@@ -49,7 +49,8 @@ func TestFitFeedsOtherCommands(t *testing.T) {
 		R0        *float64
 	}
 	decodeLine(t, fitDecay+" --likelihood Poisson --save-params fitted.csv --out fit.csv --json", &fitted)
-	if k := fitted.Estimates["k"]; math.Abs(k.Value-math.Ln2) > 1e-5 || !(k.Low < k.Value && k.Value < k.High) || fitted.R0 != nil || fitted.Series[0].Missing[0] != 2003 {
+	if k := fitted.Estimates["k"]; math.Abs(k.Value-math.Ln2) > 1e-5 || !(k.Low < k.Value && k.Value < k.High) ||
+		fitted.R0 != nil || fitted.Series[0].Missing[0] != 2003 {
 		t.Errorf("got %+v", fitted)
 	}
 	for options, want := range map[string]float64{
@@ -63,7 +64,8 @@ func TestFitFeedsOtherCommands(t *testing.T) {
 			t.Errorf("%s: X ends at %v, want %v", options, x[len(x)-1], want)
 		}
 	}
-	if output, _ := runLine(t, fitDecay); !strings.Contains(output, "0.69315") || !strings.Contains(output, "no value at 1 of its times") {
+	if output, _ := runLine(t, fitDecay); !strings.Contains(output, "0.69315") ||
+		!strings.Contains(output, "no value at 1 of its times") {
 		t.Errorf("got %s", output)
 	}
 }
@@ -106,7 +108,8 @@ func inMonthlyFolder(t *testing.T) {
 	}
 }
 
-const fitLevel = "fit level.model counts.csv --dates day-first --observe cases=c --fit c=0:1000 --starts 1 --no-intervals "
+const fitLevel = "fit level.model counts.csv --dates day-first --observe cases=c --fit c=0:1000 --starts 1 " +
+	"--no-intervals "
 
 func TestFitTimeOptions(t *testing.T) {
 	inMonthlyFolder(t)

@@ -35,7 +35,8 @@ func (f *fitFlags) checkUsage(files []string) error {
 		refuse("needs --posterior", "chains", "ess", "max-evaluations", "save-draws")
 	}
 	if f.observed == nil {
-		refuse("goes with --observe; an observe line in the model says the same by its family, \"over\" and \"published\"",
+		refuse("goes with --observe; an observe line in the model says the same by its family, \"over\" and "+
+			"\"published\"",
 			"likelihood", "period", "use-bounds")
 	}
 	if len(files) == 0 || f.observed != nil && (len(files) != 2 || f.unknowns == nil) {
@@ -69,8 +70,8 @@ func (f *fitFlags) observedSeries(model *tbmodels.Model, paths []string) ([]data
 	columns := model.Observed()
 	switch {
 	case columns == nil && len(paths) > 0:
-		return nil, errors.New("the model does not say what the data measure: add a line for each column, " +
-			"such as: observe cases ~ poisson(k*L) over 1")
+		return nil, errors.New("the model does not say what the data measure: add a line for each column, such as: " +
+			"observe cases ~ poisson(k*L) over 1")
 	case columns != nil && len(paths) == 0:
 		return nil, usageError{fmt.Errorf("name the data files that have %q\nusage: %s", columns, fitSynopsis)}
 	}

@@ -39,8 +39,8 @@ func (f *timeFlag) Set(text string) error {
 	if f.number, ok = readFraction(f.text); ok && !yearAndSlash.MatchString(f.text) {
 		return nil
 	}
-	return errors.New("write a number, a fraction such as 2020+1/4, or a date such as 2024-01-31, 2024-01, " +
-		"2024-Q1 or 2024-W05")
+	return errors.New("write a number, a fraction such as 2020+1/4, or a date such as 2024-01-31, 2024-01, 2024-Q1 " +
+		"or 2024-W05")
 }
 
 var (
@@ -63,8 +63,8 @@ func (f *timeFlag) on(series data.Series) (first, last float64, err error) {
 		return f.number, f.number, nil
 	}
 	if calendar.UnitOfTimes(series.TimeUnit, 0, series.Times) != calendar.Year || !calendar.AreYears(series.Times...) {
-		return 0, 0, fmt.Errorf("%s is a date, but the times of %q are not on the calendar: "+
-			"give a number from %v to %v",
+		return 0, 0, fmt.Errorf("%s is a date, but the times of %q are not on the calendar: give a number from "+
+			"%v to %v",
 			f.text, series.Name, series.Times[0], series.Times[len(series.Times)-1])
 	}
 	position := calendar.ByDays

@@ -57,11 +57,13 @@ func TestAnalyzeJSON(t *testing.T) {
 	}
 	r := jsonOnModel[result](t, sisText, "analyze", "--set", "beta=4/5", "--set", "S=190")
 	endemic := r.Equilibria[1]
-	got := fmt.Sprintf("%.6g %.6g %s %v %.6g %.6g", *r.R0, r.Sensitivity["beta"], endemic.Kind, endemic.Stable, endemic.State["I"], endemic.Eigenvalues)
+	got := fmt.Sprintf("%.6g %.6g %s %v %.6g %.6g", *r.R0, r.Sensitivity["beta"], endemic.Kind, endemic.Stable,
+		endemic.State["I"], endemic.Eigenvalues)
 	if want := "4 1 endemic true 150 [[-0.6 0] [0 0]]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
-	if r = jsonOnModel[result](t, sisText+"-> I : 1", "analyze"); r.R0 != nil || !strings.Contains(r.Reason, "no disease-free equilibrium") {
+	if r = jsonOnModel[result](t, sisText+"-> I : 1", "analyze"); r.R0 != nil ||
+		!strings.Contains(r.Reason, "no disease-free equilibrium") {
 		t.Errorf("with immigration got %+v", r)
 	}
 }
@@ -78,7 +80,8 @@ func TestSimulateAndControlJSON(t *testing.T) {
 		t.Errorf("I is %v at t = %v, want %v at 5", r.States["I"][last], r.T[last], logistic)
 	}
 	r = jsonOnModel[result](t, sisText, "control", "--only", "v", "--set", "u=0.1")
-	if !r.Converged || r.Controls["u"][len(r.T)/2] != 0.1 || r.Controls["v"][0] < 0.1 || len(r.States["S"]) != len(r.T) {
+	if !r.Converged || r.Controls["u"][len(r.T)/2] != 0.1 || r.Controls["v"][0] < 0.1 ||
+		len(r.States["S"]) != len(r.T) {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -103,7 +106,8 @@ func TestReportsAndRefusals(t *testing.T) {
 		{sisText + "I -> R : I", "analyze", 1, `m.model:12:6: "R" is not a declared state`},
 	} {
 		words := strings.Fields(c.line)
-		if status, output := onModel(t, c.text, words[0], words[1:]...); status != c.status || !strings.Contains(output, c.want) {
+		if status, output := onModel(t, c.text, words[0], words[1:]...); status != c.status ||
+			!strings.Contains(output, c.want) {
 			t.Errorf("%s: status %d and\n%s\nwant %d and %q", c.line, status, output, c.status, c.want)
 		}
 	}

@@ -30,36 +30,40 @@ type modelFlags struct {
 func newModelFlags(command string) *modelFlags {
 	f := &modelFlags{FlagSet: flag.NewFlagSet(command, flag.ContinueOnError), values: tbmodels.Values{}}
 	f.Func("set", "`NAME=VALUE`: set a parameter, an initial value, a resting control or horizon (repeatable)", f.set)
-	f.Func("params", "take values from a `TABLE` of names and values (CSV, TSV or xlsx); --set wins over it", func(path string) error {
-		if f.params != "" {
-			return errors.New("give only one table")
-		}
-		f.params = path
-		return nil
-	})
-	f.Func("scenario", "take values from the model's scenario of this `NAME`; --params and --set win over it", func(name string) error {
-		if f.scenario != "" {
-			return errors.New("give only one scenario")
-		}
-		f.scenario = name
-		return nil
-	})
+	f.Func("params", "take values from a `TABLE` of names and values (CSV, TSV or xlsx); --set wins over it",
+		func(path string) error {
+			if f.params != "" {
+				return errors.New("give only one table")
+			}
+			f.params = path
+			return nil
+		})
+	f.Func("scenario", "take values from the model's scenario of this `NAME`; --params and --set win over it",
+		func(name string) error {
+			if f.scenario != "" {
+				return errors.New("give only one scenario")
+			}
+			f.scenario = name
+			return nil
+		})
 	f.StringVar(&f.reading.Sheet, "sheet", "", "the `NAME` of the table's sheet, if several hold data")
 	f.StringVar(&f.reading.Decimal, "decimal", "", "the table's decimal `MARK`, . or , if it is ambiguous")
-	f.StringVar(&f.reading.Encoding, "encoding", "", "the table's code `PAGE`, such as windows-1251, if it is ambiguous")
+	f.StringVar(&f.reading.Encoding, "encoding", "",
+		"the table's code `PAGE`, such as windows-1251, if it is ambiguous")
 	return f
 }
 
 // withDate adds --at, for commands that ask about thresholds and equilibria.
 func (f *modelFlags) withDate() *modelFlags {
-	f.Func("at", "give R0 and equilibria for the rates at this `TIME`, in a model that changes with time", func(text string) error {
-		time, err := readNumber(text)
-		if err != nil {
-			return errors.New("the time must be a number on the model's clock, such as 2015")
-		}
-		f.at = &time
-		return nil
-	})
+	f.Func("at", "give R0 and equilibria for the rates at this `TIME`, in a model that changes with time",
+		func(text string) error {
+			time, err := readNumber(text)
+			if err != nil {
+				return errors.New("the time must be a number on the model's clock, such as 2015")
+			}
+			f.at = &time
+			return nil
+		})
 	return f
 }
 

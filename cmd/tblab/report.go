@@ -18,7 +18,8 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	var outputs []string
 	flags := newModelFlags("report").withDate()
 	flags.Func("out", "`PATH` ending in .html, .tex or .csv (repeatable; default: the model file's name with .html, in this folder)", func(path string) error {
-		if outputs = append(outputs, path); !slices.Contains([]string{".html", ".htm", ".tex", ".csv"}, strings.ToLower(filepath.Ext(path))) {
+		if outputs = append(outputs, path); !slices.Contains([]string{".html", ".htm", ".tex", ".csv"},
+			strings.ToLower(filepath.Ext(path))) {
 			return errors.New("the name must end in .html, .tex or .csv")
 		}
 		return nil
@@ -27,7 +28,8 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	flags.StringVar(&settings.Parameter, "vary", "", "the `PARAMETER` of the bifurcation diagram")
 	flags.Float64Var(&settings.From, "from", 0, "the least `VALUE` of that parameter")
 	flags.Float64Var(&settings.To, "to", 0, "the greatest `VALUE` of that parameter")
-	const synopsis = "tblab report FILE [--out PATH]... [--set NAME=VALUE]... [--only u1,u2] [--vary PARAMETER --from X --to Y]"
+	const synopsis = "tblab report FILE [--out PATH]... [--set NAME=VALUE]... [--only u1,u2] [--vary PARAMETER " +
+		"--from X --to Y]"
 	model, err := flags.load(synopsis, args, stdout)
 	if err != nil {
 		return err

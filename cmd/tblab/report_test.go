@@ -7,7 +7,8 @@ import (
 	"testing"
 )
 
-const reportedModel = "horizon 5\nstate S = 99\nstate I = 1\ninfected I\nparam beta = 1\nS => I : beta*S*I/100\nI -> S : 0.5*I\n"
+const reportedModel = "horizon 5\nstate S = 99\nstate I = 1\ninfected I\nparam beta = 1\nS => I : beta*S*I/100\nI " +
+	"-> S : 0.5*I\n"
 
 func writeReportedModel(t *testing.T, name string) {
 	t.Helper()
@@ -19,7 +20,8 @@ func writeReportedModel(t *testing.T, name string) {
 
 func TestReportWritesEachFormat(t *testing.T) {
 	writeReportedModel(t, "sis.model")
-	for _, args := range [][]string{{"sis.model"}, {"--out", "a.tex", "sis.model", "--out", "a.csv", "--set", "beta=2"}} {
+	for _, args := range [][]string{{"sis.model"}, {"--out", "a.tex", "sis.model", "--out", "a.csv", "--set",
+		"beta=2"}} {
 		if err := runReport(t.Context(), args, io.Discard, io.Discard); err != nil {
 			t.Fatal(err)
 		}
@@ -41,7 +43,8 @@ func TestReportRefusesBadArguments(t *testing.T) {
 		`no control "u"`:        {"sis.tex", "--only", "u"},
 		"name one model file":   {},
 	} {
-		if err := runReport(t.Context(), args, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
+		if err := runReport(t.Context(), args, io.Discard, io.Discard); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%v: got %v, want %q", args, err, want)
 		}
 	}

@@ -68,11 +68,13 @@ func checkNotebooks(notebooks []string, exported bool) error {
 			return err
 		}
 		if !info.Mode().IsRegular() {
-			return fmt.Errorf("%s is not a notebook file; for all notebooks in a folder, give %s", path, filepath.Join(path, "*.ipynb"))
+			return fmt.Errorf("%s is not a notebook file; for all notebooks in a folder, give %s", path,
+				filepath.Join(path, "*.ipynb"))
 		}
 		page := strings.ToLower(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))) + ".html"
 		if other, taken := pages[page]; taken && exported {
-			return fmt.Errorf("%s and %s would both be written to %s; export them to different folders", other, path, page)
+			return fmt.Errorf("%s and %s would both be written to %s; export them to different folders", other, path,
+				page)
 		}
 		pages[page] = path
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
-const leadingOnlyNote = "At this size only the leading eigenvalue is given. It is found by iteration, which does not " +
-	"prove that none lies further right."
+const leadingOnlyNote = "At this size only the leading eigenvalue is given. It is found by iteration, which does " +
+	"not prove that none lies further right."
 
 // isLong reports whether a model has too many compartments to print each one.
 func isLong(m *tbmodels.Model) bool {
@@ -170,8 +170,8 @@ func (a *analysis) summariseR0(p printer) {
 // the trajectory's times or at eleven even ones.
 func (p printer) totalsOverTime(tr *tbmodels.Trajectory, allTimes bool) {
 	m := tr.Model
-	p.line("%d compartments, shown as totals over their strata; --csv and --json have each "+
-		"one, and outputs by stratum.",
+	p.line("%d compartments, shown as totals over their strata; --csv and --json have each one, and outputs by "+
+		"stratum.",
 		len(m.States()))
 	states := stateFamilies(m)
 	outputs := slices.DeleteFunc(m.Outputs(), func(name string) bool { return strings.Contains(name, "[") })

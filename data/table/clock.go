@@ -236,8 +236,8 @@ func (s *selection) readTime(c *clock, o *observation) (err error) {
 	case r.cell(c.part) == "":
 		return s.cellError(r, c.part, errNoTime)
 	case !isPart:
-		return s.cellError(r, c.part, fmt.Errorf("%.60q is not a %s of a year; "+
-			"if the column counts on from the start, name it as the time (Time, or --time)", r.cell(c.part),
+		return s.cellError(r, c.part, fmt.Errorf("%.60q is not a %s of a year; if the column counts on from the "+
+			"start, name it as the time (Time, or --time)", r.cell(c.part),
 			c.partUnit))
 	}
 	var exists bool
@@ -289,8 +289,8 @@ func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, erro
 	dayCount := when > 3000 && (name.isDate || name.unit == calendar.Year) ||
 		c.style.Unit != "" && when > 25_000 && when < 60_000 && key(s.header.cell(c.column)) == name.unit
 	if packedDate.MatchString(cell) || dayCount || c.style.Unit != "" && yearDotPart.MatchString(cell) {
-		err = fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, "+
-			"or count time from the start", cell)
+		err = fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, or count time from "+
+			"the start", cell)
 	}
 	return when, calendar.Span{}, err
 }
@@ -302,6 +302,6 @@ func notATime(cell string, style calendar.Style) error {
 	if style.Order != "" && calendar.IsDate(cell) {
 		return fmt.Errorf("%.60q is not a %s date", cell, style.Order)
 	}
-	return fmt.Errorf("%.60q is not a time that can be read in only one way: "+
-		"write a number, or a date as 2024-01-31, 2024-01, 2024-Q1 or 2024-W05", cell)
+	return fmt.Errorf("%.60q is not a time that can be read in only one way: write a number, or a date as "+
+		"2024-01-31, 2024-01, 2024-Q1 or 2024-W05", cell)
 }

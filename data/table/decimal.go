@@ -114,8 +114,8 @@ func (n *numberReader) readText(cell string) (float64, error) {
 		return asPoint, nil
 	case decimal == 0 && point && comma:
 		if decimal = n.inferDecimal(cell); decimal == 0 {
-			return 0, fmt.Errorf("%q is ambiguous: it is %v with a decimal point and %v with a decimal comma; "+
-				"name the decimal mark (Decimal, or --decimal)", cell, asPoint, asComma)
+			return 0, fmt.Errorf("%q is ambiguous: it is %v with a decimal point and %v with a decimal comma; name "+
+				"the decimal mark (Decimal, or --decimal)", cell, asPoint, asComma)
 		}
 	}
 	switch {

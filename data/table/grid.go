@@ -76,8 +76,8 @@ func (s *selection) readGrid(name string) (string, []observation, error) {
 			return "", nil, err
 		}
 	} else if name != "" {
-		return "", nil, s.table.errorf("the header on %s has no column %q: to read all the %ss as one series, "+
-			"name no column",
+		return "", nil, s.table.errorf("the header on %s has no column %q: to read all the %ss as one series, name "+
+			"no column",
 			s.table.at(s.header), name, s.across[0].part.Unit)
 	}
 	if err := s.table.checkAlignment(s.header, s.rows); err != nil {

@@ -134,8 +134,8 @@ func (s *selection) chooseGroup(name string) (chosen []timeHeading, bounds map[i
 		case len(groups) == 1, len(times) == len(s.across) && !s.namesItsGroups():
 			return s.across, nil, false, nil
 		case len(found) != 1:
-			return nil, nil, false, s.table.errorf("the times on %s come under several headings: "+
-				"name one (Column, or --observe) of %s", s.table.at(s.header), list(groups))
+			return nil, nil, false, s.table.errorf("the times on %s come under several headings: name one (Column, "+
+				"or --observe) of %s", s.table.at(s.header), list(groups))
 		}
 	}
 

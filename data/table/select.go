@@ -159,8 +159,8 @@ func (s *selection) checkUnlabelled(found []row, column int, named []int) error 
 			return r.cell(c) != "" && r.cell(c) != found[0].cell(c)
 		})
 		if adjacent && !another {
-			return s.table.errorf("%s has no %q, so it may or may not belong to %s: fill in every row, "+
-				"and unmerge merged cells",
+			return s.table.errorf("%s has no %q, so it may or may not belong to %s: fill in every row, and unmerge "+
+				"merged cells",
 				s.table.at(r), s.header.cell(column), found[0].cell(column))
 		}
 	}

@@ -182,8 +182,8 @@ func (s *selection) noteReading(observations []observation) {
 		s.note("%q was read as zero at %d of the times", s.table.zero, zeros)
 	}
 	if dashes > 0 {
-		s.note("a dash was read as missing at %d of the times; if this publisher means zero by it, "+
-			"say so (Zero, or --zero -)", dashes)
+		s.note("a dash was read as missing at %d of the times; if this publisher means zero by it, say so (Zero, or "+
+			"--zero -)", dashes)
 	}
 }
 
@@ -195,8 +195,8 @@ func (s *selection) clash(a, b row, how string) error {
 				s.table.at(a), s.table.at(b), how, x, y, s.header.cell(column))
 		}
 	}
-	return s.table.errorf("%s and %s %s but differ: remove one, or choose by a column that tells them apart "+
-		"(Where, or --where)", s.table.at(a), s.table.at(b), how)
+	return s.table.errorf("%s and %s %s but differ: remove one, or choose by a column that tells them apart (Where, "+
+		"or --where)", s.table.at(a), s.table.at(b), how)
 }
 
 func (s *selection) assemble(name string, observations []observation) (data.Series, error) {
@@ -222,8 +222,8 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 		case math.IsNaN(o.value):
 			series.Missing = append(series.Missing, o.time)
 		case o.value == -99 || o.value == -999 || o.value == -9999:
-			return data.Series{}, s.table.errorf("%s has %v, a usual code for a missing value: "+
-				"empty the cell if it is one", s.table.at(o.row), o.value)
+			return data.Series{}, s.table.errorf("%s has %v, a usual code for a missing value: empty the cell if "+
+				"it is one", s.table.at(o.row), o.value)
 		default:
 			series.Times, series.Values = append(series.Times, o.time), append(series.Values, o.value)
 			if bounded {

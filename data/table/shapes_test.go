@@ -55,7 +55,8 @@ func checkLine(t *testing.T, got data.Series, err error, want string) {
 		return
 	}
 	note, isNote := strings.CutPrefix(want, "note: ")
-	if err != nil || isNote && !strings.Contains(strings.Join(got.Notes, "\n"), note) || !isNote && describe(got) != want {
+	if err != nil || isNote && !strings.Contains(strings.Join(got.Notes, "\n"), note) || !isNote &&
+		describe(got) != want {
 		t.Errorf("got %s, notes %q, error %v; want %s", describe(got), got.Notes, err, want)
 	}
 }

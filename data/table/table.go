@@ -121,8 +121,8 @@ func (t *Table) read(raw []byte, settings *Settings) (err error) {
 	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
 		t.rows, err = readWorkbook(raw, settings.Sheet)
 	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("this is an old .xls workbook or one with a password: save it as .xlsx without a password, " +
-			"or as CSV")
+		return errors.New("this is an old .xls workbook or one with a password: save it as .xlsx without a " +
+			"password, or as CSV")
 	case bytes.HasPrefix(raw, []byte("\x1f\x8b")):
 		return errors.New("the file is compressed with gzip: unpack it first")
 	case settings.Sheet != "":
@@ -183,8 +183,8 @@ func (t *Table) checkAlignment(header row, rows []row) error {
 			shifted = shifted || isNumber(r.cells[i]) || i >= len(header.cells) && r.cells[i] != ""
 		}
 		if shifted {
-			return t.errorf("%s has more cells than the %d headings on %s: "+
-				"put quotes around any value that contains %q, or add the missing heading",
+			return t.errorf("%s has more cells than the %d headings on %s: put quotes around any value that "+
+				"contains %q, or add the missing heading",
 				t.at(r), width, t.at(header), string(rune(t.separator)))
 		}
 	}

@@ -31,7 +31,8 @@ func seriesOf(raw string, query Query, settings *Settings) (data.Series, error) 
 func checkClean(t *testing.T, form, raw string, settings *Settings) {
 	t.Helper()
 	got, err := seriesOf(raw, Query{Place: "cote nord"}, settings)
-	if err != nil || !slices.Equal(got.Times, []float64{2000, 2001, 2002}) || !slices.Equal(got.Values, []float64{1200.5, 98, 0}) || got.TimeUnit != "year" {
+	if err != nil || !slices.Equal(got.Times, []float64{2000, 2001, 2002}) ||
+		!slices.Equal(got.Values, []float64{1200.5, 98, 0}) || got.TimeUnit != "year" {
 		t.Errorf("%s: got %+v, %v", form, got, err)
 	}
 }
@@ -45,30 +46,34 @@ func checkError(t *testing.T, input string, err error, want string) {
 
 func TestSavedFormsGiveTheCleanResult(t *testing.T) {
 	replace := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(cleanTable) }
-	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(replace(",", "\t", "\n", "\r\n"))
+	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(replace(",", "\t", "\n",
+		"\r\n"))
 	western, _ := charmap.Windows1252.NewEncoder().String(cleanTable)
 	for form, raw := range map[string]string{
-		"clean":             cleanTable,
-		"byte-order mark":   "\ufeff" + cleanTable,
-		"UTF-16 with tabs":  utf16,
-		"windows-1252":      western,
-		"decimal commas":    replace(",", ";", ".", ","),
-		"thousands points":  replace("1200.5", "1.200,5", ",", ";"),
-		"thousands commas":  replace("1200.5", `"1,200.5"`),
-		"thousands spaces":  replace("1200.5", "1\u202f200,5", ",", ";"),
-		"sep line":          "sep=;\n" + replace(",", ";"),
-		"titles":            "\"TB\" cases, by year\nYear,2024\nDate,2024-03-01\n\n" + cleanTable,
-		"units and total":   replace("cases\n", "cases\n,(year),(people)\n") + "Total,8003,1305.5\nSource: a survey, 2024, page 3, table 1\n",
+		"clean":            cleanTable,
+		"byte-order mark":  "\ufeff" + cleanTable,
+		"UTF-16 with tabs": utf16,
+		"windows-1252":     western,
+		"decimal commas":   replace(",", ";", ".", ","),
+		"thousands points": replace("1200.5", "1.200,5", ",", ";"),
+		"thousands commas": replace("1200.5", `"1,200.5"`),
+		"thousands spaces": replace("1200.5", "1\u202f200,5", ",", ";"),
+		"sep line":         "sep=;\n" + replace(",", ";"),
+		"titles":           "\"TB\" cases, by year\nYear,2024\nDate,2024-03-01\n\n" + cleanTable,
+		"units and total": replace("cases\n", "cases\n,(year),(people)\n") + "Total,8003,1305.5\nSource: a " +
+			"survey, 2024, page 3, table 1\n",
 		"empty rows":        replace("\n", "\n,,\n\n"),
 		"capitals":          strings.ToUpper(cleanTable),
 		"spaces and quotes": replace(",", ` , `, "Côte Nord", ` "Côte Nord" `),
 		"empty margin":      "," + replace("\n", ",\n,"),
 		"two files joined":  cleanTable + cleanTable,
 		"unsorted":          "cases|Year|Entity\n0|2002|Côte Nord\n1.2005e3|2000.0|Côte Nord\n98|2001|Côte Nord\n",
-		"dates":             replace(",2000", ",2000-01-01", ",2001", ",2001-01", ",2002", ",2002-01-01", "year", "date"),
-		"wide":              "Source,A bank,\n\nCountry Name,1999,2000,2001,2002,\nCôte Nord,,1200.5,98,0,\nOther,1,2,3,4,\n",
-		"wide, backwards":   "2002 [YR2002];X2001;2000;name\n0;98;1200,5;Côte Nord\n",
-		"column per place":  "year,Other,Côte Nord\n2000,1,1200.5\n2001,2,98\n2002,3,0\n",
+		"dates": replace(",2000", ",2000-01-01", ",2001", ",2001-01", ",2002", ",2002-01-01", "year",
+			"date"),
+		"wide": "Source,A bank,\n\nCountry Name,1999,2000,2001,2002,\nCôte " +
+			"Nord,,1200.5,98,0,\nOther,1,2,3,4,\n",
+		"wide, backwards":  "2002 [YR2002];X2001;2000;name\n0;98;1200,5;Côte Nord\n",
+		"column per place": "year,Other,Côte Nord\n2000,1,1200.5\n2001,2,98\n2002,3,0\n",
 	} {
 		checkClean(t, form, raw, nil)
 	}
@@ -78,7 +83,8 @@ func TestSavedFormsGiveTheCleanResult(t *testing.T) {
 
 func TestMissingIsNeverZero(t *testing.T) {
 	got, err := seriesOf("t,I\n0,5\n1,\n2,NA\n3,..\n4,-\n5,#N/A\n6\n7,0\n", Query{}, nil)
-	if err != nil || !slices.Equal(got.Times, []float64{0, 7}) || !slices.Equal(got.Values, []float64{5, 0}) || len(got.Missing) != 6 {
+	if err != nil || !slices.Equal(got.Times, []float64{0, 7}) || !slices.Equal(got.Values, []float64{5, 0}) ||
+		len(got.Missing) != 6 {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -97,7 +103,8 @@ func TestNumbers(t *testing.T) {
 	}{
 		{"0;1,234\n1;2,5", "", 1.234}, {"0;1,234\n1;2.5", "", 1234}, {"0;1.234\n1;2,5", "", 1234},
 		{"0;1.234", ",", 1234}, {"0;1.234", ".", 1.234}, {"0;0,123", "", 0.123}, {"0;12,34,567", "", 1234567},
-		{"0;1'234", "", 1234}, {"0;−2", "", -2}, {"0;１２", "", 12}, {"0;2.5×10⁻³", "", 0.0025}, {"0;2,5 x 10^2", "", 250},
+		{"0;1'234", "", 1234}, {"0;−2", "", -2}, {"0;１２", "", 12}, {"0;2.5×10⁻³", "", 0.0025},
+		{"0;2,5 x 10^2", "", 250},
 	} {
 		got, err := seriesOf("t;y\n"+c.rows, Query{}, &Settings{Decimal: c.decimal})
 		if err != nil || got.Values[0] != c.want {
@@ -150,7 +157,8 @@ func TestAmbiguousAndFaultyTablesNameTheCause(t *testing.T) {
 func TestQueryChoosesRowsAndColumns(t *testing.T) {
 	const raw = "Woche (weeks),sex,I,i,I_lo,I_hi\n1,f,4,40,3,6\n1,m,5,50,4,7\n2,F,6,60,,\n"
 	got, err := seriesOf(raw, Query{Column: "I", Time: "woche (weeks)", Where: map[string]string{"Sex": "f"}}, nil)
-	if err != nil || !slices.Equal(got.Values, []float64{4, 6}) || got.High[0] != 6 || !math.IsNaN(got.Low[1]) || got.TimeUnit != "week" {
+	if err != nil || !slices.Equal(got.Values, []float64{4, 6}) || got.High[0] != 6 || !math.IsNaN(got.Low[1]) ||
+		got.TimeUnit != "week" {
 		t.Errorf("got %+v, %v", got, err)
 	}
 	got, err = seriesOf("day,0,7,14\nI,1,2,3\nR,4,5,6\n", Query{Column: "R"}, nil)
@@ -174,7 +182,8 @@ func TestParameters(t *testing.T) {
 		"β,0.25\nmu₁,1/50\nN,1e3\n",
 		"β 0.25\nmu1   0.02\nN 1000\n",
 		"β;mu1;N\n0,25;0,02;1000\n",
-		"Table 2\n\nParameter;Symbol;VALUE;Source\ncontact rate;β;0,25;[1]\ndeath rate;mu1;2×10⁻²;\nInitial values\nsize;N;1.000;assumed\n",
+		"Table 2\n\nParameter;Symbol;VALUE;Source\ncontact rate;β;0,25;[1]\ndeath rate;mu1;2×10⁻²;\nInitial " +
+			"values\nsize;N;1.000;assumed\n",
 	} {
 		if got, err := parametersOf(raw); err != nil || !maps.Equal(got, want) {
 			t.Errorf("%q: got %v, %v", raw, got, err)
@@ -198,7 +207,8 @@ func TestParameters(t *testing.T) {
 func TestLimits(t *testing.T) {
 	var bomb bytes.Buffer
 	archive := zip.NewWriter(&bomb)
-	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", UncompressedSize64: 1 << 40}); err != nil {
+	if _, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml",
+		UncompressedSize64: 1 << 40}); err != nil {
 		t.Fatal(err)
 	}
 	if err := archive.Close(); err != nil {
@@ -230,11 +240,14 @@ const whoFile = "TB_burden_countries_2025-11-27.csv"
 func TestPublishedFiles(t *testing.T) {
 	who := string(sharedFile(t, whoFile))
 	india, err := seriesOf(who, Query{Place: "INDIA"}, nil)
-	if err != nil || len(india.Times) != 25 || india.Times[24] != 2024 || india.Values[24] != 187 || india.Low[24] != 160 || india.High[24] != 218 {
+	if err != nil || len(india.Times) != 25 || india.Times[24] != 2024 || india.Values[24] != 187 ||
+		india.Low[24] != 160 || india.High[24] != 218 {
 		t.Fatalf("India: got %+v, %v", india, err)
 	}
-	for query, want := range map[string]string{"NA": "Namibia", "china hong kong sar": "China, Hong Kong SAR", "Vietnam": "Viet Nam", "CIV": "Côte d'Ivoire"} {
-		if got, err := seriesOf(who, Query{Place: query}, nil); err != nil || key(got.Place) != key(want) || len(got.Times) != 25 {
+	for query, want := range map[string]string{"NA": "Namibia", "china hong kong sar": "China, Hong Kong SAR",
+		"Vietnam": "Viet Nam", "CIV": "Côte d'Ivoire"} {
+		if got, err := seriesOf(who, Query{Place: query}, nil); err != nil || key(got.Place) != key(want) ||
+			len(got.Times) != 25 {
 			t.Errorf("%s: got %+v, %v", query, got, err)
 		}
 	}
@@ -246,7 +259,8 @@ func TestPublishedFiles(t *testing.T) {
 		t.Errorf("Our World in Data: got %+v, %v", owid, err)
 	}
 	bank, err := seriesOf(string(sharedFile(t, "API_SH.TBS.INCD_DS2_en_csv_v2_201.csv")), Query{Place: "India"}, nil)
-	if err != nil || len(bank.Times) != 23 || bank.Times[0] != 2000 || bank.Values[0] != 322 || len(bank.Missing) != 41 {
+	if err != nil || len(bank.Times) != 23 || bank.Times[0] != 2000 || bank.Values[0] != 322 ||
+		len(bank.Missing) != 41 {
 		t.Errorf("World Bank: got %+v, %v", bank, err)
 	}
 }
@@ -272,8 +286,10 @@ func BenchmarkWHOFile(b *testing.B) {
 }
 
 func FuzzTable(f *testing.F) {
-	for _, seed := range []string{cleanTable, "name;value\nb;1/2\n", "x,2000,2001,2002\nOther,1,,\"3\"\n", "t\ty\ty_lo\ty_hi\n2000-01\t1,5\t1\t2\n", "a,b\n1,2\n",
-		"year,month,y\n2000,Jan,1\n,2,3\n", "year,Jan,Feb,Mar\n2000,1,2,3\n", "x,2000,,2001,,2002\n,y,b,y,b,y\nOther,1,2,3,4,5\n",
+	for _, seed := range []string{cleanTable, "name;value\nb;1/2\n", "x,2000,2001,2002\nOther,1,,\"3\"\n",
+		"t\ty\ty_lo\ty_hi\n2000-01\t1,5\t1\t2\n", "a,b\n1,2\n",
+		"year,month,y\n2000,Jan,1\n,2,3\n", "year,Jan,Feb,Mar\n2000,1,2,3\n",
+		"x,2000,,2001,,2002\n,y,b,y,b,y\nOther,1,2,3,4,5\n",
 		",u,,v\nt,y,lo,y,hi\n13/1/20,1,2,3,4\n", "month,2000,2001\n1,2,3\n2,3,4\n"} {
 		f.Add([]byte(seed))
 	}

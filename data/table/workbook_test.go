@@ -39,10 +39,14 @@ func workbook(t testing.TB, sheets map[string][][]any) string {
 	return buffer.String()
 }
 
-var cleanSheet = [][]any{{"TB cases"}, {}, {"Country", "Year", "Cases"}, {"Côte Nord", 2000, 1200.5}, {"Côte Nord", "2001", "98"}, {"Côte Nord", 2002, 0}, {"Côte Nord", 2003}}
+var cleanSheet = [][]any{
+	{"TB cases"}, {}, {"Country", "Year", "Cases"}, {"Côte Nord", 2000, 1200.5}, {"Côte Nord", "2001", "98"},
+	{"Côte Nord", 2002, 0}, {"Côte Nord", 2003},
+}
 
 func TestWorkbook(t *testing.T) {
-	checkClean(t, "with a cover sheet", workbook(t, map[string][][]any{"About": {{"Version", 2}}, "Data": cleanSheet}), nil)
+	checkClean(t, "with a cover sheet", workbook(t, map[string][][]any{"About": {{"Version", 2}}, "Data": cleanSheet}),
+		nil)
 
 	two := workbook(t, map[string][][]any{"Old": {{"year", "n"}, {1, 2}, {3, 4}}, "New": cleanSheet})
 	checkClean(t, "named sheet", two, &Settings{Sheet: "new"})
@@ -52,7 +56,8 @@ func TestWorkbook(t *testing.T) {
 
 func TestWorkbookDatesAreNotDayCounts(t *testing.T) {
 	date := time.Date(2021, time.January, 1, 0, 0, 0, 0, time.UTC)
-	got, err := seriesOf(workbook(t, map[string][][]any{"a": {{"date", "n"}, {date, 1.234}, {date.AddDate(1, 0, 0), 2}}}), Query{}, nil)
+	got, err := seriesOf(workbook(t,
+		map[string][][]any{"a": {{"date", "n"}, {date, 1.234}, {date.AddDate(1, 0, 0), 2}}}), Query{}, nil)
 	if err != nil || !slices.Equal(got.Times, []float64{2021, 2022}) || got.Values[0] != 1.234 {
 		t.Errorf("got %+v, %v", got, err)
 	}
@@ -76,14 +81,16 @@ func TestWorkbookDatesGoByNumberFormat(t *testing.T) {
 	}
 	check := func(style excelize.Style, from1904 bool, first, second int, want ...float64) {
 		t.Helper()
-		got, err := seriesOf(formatted(style, from1904, []any{"time", "n"}, []any{first, 1}, []any{second, 2}), Query{}, nil)
+		got, err := seriesOf(formatted(style, from1904, []any{"time", "n"}, []any{first, 1}, []any{second, 2}), Query{},
+			nil)
 		if err != nil || !slices.Equal(got.Times, want) {
 			t.Errorf("format %d: got %v, %v; want %v", style.NumFmt, got.Times, err, want)
 		}
 	}
 
 	// Day 42005 is 1 January 2015, and the days of a 1904 workbook start 1462 later.
-	for _, code := range []string{"yyyy", "YY", "mmmm", `[$-416]mmmm\ yyyy;@`, `yyyy"年"m"月"`, "[$-F800]dddd", "[$-107041E]bbbb",
+	for _, code := range []string{"yyyy", "YY", "mmmm", `[$-416]mmmm\ yyyy;@`, `yyyy"年"m"月"`, "[$-F800]dddd",
+		"[$-107041E]bbbb",
 		"dd.mm.yyyy hh:mm", `[$-411]ggge"年"`, `"FY"yyyy`} {
 		t.Run(code, func(*testing.T) {
 			check(excelize.Style{CustomNumFmt: &code}, false, 42005, 42186, 2015, 2015.5)
@@ -93,10 +100,12 @@ func TestWorkbookDatesGoByNumberFormat(t *testing.T) {
 	for _, id := range []int{14, 17, 22, 31, 57} {
 		check(excelize.Style{NumFmt: id}, false, 42005, 42186, 2015, 2015.5)
 	}
-	for _, code := range []string{`0 "days"`, `"day "0`, `0\-0`, "[Red]0.0", "0.00E+00", `0 "Mar"`, "General", "# ?/?"} {
+	for _, code := range []string{`0 "days"`, `"day "0`, `0\-0`, "[Red]0.0", "0.00E+00", `0 "Mar"`, "General",
+		"# ?/?"} {
 		t.Run(code, func(*testing.T) { check(excelize.Style{CustomNumFmt: &code}, false, 10, 20, 10, 20) })
 	}
-	_, err := seriesOf(formatted(excelize.Style{NumFmt: 20}, false, []any{"n", "t"}, []any{0.5, 1}), Query{Column: "n"}, nil)
+	_, err := seriesOf(formatted(excelize.Style{NumFmt: 20}, false, []any{"n", "t"}, []any{0.5, 1}), Query{Column: "n"},
+		nil)
 	checkError(t, "a time of day", err, `"12:00" is not a number`)
 }
 
@@ -117,7 +126,8 @@ func TestWorkbookTextFollowsTheDecimalRules(t *testing.T) {
 		{sheet("1.204", "12,5", 2.5), "", []float64{1204, 12.5, 2.5}},
 		{sheet("1,204", 998), "", []float64{1204, 998}},
 	} {
-		if got, err := seriesOf(c.book, Query{}, &Settings{Decimal: c.decimal}); err != nil || !slices.Equal(got.Values, c.want) {
+		if got, err := seriesOf(c.book, Query{}, &Settings{Decimal: c.decimal}); err != nil ||
+			!slices.Equal(got.Values, c.want) {
 			t.Errorf("got %v, %v; want %v", got.Values, err, c.want)
 		}
 	}
@@ -126,7 +136,8 @@ func TestWorkbookTextFollowsTheDecimalRules(t *testing.T) {
 	_, err = seriesOf(sheet(3, true), Query{}, nil)
 	checkError(t, "a truth value", err, `"TRUE" is not a number`)
 
-	file, err := Parse("p", []byte(workbook(t, map[string][][]any{"a": {{"N", "beta"}, {"1.000", 1.125}}})), &Settings{Decimal: ","})
+	file, err := Parse("p", []byte(workbook(t, map[string][][]any{"a": {{"N", "beta"}, {"1.000", 1.125}}})),
+		&Settings{Decimal: ","})
 	must(t, err)
 	if values, err := file.Parameters(); err != nil || values["N"] != 1000 || values["beta"] != 1.125 {
 		t.Errorf("parameters: got %v, %v", values, err)
@@ -170,6 +181,8 @@ func FuzzSheet(f *testing.F) {
 	f.Add(`<row r="1"><c r="A1" t="s"><v>2</v></c><c r="B1" s="1"><v>2.5</v></c></row>`)
 	f.Add(`<row r="2000000000"><c r="XFD1" t="s"><v>-1</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) {
-		checkNoNonsense(t, editSheet(t, book, func(string) string { return "<worksheet><sheetData>" + rows + "</sheetData></worksheet>" }))
+		checkNoNonsense(t, editSheet(t, book, func(string) string {
+			return "<worksheet><sheetData>" + rows + "</sheetData></worksheet>"
+		}))
 	})
 }

@@ -69,7 +69,8 @@ func TestEveryMonthNameHasOneMeaning(t *testing.T) {
 }
 
 func TestWhatIsNoDate(t *testing.T) {
-	for _, text := range []string{"2024", "2024.5", "12,2024", "2019-2021", "2019/20", "2023-02-30", "2024-Q5", "<2024-01", "1/70"} {
+	for _, text := range []string{"2024", "2024.5", "12,2024", "2019-2021", "2019/20", "2023-02-30", "2024-Q5",
+		"<2024-01", "1/70"} {
 		if IsDate(text) {
 			t.Errorf("%q was taken for a date", text)
 		}

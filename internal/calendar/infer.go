@@ -28,8 +28,8 @@ func Infer(texts []string, style Style) (_ Style, notes []string, err error) {
 		}
 	}
 	if areYearRanges(shaped["Yn"]) {
-		return style, nil, fmt.Errorf("%q and the like span two years: write the time at which each begins, "+
-			"such as 2010-04",
+		return style, nil, fmt.Errorf("%q and the like span two years: write the time at which each begins, such as "+
+			"2010-04",
 			shaped["Yn"][0])
 	}
 

@@ -105,7 +105,9 @@ func (d *Definition) takesLosses(state int, balance []expr.Term) bool {
 		matches = matches && places[k] >= 0 && -balance[places[k]].Coefficient/gain.Coefficient > 1-1e-12
 	}
 	if d.Equations[state] == nil { // flows say it themselves
-		matches = slices.ContainsFunc(d.Flows, func(f flat.Flow) bool { return f.To == state && f.From != flat.Outside })
+		matches = slices.ContainsFunc(d.Flows, func(f flat.Flow) bool {
+			return f.To == state && f.From != flat.Outside
+		})
 	}
 	for k, place := range places {
 		if matches && place >= 0 {

@@ -40,7 +40,8 @@ func (s *System) StartState(ctx context.Context) ([]float64, error) {
 	return s.burnIn.state, s.burnIn.err
 }
 
-// Holding returns a copy with other resting controls from the start on. A burn-in is the past, which they do not change.
+// Holding returns a copy with other resting controls from the start on. A burn-in is the past, which they do not
+// change.
 func (s *System) Holding(controls Values) (*System, error) {
 	held, err := s.With(controls)
 	if err == nil && held.burnIn != nil {
@@ -75,22 +76,24 @@ func (s *System) burn(ctx context.Context) ([]float64, error) {
 	}
 	state, err := s.Settle(ctx, problem)
 	if ctx.Err() == nil && s.InfectedTotal(s.Initial) > 0 && (err != nil || s.InfectedTotal(state) == 0) {
-		// The trough after a sharp first wave can be deeper than numbers go. A trickle of cases carries the run over it.
+		// The trough after a sharp first wave can be deeper than numbers go. A trickle of cases carries the run over
+		// it.
 		if near, failure := s.Settle(ctx, s.withTrickle(problem)); failure == nil {
 			problem.Initial = near
 			state, err = s.Settle(ctx, problem)
 		}
 	}
 	if restless, ok := errors.AsType[*Restless](err); ok {
-		return nil, NoAnswer(burnInQuestion, "with t held at %v the burn-in never settles: %s; "+
-			"balance births and deaths at that time, or remove the line and start earlier", s.Start, restless.Cause)
+		return nil, NoAnswer(burnInQuestion, "with t held at %v the burn-in never settles: %s; balance births and "+
+			"deaths at that time, or remove the line and start earlier", s.Start, restless.Cause)
 	}
 	if err != nil {
 		return nil, err
 	}
 	if s.InfectedTotal(s.Initial) > 0 && s.InfectedTotal(state) == 0 {
-		return nil, NoAnswer(burnInQuestion, "with t held at %v the infection dies out in the burn-in, so the run would "+
-			"start disease-free; raise transmission until R0 is above 1 at that time, or remove the line", s.Start)
+		return nil, NoAnswer(burnInQuestion, "with t held at %v the infection dies out in the burn-in, so the run "+
+			"would start disease-free; raise transmission until R0 is above 1 at that time, or remove the line",
+			s.Start)
 	}
 	return state, nil
 }
@@ -120,7 +123,11 @@ func (s *System) Settle(ctx context.Context, problem ode.Problem) ([]float64, er
 	const still, nearlyStill, spans, maxSteps = 1e-9, 1e-3, 24, 100_000
 	const fewStates, manySteps = 50, 30
 	size := s.TypicalSize()
-	settings := ode.Settings{RelTol: 1e-7, AbsTol: s.AbsoluteTolerances(TroughDepth)[:len(s.Initial)], MaxSteps: maxSteps}
+	settings := ode.Settings{
+		RelTol:   1e-7,
+		AbsTol:   s.AbsoluteTolerances(TroughDepth)[:len(s.Initial)],
+		MaxSteps: maxSteps,
+	}
 	problem.Names, problem.End = s.Def.StateNames, 100
 	moving := 0
 	defer progress.Report(ctx, "Burning in", spans, spans)
@@ -148,7 +155,9 @@ func (s *System) Settle(ctx context.Context, problem ode.Problem) ([]float64, er
 		case change <= still:
 			return withoutTraces(state, 1e-14*size), nil
 		case slices.Max(state) > 1e30*size:
-			return nil, &Restless{Cause: s.Def.StateNames[slices.Index(state, slices.Max(state))] + " grows without bound"}
+			return nil, &Restless{
+				Cause: s.Def.StateNames[slices.Index(state, slices.Max(state))] + " grows without bound",
+			}
 		case len(state) <= fewStates && path.Steps > manySteps:
 			settings.Method = ode.Stiff // the fast rates have had their time, and now only hold an explicit method back
 		case change <= nearlyStill:

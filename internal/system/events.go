@@ -41,7 +41,8 @@ func (s *System) scheduleEvents(env *expr.Env) *Mistake {
 		}
 		for _, t := range times {
 			if !(t >= s.Start && t <= end) {
-				return def.mistake(event.At, "change its time, or give the first and last time, as in: horizon 2000 to 2035",
+				return def.mistake(event.At, "change its time, or give the first and last time, as in: horizon 2000 "+
+					"to 2035",
 					"the move at %v lies outside the horizon, which runs from %v to %v", t, s.Start, end)
 			}
 			all = append(all, Occasion{Time: t, Events: []int{k}})
@@ -171,7 +172,8 @@ func (m *Mover) take(event flat.Event, amounts, x []float64) error {
 		held := max(unclaimed[move.From], 0)
 		if amounts[i] > held*(1+1e-12)+trace {
 			return fmt.Errorf("the move %s takes %.6g from %s, which holds only %.6g and would fall below zero; "+
-				"move a share of it, or limit the amount with min", def.FlowName(move), amounts[i], def.EndName(move.From), held)
+				"move a share of it, or limit the amount with min", def.FlowName(move), amounts[i],
+				def.EndName(move.From), held)
 		}
 		amounts[i] = min(amounts[i], held)
 		unclaimed[move.From] -= amounts[i]

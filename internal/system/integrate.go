@@ -97,7 +97,8 @@ func (s *System) TimingNotes(formulas ...*expr.Node) []string {
 	return AddNotes(notes, s.Def.NewTiming(formulas...).Changes(s, s.Initial, s.End).Notes...)
 }
 
-func (s *System) solve(ctx context.Context, p ode.Problem, settings ode.Settings, absTol float64) (*ode.Solution, error) {
+func (s *System) solve(ctx context.Context, p ode.Problem, settings ode.Settings,
+	absTol float64) (*ode.Solution, error) {
 	if absTol != 0 {
 		settings.AbsTol = []float64{absTol}
 		return ode.Solve(ctx, p, &settings)
@@ -119,8 +120,9 @@ func fixedStepNotes(breaks []float64, step, span float64) []string {
 	}
 	for k := 1; k < len(breaks); k++ {
 		if breaks[k]-breaks[k-1] < step && breaks[k]-breaks[k-1] > 1e-12*span {
-			return []string{fmt.Sprintf("Near t = %.6g the rates change faster than the fixed step of %.3g can follow, "+
-				"so the result may miss what happens there. Take a smaller step, or the default method.", breaks[k], step)}
+			return []string{fmt.Sprintf("Near t = %.6g the rates change faster than the fixed step of %.3g can "+
+				"follow, so the result may miss what happens there. Take a smaller step, or the default method.",
+				breaks[k], step)}
 		}
 	}
 	return nil

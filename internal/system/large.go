@@ -30,8 +30,8 @@ func (d *Definition) NeedDense(question string) error {
 	if len(d.States) <= DenseUpTo {
 		return nil
 	}
-	return NoAnswer(question, "the model has %d compartments, and this is limited to %d because its method works "+
-		"on dense matrices; use fewer levels", len(d.States), DenseUpTo)
+	return NoAnswer(question, "the model has %d compartments, and this is limited to %d because its method works on "+
+		"dense matrices; use fewer levels", len(d.States), DenseUpTo)
 }
 
 // SparseJacobian returns the exact Jacobian at a point without writing it out.

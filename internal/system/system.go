@@ -164,10 +164,12 @@ func (s *System) derive() *Mistake {
 	for j, d := range def.Controls {
 		resting, lower, upper := value(d), expr.Eval(d.Lower, env), expr.Eval(d.Upper, env)
 		if !linear.Finite(upper-lower) || lower > upper {
-			return def.mistake(d.At, advice, "the bounds [%v, %v] of %s are not a finite interval", lower, upper, d.Node.Name)
+			return def.mistake(d.At, advice, "the bounds [%v, %v] of %s are not a finite interval", lower, upper,
+				d.Node.Name)
 		}
 		if !(resting >= lower && resting <= upper) {
-			return def.mistake(d.At, advice, "%s = %v is outside its bounds [%v, %v]", d.Node.Name, resting, lower, upper)
+			return def.mistake(d.At, advice, "%s = %v is outside its bounds [%v, %v]", d.Node.Name, resting, lower,
+				upper)
 		}
 		s.Resting[j], s.Lower[j], s.Upper[j] = resting, lower, upper
 	}

@@ -44,7 +44,8 @@ func TestMovesApplyInOrderAndAreReportedAfter(t *testing.T) {
 	for k, time := range times {
 		for i, name := range system.Integrated(s.Def) {
 			modeltest.Near(t, fmt.Sprint(name, " at ", time), chosen.Y[i][k], want[i][k], 1e-10)
-			modeltest.Near(t, fmt.Sprint(name, " between steps at ", time), modeltest.Must(whole.At(time))[i], want[i][k], 1e-10)
+			modeltest.Near(t, fmt.Sprint(name, " between steps at ", time), modeltest.Must(whole.At(time))[i],
+				want[i][k], 1e-10)
 		}
 	}
 	modeltest.Near(t, "the integral of B", modeltest.Must(whole.Integrals(modeltest.Formula(s, "B")))[0], 65, 1e-10)
@@ -107,7 +108,8 @@ func TestReturnFromBelowTheToleranceIsNoted(t *testing.T) {
 	if final := tr.Y[1][len(tr.T)-1]; math.Abs(final-1) > 1e-4 {
 		modeltest.Says(t, tr.Notes, "not reliable")
 	}
-	if tr = modeltest.Must(modeltest.New(t, strings.Replace(model, "200", "20", 1)).Simulate(t.Context(), system.Settings{})); tr.Notes != nil {
+	if tr = modeltest.Must(modeltest.New(t, strings.Replace(model, "200", "20", 1)).Simulate(t.Context(),
+		system.Settings{})); tr.Notes != nil {
 		t.Errorf("a shallow trough has the notes %q", tr.Notes)
 	}
 }

@@ -119,7 +119,8 @@ func (s *timeSearch) findSwitches(part timedPart, from, to float64) {
 		at = from
 	}
 	s.found = append(s.found, at)
-	if op := part.node.Op; s.bothSides && op != expr.Min && op != expr.Max && op != expr.Abs && s.jumps(part, from, to) {
+	if op := part.node.Op; s.bothSides && op != expr.Min && op != expr.Max && op != expr.Abs &&
+		s.jumps(part, from, to) {
 		s.found = append(s.found, from, to)
 	}
 }

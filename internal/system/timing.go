@@ -129,8 +129,8 @@ func (t *Timing) Changes(s *System, state []float64, end float64) Changes {
 	switch step := (end - s.Start) / 1000; {
 	case t.doubt != nil:
 		changes.MaxStep = step
-		changes.Notes = []string{fmt.Sprintf("The times at which %.80s changes quickly depend on a state or a control, "+
-			"so they could not be found in advance. "+advice, t.doubt, step)}
+		changes.Notes = []string{fmt.Sprintf("The times at which %.80s changes quickly depend on a state or a "+
+			"control, so they could not be found in advance. "+advice, t.doubt, step)}
 	case unresolved != nil:
 		changes.MaxStep = step
 		changes.Notes = []string{fmt.Sprintf("Not all the times at which %.80s changes quickly could be found. "+advice,

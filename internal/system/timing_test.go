@@ -59,7 +59,8 @@ func TestPeakAndPlotShowAPulseThatNoEquationHas(t *testing.T) {
 	s := modeltest.New(t, "horizon 500; state X = 1; X -> : 0.001*X; let seen = 7*exp(-((t - 317.3)/0.001)^2)")
 	tr := modeltest.Must(s.Simulate(t.Context(), system.Settings{}))
 	modeltest.Near(t, "the peak", modeltest.Must(tr.Peak(modeltest.Formula(s, "3*exp(-((t - 17)/0.001)^2)"))), 3, 1e-8)
-	modeltest.Near(t, "the highest point drawn", slices.Max(modeltest.Must(tr.Series(modeltest.Formula(s, "seen")))), 7, 0.05)
+	modeltest.Near(t, "the highest point drawn", slices.Max(modeltest.Must(tr.Series(modeltest.Formula(s, "seen")))), 7,
+		0.05)
 }
 
 func TestPulseFollowsItsParameterAndAClock(t *testing.T) {
@@ -82,7 +83,8 @@ func TestTimesThatCannotBeFoundAreReported(t *testing.T) {
 	}
 	modeltest.Says(t, modeltest.New(t, decay+"X*floor(1e5*t)").TimingNotes(), "Not all the times")
 
-	for _, rate := range []string{"X*t/(1 + t)", "1 - exp(-X*(2 + sin(t)))", "(X - exp(-t))^2", "min(X, linear(t, 0: 0, 9: 1))"} {
+	for _, rate := range []string{"X*t/(1 + t)", "1 - exp(-X*(2 + sin(t)))", "(X - exp(-t))^2",
+		"min(X, linear(t, 0: 0, 9: 1))"} {
 		if notes := modeltest.New(t, decay+rate).TimingNotes(); len(notes) > 0 {
 			t.Errorf("%s has the needless notes %q", rate, notes)
 		}

@@ -91,7 +91,8 @@ func (s *System) NewTrajectory(times []float64, path *ode.Solution, schedule con
 	clearlyNegative := -1e-9 * s.TypicalSize()
 	for i, name := range s.Def.StateNames {
 		if k := slices.IndexFunc(tr.Y[i], func(v float64) bool { return v < clearlyNegative }); k >= 0 {
-			note := fmt.Sprintf("%s is negative at t = %.4g and falls as low as %.4g.", name, times[k], slices.Min(tr.Y[i]))
+			note := fmt.Sprintf("%s is negative at t = %.4g and falls as low as %.4g.", name, times[k],
+				slices.Min(tr.Y[i]))
 			tr.Notes = append(tr.Notes, note)
 		}
 	}
@@ -114,8 +115,8 @@ func (tr *Trajectory) noteTrough() {
 		}
 		switch {
 		case total > 1e20*unresolved && lost >= 0:
-			tr.Notes = append(tr.Notes, fmt.Sprintf("Near t = %.4g the infected fall below %.0e, which is too few to "+
-				"follow, so the time of their return near t = %.4g is not reliable.", tr.T[lost], unresolved, t))
+			tr.Notes = append(tr.Notes, fmt.Sprintf("Near t = %.4g the infected fall below %.0e, which is too few "+
+				"to follow, so the time of their return near t = %.4g is not reliable.", tr.T[lost], unresolved, t))
 			return
 		case total > unresolved:
 			present = true
@@ -242,7 +243,8 @@ func (tr *Trajectory) Outputs() (series [][]float64, notes []string) {
 			if !noted[i] {
 				noted[i] = true
 				name := def.Lets[def.Outputs[i]].Node.Name
-				notes = append(notes, fmt.Sprintf("The output %s has no value at t = %.6g, where it comes to %v.", name, tr.T[k], value))
+				notes = append(notes, fmt.Sprintf("The output %s has no value at t = %.6g, where it comes to %v.", name,
+					tr.T[k], value))
 			}
 		}
 		return nil

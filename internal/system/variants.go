@@ -145,7 +145,8 @@ func (s *System) Restart(ctx context.Context, time float64) (*System, error) {
 	var model *flat.Model
 	if def.Start != nil {
 		if time >= s.End {
-			return nil, fmt.Errorf("the model's horizon is %v, so nothing follows %v; set a later horizon first", s.End, time)
+			return nil, fmt.Errorf("the model's horizon is %v, so nothing follows %v; set a later horizon first", s.End,
+				time)
 		}
 		model = def.Rewrite(nil)
 		model.Start = expr.Number(time)

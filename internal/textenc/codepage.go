@@ -20,7 +20,8 @@ type AmbiguousError struct {
 
 // Cause says what is ambiguous, for callers that offer their own remedy.
 func (e *AmbiguousError) Cause() string {
-	return fmt.Sprintf("line %d is not UTF-8, and its code page is ambiguous: it has %q in windows-1252, %q in windows-1250, %q in windows-1251 and %q in windows-1253",
+	return fmt.Sprintf("line %d is not UTF-8, and its code page is ambiguous: it has %q in windows-1252, %q in "+
+		"windows-1250, %q in windows-1251 and %q in windows-1253",
 		e.Line, read(e.word, charmap.Windows1252), read(e.word, charmap.Windows1250),
 		read(e.word, charmap.Windows1251), read(e.word, charmap.Windows1253))
 }
@@ -46,7 +47,8 @@ func findCodePage(raw []byte) (*charmap.Charmap, error) {
 		return page, err
 	}
 	if partlyUTF8(raw) {
-		return nil, fmt.Errorf("line %d is not UTF-8, though other parts of the file are: retype its accented or special characters and save the file as UTF-8",
+		return nil, fmt.Errorf("line %d is not UTF-8, though other parts of the file are: retype its accented or "+
+			"special characters and save the file as UTF-8",
 			lineAt(string(raw), firstInvalid(raw)))
 	}
 	var first [wordKinds]*AmbiguousError
@@ -86,7 +88,8 @@ func declaredCodePage(raw []byte) (*charmap.Charmap, error) {
 		if page := pages[strings.TrimPrefix(strings.TrimPrefix(name, "windows-"), "cp")]; page != nil {
 			return page, nil
 		}
-		return nil, fmt.Errorf("the file is not UTF-8, and the encoding that it names, %q, is none of windows-874 and windows-1250 to windows-1258: save it as UTF-8", name)
+		return nil, fmt.Errorf("the file is not UTF-8, and the encoding that it names, %q, is none of windows-874 "+
+			"and windows-1250 to windows-1258: save it as UTF-8", name)
 	}
 	return nil, nil
 }

@@ -28,7 +28,8 @@ func DecodeAs(raw []byte, codePage encoding.Encoding) (string, error) {
 	// Ctrl-Z ends files that passed through DOS tools.
 	text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x1a")
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", fmt.Errorf("line %d holds a zero byte, so this is not a text file: save it as plain text in UTF-8", lineAt(text, i))
+		return "", fmt.Errorf("line %d holds a zero byte, so this is not a text file: save it as plain text in UTF-8",
+			lineAt(text, i))
 	}
 	return unifyLineEnds(text), nil
 }
@@ -63,7 +64,8 @@ func toUTF8(raw []byte, codePage encoding.Encoding) (string, error) {
 	}
 	text := string(decoded)
 	if i := strings.IndexRune(text, utf8.RuneError); i >= 0 {
-		return "", fmt.Errorf("line %d holds a byte that the encoding given does not have: name the right one, or save the file as UTF-8", lineAt(text, i))
+		return "", fmt.Errorf("line %d holds a byte that the encoding given does not have: name the right one, or "+
+			"save the file as UTF-8", lineAt(text, i))
 	}
 	return text, nil
 }
@@ -88,7 +90,8 @@ func unmarkedUTF16(raw []byte) binary.ByteOrder {
 
 func fromUTF16(raw []byte, order binary.ByteOrder) (string, error) {
 	if len(raw)%2 != 0 {
-		return "", errors.New("the file is UTF-16 but ends in half a character: it was cut short, or text in another encoding was added to it")
+		return "", errors.New("the file is UTF-16 but ends in half a character: it was cut short, or text in " +
+			"another encoding was added to it")
 	}
 	var text strings.Builder
 	text.Grow(len(raw) / 2)

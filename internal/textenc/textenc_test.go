@@ -64,7 +64,8 @@ func TestAmbiguousCodePagesAreRefusedUntilNamed(t *testing.T) {
 		"a\n# วัณโรค":      charmap.Windows874,
 	} {
 		raw := encode(t, page, text)
-		if got, err := Decode(raw); err == nil || !strings.Contains(err.Error(), "line 2 is not UTF-8, and its code page is ambiguous") {
+		if got, err := Decode(raw); err == nil || !strings.Contains(err.Error(), "line 2 is not UTF-8, and its code "+
+			"page is ambiguous") {
 			t.Errorf("%q: got %q, %v", text, got, err)
 		}
 		if got, err := DecodeAs(raw, page); got != text || err != nil {

@@ -76,7 +76,8 @@ func program(t *testing.T, cells []cell) (source string, tried []variant) {
 				check := strings.Replace(call[1], ", "+name+",", ", "+renamed+",", 1)
 				fmt.Fprintf(&calls, "func() error { return %s },\n", check)
 				for seed := 1; v.old == "" && seed <= *otherSeeds; seed++ { // a lecturer may choose any seed
-					fmt.Fprintf(&calls, "func() error { return %s },\n", seedField.ReplaceAllString(check, fmt.Sprint("Seed: ", seed)))
+					fmt.Fprintf(&calls, "func() error { return %s },\n",
+						seedField.ReplaceAllString(check, fmt.Sprint("Seed: ", seed)))
 				}
 			}
 			calls.WriteString(")\n")
@@ -86,7 +87,8 @@ func program(t *testing.T, cells []cell) (source string, tried []variant) {
 			t.Errorf("no slip shows that the check of %s can fail", c.ID)
 		}
 	}
-	return "package main\nimport (\"encoding/json\"; \"os\")\n" + declarations.String() + harness + "func main() {\n" + calls.String() + "}\n", tried
+	return "package main\nimport (\"encoding/json\"; \"os\")\n" + declarations.String() + harness + "func main() {\n" +
+		calls.String() + "}\n", tried
 }
 
 func TestChecksPassSolutionsAndExplainSlips(t *testing.T) {
@@ -128,7 +130,8 @@ func TestChecksPassSolutionsAndExplainSlips(t *testing.T) {
 				}
 				got := []outcome{passes, failsVisible, failsHidden}[min(result.Stage+1, 2)]
 				if got != v.outcome || !strings.Contains(result.Hint, v.hint) {
-					t.Errorf("%s with %q for %q %s, saying %q; want: %s, saying %q", v.task, v.new, v.old, got, result.Hint, v.outcome, v.hint)
+					t.Errorf("%s with %q for %q %s, saying %q; want: %s, saying %q", v.task, v.new, v.old, got,
+						result.Hint, v.outcome, v.hint)
 				}
 			}
 		})

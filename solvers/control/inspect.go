@@ -34,7 +34,12 @@ func (d *descent) brokenAtStart(allowed float64) error {
 	for _, side := range d.sides {
 		i := side.limit
 		if !side.final && !steered[i] && side.excess(first[i]) > allowed {
-			return &LimitError{Limits: []int{i}, Names: []string{d.limitName(i)}, Nearest: first[i : i+1], AtStart: true}
+			return &LimitError{
+				Limits:  []int{i},
+				Names:   []string{d.limitName(i)},
+				Nearest: first[i : i+1],
+				AtStart: true,
+			}
 		}
 	}
 	return nil

@@ -43,7 +43,8 @@ func (q *quadratic) minimise(damping, guess, tolerance float64) bool {
 }
 
 // begin starts from no change, with every slack and dual positive and their products about the guess in all.
-// The smaller the guess, the nearer the iterates keep to the present controls, which matters if the model is not convex.
+// The smaller the guess, the nearer the iterates keep to the present controls, which matters if the model is not
+// convex.
 func (q *quadratic) begin(guess float64) {
 	for k := range q.stages {
 		clear(q.stages[k].point)

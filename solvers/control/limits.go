@@ -31,7 +31,8 @@ type Limiter interface {
 type LimitResult struct {
 	// Value is that of g at Time: the horizon, or when it comes nearest to breaking a limit that always holds.
 	Value, Time float64
-	// Multiplier is the rate at which the minimum falls as the bounds are raised. It is zero if the limit does not bind.
+	// Multiplier is the rate at which the minimum falls as the bounds are raised. It is zero if the limit does not
+	// bind.
 	Multiplier float64
 }
 

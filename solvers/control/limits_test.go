@@ -122,7 +122,8 @@ func TestImpossibleLimitsAreNamed(t *testing.T) {
 }
 
 func TestTheSweepRefusesLimits(t *testing.T) {
-	if _, err := Sweep(t.Context(), brysonDenham(0.2), nil); err == nil || !strings.Contains(err.Error(), "limit wall") {
+	if _, err := Sweep(t.Context(), brysonDenham(0.2), nil); err == nil ||
+		!strings.Contains(err.Error(), "limit wall") {
 		t.Errorf("got %v", err)
 	}
 }

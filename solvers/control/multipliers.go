@@ -24,7 +24,14 @@ func newSurvey(ctx context.Context, p *Problem, line *timeline) *survey {
 		for k, bound := range []float64{limit.Lower, limit.Upper} {
 			if linear.Finite(bound) {
 				sign := float64(2*k - 1)
-				v.sides = append(v.sides, side{limit: i, final: limit.Final, sign: sign, bound: bound, size: 1, stiffness: 1})
+				v.sides = append(v.sides, side{
+					limit:     i,
+					final:     limit.Final,
+					sign:      sign,
+					bound:     bound,
+					size:      1,
+					stiffness: 1,
+				})
 			}
 		}
 	}

@@ -66,8 +66,8 @@ func (d *descent) refine(tolerance float64) error {
 }
 
 func (d *descent) stillChanging(change float64) error {
-	return d.unsettled("with %d grid points the objective (%.6g) still changed by %.1e of its size; "+
-		"the best control may chatter", len(d.knots), d.objective, change)
+	return d.unsettled("with %d grid points the objective (%.6g) still changed by %.1e of its size; the best "+
+		"control may chatter", len(d.knots), d.objective, change)
 }
 
 func (d *descent) unsettled(format string, args ...any) error {

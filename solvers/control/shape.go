@@ -52,8 +52,8 @@ func (d *descent) refineByShape(tolerance float64) error {
 		}
 	}
 	if setbacks > 0 {
-		return d.unsettled("the objective (%.6g) is too steep for its minimum to be located; if a penalty stands for "+
-			"a limit, state the limit itself, and otherwise the best control may chatter", d.objective)
+		return d.unsettled("the objective (%.6g) is too steep for its minimum to be located; if a penalty stands "+
+			"for a limit, state the limit itself, and otherwise the best control may chatter", d.objective)
 	}
 	return d.stillChanging(change)
 }

@@ -119,7 +119,8 @@ func TestRefusals(t *testing.T) {
 		problem := regulator.problem(2, -5, 5, 1)
 		var settings Settings
 		change(&problem, &settings)
-		if r, err := Solve(t.Context(), problem, &settings); r != nil || err == nil || !strings.Contains(err.Error(), want) {
+		if r, err := Solve(t.Context(), problem, &settings); r != nil || err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

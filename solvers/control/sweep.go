@@ -70,8 +70,8 @@ func Sweep(ctx context.Context, problem Problem, settings *SweepSettings) (*Resu
 	}
 
 	recent := d.history[max(len(d.history)-20, 0):]
-	return nil, d.unsettled("the sweep's objective still moves between %.8g and %.8g; "+
-		"lower the relaxation or use the default optimiser", slices.Min(recent), slices.Max(recent))
+	return nil, d.unsettled("the sweep's objective still moves between %.8g and %.8g; lower the relaxation or use "+
+		"the default optimiser", slices.Min(recent), slices.Max(recent))
 }
 
 func (d *descent) sweepResult() (*Result, error) {

@@ -182,8 +182,8 @@ func newSearch(problem Problem, settings *Settings) (*search, error) {
 		return nil, errors.New("a custom likelihood needs predictions and a Score function, and no series")
 	}
 	if observations, unknowns := s.counts(); observations < unknowns {
-		return nil, fmt.Errorf("%d observations cannot determine %d unknowns (parameters and noise levels): "+
-			"fit fewer, or add data", observations, unknowns)
+		return nil, fmt.Errorf("%d observations cannot determine %d unknowns (parameters and noise levels): fit "+
+			"fewer, or add data", observations, unknowns)
 	}
 	return s, nil
 }
@@ -213,14 +213,21 @@ func (s *search) parallel(ctx context.Context, done, tasks int, task func(i int)
 		settings.Progress = func(finished, _ int) { s.Progress(done+finished, s.tasks()) }
 	}
 	run := func(i int, _ []float64) error { return task(i) }
-	_, err := sampling.Sweep(ctx, sampling.Problem{Runs: tasks, NewWorker: func() sampling.Run { return run }}, settings)
+	_, err := sampling.Sweep(ctx, sampling.Problem{
+		Runs:      tasks,
+		NewWorker: func() sampling.Run { return run },
+	}, settings)
 	return err
 }
 
 // multistart returns the end of each successful search, best first.
 func (s *search) multistart(ctx context.Context) ([]point, error) {
 	k := len(s.ranges)
-	design := sampling.LatinHypercube{Ranges: slices.Repeat([]sampling.Range{{High: 1}}, k), Samples: 10 * (s.Starts - 1), Seed: s.Seed}
+	design := sampling.LatinHypercube{
+		Ranges:  slices.Repeat([]sampling.Range{{High: 1}}, k),
+		Samples: 10 * (s.Starts - 1),
+		Seed:    s.Seed,
+	}
 	candidates := make([]point, 1+design.Samples)
 	err := s.parallel(ctx, -1, len(candidates), func(i int) error {
 		z := make([]float64, k)

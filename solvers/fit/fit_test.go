@@ -75,7 +75,10 @@ func TestKnownErrorsGiveTheWeightedMean(t *testing.T) {
 }
 
 func TestPoissonMean(t *testing.T) {
-	got := solve(t, curve(Series{Values: []float64{3, 0, 5, 4}, Likelihood: Poisson}, constant, Parameter{Low: 0, High: 1000}), nil)
+	got := solve(t, curve(Series{
+		Values:     []float64{3, 0, 5, 4},
+		Likelihood: Poisson,
+	}, constant, Parameter{Low: 0, High: 1000}), nil)
 	near(t, "mean", got.X[0], 3, 1e-4)
 	near(t, "deviance", got.Deviance, -2*(12*math.Log(3)-12-math.Log(6*120*24)), 1e-7)
 	for _, end := range []float64{got.Profiles[0].Low, got.Profiles[0].High} {
@@ -102,7 +105,8 @@ func TestIntervalsCoverOverdispersedCounts(t *testing.T) {
 			mean := distuv.Gamma{Alpha: size, Beta: size / decay([]float64{200, 0.1}, float64(i)), Src: source}.Rand()
 			series.Values = append(series.Values, distuv.Poisson{Lambda: mean, Src: source}.Rand())
 		}
-		got := solve(t, curve(series, decay, Parameter{Low: 1, High: 1e4}, Parameter{Low: 0, High: 1}), &Settings{Starts: 2})
+		got := solve(t, curve(series, decay, Parameter{Low: 1, High: 1e4}, Parameter{Low: 0, High: 1}),
+			&Settings{Starts: 2})
 		if p := got.Profiles[1]; p.Low < 0.1 && 0.1 < p.High {
 			covered++
 		}
@@ -129,7 +133,9 @@ func TestOnlyAProductIsIdentified(t *testing.T) {
 }
 
 func TestIntervalSpansSeparateOptima(t *testing.T) {
-	got := solve(t, curve(rising, func(x []float64, t float64) float64 { return 1 + x[0]*x[0]*t }, Parameter{Low: -3, High: 3, Start: 1}), nil)
+	got := solve(t, curve(rising, func(x []float64, t float64) float64 {
+		return 1 + x[0]*x[0]*t
+	}, Parameter{Low: -3, High: 3, Start: 1}), nil)
 	if p := got.Profiles[0]; p.Low > -1.4 || p.High < 1.4 || p.OpenBelow || p.OpenAbove {
 		t.Errorf("both roots of 2 fit, but got %+v", p)
 	}
@@ -148,7 +154,9 @@ func TestSeveralStartsLeaveALocalOptimum(t *testing.T) {
 	for i := range 12 {
 		wave.Values = append(wave.Values, math.Round(100*math.Sin(2.2*float64(i)))/100)
 	}
-	problem := curve(wave, func(x []float64, t float64) float64 { return math.Sin(x[0] * t) }, Parameter{Low: 0, High: 3, Start: 0.4})
+	problem := curve(wave, func(x []float64, t float64) float64 {
+		return math.Sin(x[0] * t)
+	}, Parameter{Low: 0, High: 3, Start: 0.4})
 	if single := solve(t, problem, &Settings{Starts: 1, NoIntervals: true}); math.Abs(single.X[0]-2.2) < 0.1 {
 		t.Fatal("the first guess was meant to be in the wrong valley")
 	}

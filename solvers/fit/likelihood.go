@@ -59,7 +59,8 @@ func (s Series) Check() error {
 		case !(math.Abs(y) < 1e150):
 			return fmt.Errorf("value %d is %v: leave a missing value out", i+1, y)
 		case s.Likelihood != LeastSquares && (y < 0 || y != math.Round(y)):
-			return fmt.Errorf("a %v likelihood is for counts, but value %d is %v: use least squares for rates", s.Likelihood, i+1, y)
+			return fmt.Errorf("a %v likelihood is for counts, but value %d is %v: use least squares for rates",
+				s.Likelihood, i+1, y)
 		case s.StdDev != nil && !(s.StdDev[i] > 0 && s.StdDev[i] < 1e150):
 			return fmt.Errorf("value %d has standard deviation %v, which is not a positive number", i+1, s.StdDev[i])
 		}
@@ -128,7 +129,8 @@ func (s scorer) score(expected, variance []float64) (deviance, noise float64, er
 
 func (s scorer) normal(expected, variance []float64) (deviance, noise float64) {
 	if s.StdDev == nil {
-		noise = max(floats.Distance(expected, s.Values, 2)/math.Sqrt(float64(len(expected))), math.Sqrt(s.leastVariance))
+		noise = max(floats.Distance(expected, s.Values, 2)/math.Sqrt(float64(len(expected))),
+			math.Sqrt(s.leastVariance))
 	}
 	for i, y := range s.Values {
 		if variance[i] = noise * noise; s.StdDev != nil {

@@ -77,10 +77,17 @@ func (s *search) profiles(ctx context.Context, optima []point, threshold float64
 	profiles := make([]Profile, len(s.ranges))
 	for j, r := range s.ranges {
 		below, above := sides[2*j], sides[2*j+1]
-		p := Profile{Low: r.At(min(below.end, best.z[j])), High: r.At(max(above.end, best.z[j])), OpenBelow: below.open, OpenAbove: above.open}
+		p := Profile{
+			Low:       r.At(min(below.end, best.z[j])),
+			High:      r.At(max(above.end, best.z[j])),
+			OpenBelow: below.open,
+			OpenAbove: above.open,
+		}
 		p.LeansOn = slices.Compact(slices.Sorted(slices.Values(slices.Concat(below.pressed, above.pressed))))
 		points := slices.Concat([]point{best}, below.points, above.points)
-		slices.SortStableFunc(points, func(a, b point) int { return cmp.Or(cmp.Compare(a.z[j], b.z[j]), byDeviance(a, b)) })
+		slices.SortStableFunc(points, func(a, b point) int {
+			return cmp.Or(cmp.Compare(a.z[j], b.z[j]), byDeviance(a, b))
+		})
 		for _, q := range slices.CompactFunc(points, func(a, b point) bool { return a.z[j] == b.z[j] }) {
 			p.Values, p.Rise = append(p.Values, r.At(q.z[j])), append(p.Rise, q.deviance-best.deviance)
 		}
@@ -154,7 +161,8 @@ func (s *search) hold(ctx context.Context, j int, target float64, near, far poin
 			}
 		}
 		plain, extended := s.newEvaluation(), s.newEvaluation()
-		if s.evaluate(onLine, extended) == nil && (s.evaluate(start, plain) != nil || extended.deviance < plain.deviance) {
+		if s.evaluate(onLine, extended) == nil && (s.evaluate(start, plain) != nil ||
+			extended.deviance < plain.deviance) {
 			start = onLine
 		}
 	}

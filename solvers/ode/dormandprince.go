@@ -81,7 +81,8 @@ func (d *dormandPrince) report(h, end float64) {
 	}
 	for i, y := range d.y {
 		c := d.writeHermite(i, y, h)
-		c[4] = h * (-12715105075./11282082432*d.f[i] + 87487479700./32700410799*d.k[1][i] - 10690763975./1880347072*d.k[2][i] +
+		c[4] = h * (-12715105075./11282082432*d.f[i] +
+			87487479700./32700410799*d.k[1][i] - 10690763975./1880347072*d.k[2][i] +
 			701980252875./199316789632*d.k[3][i] - 1453857185./822651844*d.k[4][i] + 69997945./29380423*d.fNew[i])
 	}
 	d.reportCurve(end)
@@ -101,7 +102,8 @@ func (d *dormandPrince) unsuited(h float64) bool {
 	const worthChanging, manySteps = 300, 30_000
 	d.steps++
 	remaining := (d.End - d.t) / h
-	if d.steps%8 != 0 && d.stiffSigns == 0 || remaining < worthChanging || d.Linear != nil && remaining < worthFactoring {
+	if d.steps%8 != 0 && d.stiffSigns == 0 || remaining < worthChanging || d.Linear != nil &&
+		remaining < worthFactoring {
 		return false
 	}
 	var rateChange, stateChange float64

@@ -35,7 +35,8 @@ func (r *run) fixed(ctx context.Context) error {
 		r.solution.Evaluations++
 		for i, y := range r.y {
 			if !linear.Finite(r.yNew[i], r.fNew[i]) || math.Abs(r.yNew[i]) > 1e150 {
-				return r.stop(i, "%s blows up or becomes undefined after reaching %.3g; the fixed step %.3g may be too large", r.name(i), y, size)
+				return r.stop(i, "%s blows up or becomes undefined after reaching %.3g; the fixed step %.3g may be "+
+					"too large", r.name(i), y, size)
 			}
 			if c := r.writeHermite(i, y, h); r.Method == Euler {
 				c[2], c[3] = 0, 0 // Euler's solution is a polygon

@@ -124,7 +124,8 @@ func (s *Settings) complete(p *Problem) error {
 	case !linear.Finite(p.End-p.Start) || p.End <= p.Start:
 		return fmt.Errorf("the end time %v does not come after the start time %v", p.End, p.Start)
 	case !slices.Contains([]Method{Auto, Explicit, Stiff, RK4, Euler}, s.Method):
-		return fmt.Errorf("there is no method %q: choose explicit, stiff, rk4 or euler, or none for the automatic choice", s.Method)
+		return fmt.Errorf("there is no method %q: choose explicit, stiff, rk4 or euler, or none for the "+
+			"automatic choice", s.Method)
 	case !(s.RelTol >= 1e-14 && s.RelTol < 1):
 		return fmt.Errorf("the relative tolerance %v is not between 1e-14 and 1", s.RelTol)
 	case len(s.AbsTol) != len(p.Initial):
@@ -138,11 +139,13 @@ func (s *Settings) complete(p *Problem) error {
 	case !slices.IsSorted(s.Breaks) || !linear.Finite(s.Breaks...):
 		return errors.New("the breaks must be finite and ascending")
 	case len(p.Jumps) > 0 && !p.hasValidJumps():
-		return fmt.Errorf("the jumps need a function, and times that ascend strictly from %v to at most %v", p.Start, p.End)
+		return fmt.Errorf("the jumps need a function, and times that ascend strictly from %v to at most %v", p.Start,
+			p.End)
 	case len(s.Times) > 0 && !(slices.IsSorted(s.Times) && s.Times[0] >= p.Start && s.Times[len(s.Times)-1] <= p.End):
 		return fmt.Errorf("the output times must ascend from %v to at most %v", p.Start, p.End)
 	case len(s.Times)*len(p.Initial) > maxStored:
-		return fmt.Errorf("%d output times of %d components pass the limit of %d numbers", len(s.Times), len(p.Initial), maxStored)
+		return fmt.Errorf("%d output times of %d components pass the limit of %d numbers", len(s.Times), len(p.Initial),
+			maxStored)
 	}
 	return nil
 }

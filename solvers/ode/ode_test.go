@@ -99,7 +99,8 @@ func TestAutoReturnsToExplicitSteps(t *testing.T) {
 
 func TestBreaksCatchANarrowPulse(t *testing.T) {
 	p := scalar(func(at, _ float64) float64 { return max(0, 1-1024*math.Abs(at-50)) }, 0, 100)
-	if got := last(solve(t, p, &ode.Settings{Breaks: []float64{50 - 1./1024, 50, 50 + 1./1024}}), 0); math.Abs(got-1./1024) > 1e-12 {
+	if got := last(solve(t, p, &ode.Settings{Breaks: []float64{50 - 1./1024, 50, 50 + 1./1024}}),
+		0); math.Abs(got-1./1024) > 1e-12 {
 		t.Errorf("the area is %v, want 1/1024", got)
 	}
 }
@@ -119,7 +120,8 @@ func TestFailuresSayWhenAndWhere(t *testing.T) {
 		for _, method := range []ode.Method{ode.Auto, ode.Stiff} {
 			s, err := ode.Solve(t.Context(), c.problem, &ode.Settings{Method: method})
 			var stop *ode.Error
-			if s != nil || !errors.As(err, &stop) || math.Abs(stop.Time-c.time) > 0.01*c.time || !strings.Contains(stop.Cause, c.cause) {
+			if s != nil || !errors.As(err, &stop) || math.Abs(stop.Time-c.time) > 0.01*c.time ||
+				!strings.Contains(stop.Cause, c.cause) {
 				t.Errorf("%q: got %v, want %q at t = %v", method, err, c.cause, c.time)
 			}
 		}

@@ -11,7 +11,11 @@ func TestReleasedMemoryLeavesNoTraceInLaterRuns(t *testing.T) {
 		if run%3 == 0 {
 			settings.Times = []float64{0, 0.25, 1}
 		}
-		decay := Problem{Initial: []float64{1}, End: 1, Rates: func(_ float64, y, dydt []float64) { dydt[0] = -y[0] / rate }}
+		decay := Problem{
+			Initial: []float64{1},
+			End:     1,
+			Rates:   func(_ float64, y, dydt []float64) { dydt[0] = -y[0] / rate },
+		}
 		s, err := Solve(t.Context(), decay, settings)
 		if err != nil {
 			t.Fatal(err)
@@ -22,7 +26,8 @@ func TestReleasedMemoryLeavesNoTraceInLaterRuns(t *testing.T) {
 			}
 		}
 		between := s.At(0.4, []float64{0})[0]
-		if chosen := settings.Times != nil; chosen != math.IsNaN(between) || math.Abs(between-math.Exp(-0.4/rate)) > 1e-7 {
+		if chosen := settings.Times != nil; chosen != math.IsNaN(between) ||
+			math.Abs(between-math.Exp(-0.4/rate)) > 1e-7 {
 			t.Errorf("run %d has %v between its times", run, between)
 		}
 		s.Release()

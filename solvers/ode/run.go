@@ -44,7 +44,9 @@ func (r *run) release() {
 func newRun(p Problem, s Settings) *run {
 	n, r := len(p.Initial), spareRuns.Get().(*run)
 	r.Problem, r.Settings, r.t, r.solution = p, s, p.Start, newSolution(n, max(len(s.Times), 1))
-	vectors := [...]*[]float64{&r.y, &r.f, &r.yNew, &r.fNew, &r.stage, &r.failure, &r.k[0], &r.k[1], &r.k[2], &r.k[3], &r.k[4]}
+	vectors := [...]*[]float64{
+		&r.y, &r.f, &r.yNew, &r.fNew, &r.stage, &r.failure, &r.k[0], &r.k[1], &r.k[2], &r.k[3], &r.k[4],
+	}
 	r.memory = zeros(r.memory, n*(len(vectors)+curveTerms))
 	for i, vector := range vectors {
 		*vector = r.memory[i*n : (i+1)*n : (i+1)*n]
@@ -95,7 +97,8 @@ func (r *run) adaptive(ctx context.Context) error {
 			return ctx.Err()
 		}
 		if attempts >= r.MaxSteps {
-			return r.stop(-1, "the limit of %d steps was reached, with steps of %.3g; the rates may jump back and forth, or the horizon is too long", r.MaxSteps, h)
+			return r.stop(-1, "the limit of %d steps was reached, with steps of %.3g; the rates may jump back and "+
+				"forth, or the horizon is too long", r.MaxSteps, h)
 		}
 		if h = min(method.choose(h), largest); h <= 4e-16*math.Abs(r.t) || h < 1e-150 {
 			if _, bySeries := method.(*taylor); !bySeries {
@@ -173,7 +176,8 @@ func (r *run) errorSize() float64 {
 	return sum / float64(len(failure))
 }
 
-// due returns the output times up to end that are still to be filled, and the index of the first. It counts them as filled.
+// due returns the output times up to end that are still to be filled, and the index of the first. It counts them as
+// filled.
 func (r *run) due(end float64) (times []float64, first int) {
 	first = r.written
 	for r.written < len(r.Times) && r.Times[r.written] <= end {
@@ -187,7 +191,8 @@ func (r *run) reportCurve(end float64) {
 	s := r.solution
 	if len(r.Times) == 0 {
 		if len(s.curves)+len(r.curve) > cap(s.curves) && len(s.curves) < maxStored/8 {
-			s.curves = slices.Grow(s.curves, len(s.curves)+32*len(r.curve)) // append alone would copy them far more often
+			// append alone would copy them far more often
+			s.curves = slices.Grow(s.curves, len(s.curves)+32*len(r.curve))
 		}
 		s.T, s.curves = append(s.T, end), append(s.curves, r.curve...)
 		for i, v := range r.yNew {
@@ -208,7 +213,8 @@ func (r *run) reportCurve(end float64) {
 // accept moves to the end of the step just tried.
 func (r *run) accept(end float64) error {
 	if len(r.solution.curves) > maxStored {
-		return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead", maxStored)
+		return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead",
+			maxStored)
 	}
 	r.solution.Steps++
 	r.t = end
@@ -233,7 +239,8 @@ func (r *run) stop(component int, format string, args ...any) error {
 func (r *run) checkRates(rates []float64) error {
 	for i, rate := range rates {
 		if !linear.Finite(rate) {
-			return r.stop(i, "the rate of change of %s is %v near %[1]s = %.6[3]g; look for a division by zero, or a root or logarithm of a negative number",
+			return r.stop(i, "the rate of change of %s is %v near %[1]s = %.6[3]g; look for a division by zero, or "+
+				"a root or logarithm of a negative number",
 				r.name(i), rate, r.y[i])
 		}
 	}
@@ -254,7 +261,8 @@ func (r *run) diagnose() error {
 	if math.Abs(r.y[largest]) > 1e150 {
 		return r.stop(largest, "%s grows without bound (it has reached %.3g)", r.name(largest), r.y[largest])
 	}
-	if pace*(r.t-r.Start) > 1e9 && r.y[fastest]*r.f[fastest] > 0 && math.Abs(r.y[fastest]) > math.Abs(r.Initial[fastest])+r.AbsTol[fastest]/r.RelTol {
+	if pace*(r.t-r.Start) > 1e9 && r.y[fastest]*r.f[fastest] > 0 &&
+		math.Abs(r.y[fastest]) > math.Abs(r.Initial[fastest])+r.AbsTol[fastest]/r.RelTol {
 		return r.stop(fastest, "%s grows without bound (it has reached %.3g)", r.name(fastest), r.y[fastest])
 	}
 	h := 1e-9 * (math.Abs(r.t) + r.End - r.Start)
@@ -265,5 +273,6 @@ func (r *run) diagnose() error {
 	if err := r.checkRates(r.fNew); err != nil {
 		return err
 	}
-	return r.stop(fastest, "%s (at %.6g, changing at %.3g) varies too abruptly for any step to meet the tolerance", r.name(fastest), r.y[fastest], r.f[fastest])
+	return r.stop(fastest, "%s (at %.6g, changing at %.3g) varies too abruptly for any step to meet the tolerance",
+		r.name(fastest), r.y[fastest], r.f[fastest])
 }

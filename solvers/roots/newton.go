@@ -1,6 +1,8 @@
-// Package roots solves systems of nonlinear equations, searches for all their roots, and follows roots as a parameter changes.
+// Package roots solves systems of nonlinear equations, searches for all their roots, and follows roots as a parameter
+// changes.
 //
-// Unknowns and residuals should be scaled so that a change of 1 is large and 1e-12 is negligible; logarithms serve well.
+// Unknowns and residuals should be scaled so that a change of 1 is large and 1e-12 is negligible; logarithms serve
+// well.
 package roots
 
 import (
@@ -43,7 +45,8 @@ func newSolver(system System, n int) *solver {
 	m := system.Equations
 	return &solver{
 		System: system, n: n, lu: linear.Real(n), step: make([]float64, n), next: make([]float64, n),
-		f: make([]float64, m), nextF: make([]float64, m), jacobian: make([]float64, m*n), nextJacobian: make([]float64, m*n),
+		f: make([]float64, m), nextF: make([]float64, m), jacobian: make([]float64, m*n),
+		nextJacobian: make([]float64, m*n),
 	}
 }
 

@@ -36,7 +36,10 @@ func TestSearchRecognisesAFamily(t *testing.T) {
 }
 
 func TestNewtonAdmitsThatThereIsNoRoot(t *testing.T) {
-	none := roots.System{Equations: 1, Evaluate: func(x, f, jacobian []float64) { f[0], jacobian[0] = x[0]*x[0]+1e-9, 2*x[0] }}
+	none := roots.System{
+		Equations: 1,
+		Evaluate:  func(x, f, jacobian []float64) { f[0], jacobian[0] = x[0]*x[0]+1e-9, 2*x[0] },
+	}
 	if x, ok := roots.Newton(none, []float64{1}); ok {
 		t.Errorf("found the root %v", x)
 	}

@@ -67,7 +67,8 @@ func Trace(ctx context.Context, system System, start []float64, tooFar func(a, b
 		for _, tangent := range back.Tangents {
 			floats.Scale(-1, tangent)
 		}
-		c.Points, c.Tangents, c.First = append(back.Points, c.Points[1:]...), append(back.Tangents, c.Tangents[1:]...), back.Last
+		c.Points, c.Tangents, c.First = append(back.Points, c.Points[1:]...), append(back.Tangents, c.Tangents[1:]...),
+			back.Last
 	}
 	c.insertFolds()
 	return c, nil
@@ -99,7 +100,8 @@ func (c *Curve) insertFolds() {
 		}
 		fold := c.Locate(k, func(x []float64) bool { return c.tracer.tangent(x, before)[last] > 0 })
 		k++
-		c.Points, c.Tangents = slices.Insert(c.Points, k, fold), slices.Insert(c.Tangents, k, c.tracer.tangent(fold, before))
+		c.Points, c.Tangents = slices.Insert(c.Points, k, fold),
+			slices.Insert(c.Tangents, k, c.tracer.tangent(fold, before))
 		c.Folds = append(c.Folds, k)
 	}
 }
@@ -160,7 +162,8 @@ func (t *tracer) follow(ctx context.Context, x, tangent []float64) (*Curve, erro
 			guess[last], normal[last] = limit, 1
 		}
 		next, ok := t.correct(guess, normal)
-		if !ok || math.Abs(next[last]-0.5) > 0.5+1e-14 || floats.Distance(next, guess, 2) > 0.2*step || t.tooFar != nil && t.tooFar(x, next) {
+		if !ok || math.Abs(next[last]-0.5) > 0.5+1e-14 || floats.Distance(next, guess, 2) > 0.2*step ||
+			t.tooFar != nil && t.tooFar(x, next) {
 			step /= 2
 			continue
 		}
@@ -169,8 +172,10 @@ func (t *tracer) follow(ctx context.Context, x, tangent []float64) (*Curve, erro
 			step /= 2
 			continue
 		}
-		if start := c.Points[0]; len(c.Points) > 10 && floats.Distance(x, start, 2)+floats.Distance(start, next, 2) < 1.01*floats.Distance(x, next, 2) {
-			c.Points, c.Tangents, c.Last = append(c.Points, start), append(c.Tangents, slices.Clone(c.Tangents[0])), Closed
+		if start := c.Points[0]; len(c.Points) > 10 &&
+			floats.Distance(x, start, 2)+floats.Distance(start, next, 2) < 1.01*floats.Distance(x, next, 2) {
+			c.Points, c.Tangents, c.Last = append(c.Points, start), append(c.Tangents, slices.Clone(c.Tangents[0])),
+				Closed
 			break
 		}
 		c.Points, c.Tangents = append(c.Points, next), append(c.Tangents, nextTangent)

@@ -37,7 +37,8 @@ func TestSweepCollectsInOrderAndCountsFailures(t *testing.T) {
 				}
 			},
 		}, &Settings{Workers: workers, Progress: func(d, _ int) { done = d }})
-		if err != nil || tally.Failed != 102 || len(seen) != 4901 || !slices.IsSorted(seen) || done != 5003 || tally.Failures[2].Run != 100 {
+		if err != nil || tally.Failed != 102 || len(seen) != 4901 || !slices.IsSorted(seen) || done != 5003 ||
+			tally.Failures[2].Run != 100 {
 			t.Errorf("%d workers: %d collected, progress %d, %+v, %v", workers, len(seen), done, tally, err)
 		}
 	}
@@ -60,7 +61,8 @@ func TestSweepStops(t *testing.T) {
 	if _, err := Sweep(t.Context(), Problem{Runs: 9, NewWorker: failing}, nil); !errors.Is(err, cause) {
 		t.Errorf("all failed: got %v", err)
 	}
-	if tally, err := Sweep(t.Context(), Problem{Runs: MaxRuns + 1, NewWorker: failing}, nil); err == nil || tally.Runs != 0 {
+	if tally, err := Sweep(t.Context(), Problem{Runs: MaxRuns + 1, NewWorker: failing}, nil); err == nil ||
+		tally.Runs != 0 {
 		t.Errorf("past the limit: got %v", err)
 	}
 }
@@ -88,14 +90,19 @@ func TestPanicFailsOnlyItsRun(t *testing.T) {
 		}
 	}
 	tally, err := Sweep(t.Context(), Problem{Runs: 100, Outputs: 1, NewWorker: worker}, nil)
-	if err != nil || tally.Failed != 10 || !strings.Contains(tally.Failures[0].Err.Error(), "panic at sampling_test.go:") {
+	if err != nil || tally.Failed != 10 ||
+		!strings.Contains(tally.Failures[0].Err.Error(), "panic at sampling_test.go:") {
 		t.Errorf("got %+v and %v", tally, err)
 	}
 }
 
 func TestLatinHypercubeFillsEverySliceIndependently(t *testing.T) {
 	for _, n := range []int{1, 2, 17, 1000, 4096} {
-		design := LatinHypercube{Ranges: []Range{{Low: -1, High: 3}, {Low: 1e-3, High: 10, Log: true}}, Samples: n, Seed: 4}
+		design := LatinHypercube{
+			Ranges:  []Range{{Low: -1, High: 3}, {Low: 1e-3, High: 10, Log: true}},
+			Samples: n,
+			Seed:    4,
+		}
 		var taken [2][]float64
 		x := make([]float64, 2)
 		for i := range n {
@@ -194,7 +201,11 @@ func ishigami(x []float64) (float64, error) {
 }
 
 func ishigamiDesign(samples int, seed uint64) LatinHypercube {
-	return LatinHypercube{Ranges: slices.Repeat([]Range{{Low: -math.Pi, High: math.Pi}}, 3), Samples: samples, Seed: seed}
+	return LatinHypercube{
+		Ranges:  slices.Repeat([]Range{{Low: -math.Pi, High: math.Pi}}, 3),
+		Samples: samples,
+		Seed:    seed,
+	}
 }
 
 // ishigamiIndices are the exact first-order and then total indices.
@@ -214,7 +225,8 @@ func TestSobolOnIshigami(t *testing.T) {
 			t.Errorf("index %d: got %+v, want %v", i, got, want)
 		}
 	}
-	if five, _ := Sobol(t.Context(), ishigami, ishigamiDesign(100_000, 1), &Settings{Workers: 5}); !reflect.DeepEqual(one, five) {
+	if five, _ := Sobol(t.Context(), ishigami, ishigamiDesign(100_000, 1),
+		&Settings{Workers: 5}); !reflect.DeepEqual(one, five) {
 		t.Error("the result depends on the number of workers")
 	}
 }
@@ -239,7 +251,11 @@ func TestSobolIntervalsCover(t *testing.T) {
 }
 
 func BenchmarkSweepOverhead(b *testing.B) {
-	problem := Problem{Runs: min(b.N, MaxRuns), Outputs: 6, NewWorker: stateless(func(int, []float64) error { return nil })}
+	problem := Problem{
+		Runs:      min(b.N, MaxRuns),
+		Outputs:   6,
+		NewWorker: stateless(func(int, []float64) error { return nil }),
+	}
 	if _, err := Sweep(b.Context(), problem, nil); err != nil {
 		b.Fatal(err)
 	}

@@ -27,7 +27,8 @@ const MinSobolSamples = 32
 // for each sample of the design, with Saltelli's estimator of 2010 for the
 // first-order index and Jansen's for the total. Intervals come from the delta
 // method, so nothing is stored. f is called from several goroutines at once.
-func Sobol(ctx context.Context, f func(x []float64) (float64, error), design LatinHypercube, settings *Settings) (*SobolIndices, error) {
+func Sobol(ctx context.Context, f func(x []float64) (float64, error), design LatinHypercube,
+	settings *Settings) (*SobolIndices, error) {
 	k := len(design.Ranges)
 	if k == 0 || f == nil {
 		return nil, errors.New("variance-based indices need a function and at least one input")
@@ -38,7 +39,8 @@ func Sobol(ctx context.Context, f func(x []float64) (float64, error), design Lat
 		}
 	}
 	if design.Samples < MinSobolSamples || design.Samples > MaxRuns/(k+2) {
-		return nil, fmt.Errorf("the number of samples for %d inputs must be from %d to %d, not %d", k, MinSobolSamples, MaxRuns/(k+2), design.Samples)
+		return nil, fmt.Errorf("the number of samples for %d inputs must be from %d to %d, not %d", k, MinSobolSamples,
+			MaxRuns/(k+2), design.Samples)
 	}
 	design.Ranges = slices.Concat(design.Ranges, design.Ranges)
 	sums := make([]sobolMoments, k)
@@ -59,7 +61,8 @@ func Sobol(ctx context.Context, f func(x []float64) (float64, error), design Lat
 		return nil, err
 	}
 	if tally.Runs-tally.Failed < MinSobolSamples {
-		return nil, fmt.Errorf("%d of %d samples failed, which leaves too few; the first because: %w", tally.Failed, tally.Runs, tally.Failures[0].Err)
+		return nil, fmt.Errorf("%d of %d samples failed, which leaves too few; the first because: %w", tally.Failed,
+			tally.Runs, tally.Failures[0].Err)
 	}
 	result := &SobolIndices{Mean: origin + sums[0].mean[level], Variance: sums[0].variance(), Tally: tally}
 	if !linear.Finite(result.Variance, sums[0].products[square][square]) {
@@ -114,7 +117,13 @@ type sobolMoments struct {
 
 func (m *sobolMoments) add(a, b, mixed float64) {
 	d := mixed - a
-	deviation := [terms]float64{product: b * d, change: d, halfSquaredChange: d * d / 2, level: (a + b) / 2, square: (a*a + b*b) / 2}
+	deviation := [terms]float64{
+		product:           b * d,
+		change:            d,
+		halfSquaredChange: d * d / 2,
+		level:             (a + b) / 2,
+		square:            (a*a + b*b) / 2,
+	}
 	m.count++
 	for i := range deviation {
 		deviation[i] -= m.mean[i]

@@ -15,7 +15,8 @@ func checkMoments(t *testing.T, name string, problem Problem, mean, variance flo
 	counts := make([]float64, runs)
 	for i := range counts {
 		record := func(_ int, x []float64) { counts[i] = x[0] }
-		if _, err := Simulate(t.Context(), problem, &Settings{Seed: 1, Run: i, Times: []float64{problem.Horizon}, Record: record}); err != nil {
+		if _, err := Simulate(t.Context(), problem, &Settings{Seed: 1, Run: i, Times: []float64{problem.Horizon},
+			Record: record}); err != nil {
 			t.Fatal(name, err)
 		}
 	}
@@ -52,7 +53,12 @@ func TestArrivalsAtAChangingRateArePoisson(t *testing.T) {
 
 func TestFaultyRates(t *testing.T) {
 	constant := func(rate float64, jump Jump) Problem {
-		return Problem{Initial: []float64{3}, Jumps: []Jump{jump}, Horizon: 1e6, Rates: func(_ float64, _, rates []float64) { rates[0] = rate }}
+		return Problem{
+			Initial: []float64{3},
+			Jumps:   []Jump{jump},
+			Horizon: 1e6,
+			Rates:   func(_ float64, _, rates []float64) { rates[0] = rate },
+		}
 	}
 	for _, rate := range []float64{-1, math.NaN(), math.Inf(1), 1} {
 		_, err := Simulate(t.Context(), constant(rate, Jump{0, Outside}), nil)
@@ -60,7 +66,8 @@ func TestFaultyRates(t *testing.T) {
 			t.Errorf("rate %v: got %v", rate, err)
 		}
 	}
-	if _, err := Simulate(t.Context(), constant(1, Jump{Outside, 0}), &Settings{MaxJumps: 100}); !errors.Is(err, ErrTooManyJumps) {
+	if _, err := Simulate(t.Context(), constant(1, Jump{Outside, 0}), &Settings{MaxJumps: 100}); !errors.Is(err,
+		ErrTooManyJumps) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -8,7 +8,8 @@ import (
 )
 
 func overlap(a, b Box) bool {
-	return math.Abs(a.Center.X-b.Center.X) < (a.Width+b.Width)/2 && math.Abs(a.Center.Y-b.Center.Y) < (a.Height+b.Height)/2
+	return math.Abs(a.Center.X-b.Center.X) < (a.Width+b.Width)/2 &&
+		math.Abs(a.Center.Y-b.Center.Y) < (a.Height+b.Height)/2
 }
 
 // randomModel is a chain with an inflow, an outflow from each node, and two more transfers.
@@ -39,13 +40,15 @@ func TestNothingOverlaps(t *testing.T) {
 		boxes := nodes
 		for _, a := range arrows {
 			boxes = append(boxes, a.Label)
-			if a.From != Outside && !nodes[a.From].contains(a.Path[0], 12) || a.To != Outside && !nodes[a.To].contains(a.Path[len(a.Path)-1], 12) {
+			if a.From != Outside && !nodes[a.From].contains(a.Path[0], 12) || a.To != Outside &&
+				!nodes[a.To].contains(a.Path[len(a.Path)-1], 12) {
 				t.Errorf("seed %d: the arrow %d -> %d does not reach its ends", seed, a.From, a.To)
 			}
 			for _, p := range a.Path {
 				for i, node := range nodes {
 					if node.contains(p, 0) || !frame.contains(p, 0) {
-						t.Fatalf("seed %d: the arrow %d -> %d runs through node %d or off the page", seed, a.From, a.To, i)
+						t.Fatalf("seed %d: the arrow %d -> %d runs through node %d or off the page", seed, a.From, a.To,
+							i)
 					}
 				}
 			}

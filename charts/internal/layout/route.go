@@ -29,7 +29,8 @@ func newCanvas(area Box) *canvas {
 func (c *canvas) cover(b Box, visit func(square int)) {
 	corner := b.Center.plus(c.origin, -1)
 	for row := max(0, int((corner.Y-b.Height/2)/pixel)); row <= min(c.rows-1, int((corner.Y+b.Height/2)/pixel)); row++ {
-		for column := max(0, int((corner.X-b.Width/2)/pixel)); column <= min(c.columns-1, int((corner.X+b.Width/2)/pixel)); column++ {
+		for column := max(0, int((corner.X-b.Width/2)/pixel)); column <= min(c.columns-1,
+			int((corner.X+b.Width/2)/pixel)); column++ {
 			visit(row*c.columns + column)
 		}
 	}
@@ -62,7 +63,9 @@ func route(nodes []Box, arrows []Arrow) {
 			for i := range arrows {
 				if a := &arrows[i]; a.inner() == inner {
 					c.stamp(*a, -1)
-					*a = c.best(*a, nodes, slices.ContainsFunc(arrows, func(b Arrow) bool { return b.From == a.To && b.To == a.From }))
+					*a = c.best(*a, nodes, slices.ContainsFunc(arrows, func(b Arrow) bool {
+						return b.From == a.To && b.To == a.From
+					}))
 					c.stamp(*a, 1)
 				}
 			}
@@ -169,9 +172,13 @@ func stubs(node, label Box, inflow bool) []course {
 		}
 		labels := []Box{label.beside(tip, direction)}
 		if direction.X != 0 && direction.Y != 0 {
-			labels = []Box{label.beside(tip, Point{0, math.Copysign(1, direction.Y)}), label.beside(tip, Point{math.Copysign(1, direction.X), 0})}
+			labels = []Box{
+				label.beside(tip, Point{0, math.Copysign(1, direction.Y)}),
+				label.beside(tip, Point{math.Copysign(1, direction.X), 0}),
+			}
 		}
-		labels = append(labels, label.beside(middle, Point{direction.Y, -direction.X}), label.beside(middle, Point{-direction.Y, direction.X}))
+		labels = append(labels, label.beside(middle, Point{direction.Y, -direction.X}),
+			label.beside(middle, Point{-direction.Y, direction.X}))
 		courses = append(courses, course{path, labels, 2 * float64(rank)})
 	}
 	return courses

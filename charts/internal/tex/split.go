@@ -6,7 +6,9 @@ import (
 )
 
 func isRelation(token string) bool {
-	return slices.Contains([]string{"=", "<", ">", `\le`, `\leq`, `\ge`, `\geq`, `\approx`, `\in`, `\ne`, `\neq`, `\equiv`}, token)
+	return slices.Contains([]string{
+		"=", "<", ">", `\le`, `\leq`, `\ge`, `\geq`, `\approx`, `\in`, `\ne`, `\neq`, `\equiv`,
+	}, token)
 }
 
 // topLevel calls visit with the offset of each token that lies outside all braces and brackets.
@@ -48,7 +50,8 @@ func Terms(formula string) []string {
 	var terms []string
 	start := 0
 	topLevel(formula, func(offset int, token, previous string) {
-		unary := previous == "" || previous == "," || previous == `\cdot` || previous == `\times` || isRelation(previous)
+		unary := previous == "" || previous == "," || previous == `\cdot` || previous == `\times` ||
+			isRelation(previous)
 		if !unary && (token == "+" || token == "-" || isRelation(token)) {
 			terms, start = append(terms, formula[start:offset]), offset
 		}

@@ -123,7 +123,8 @@ func (a *auditor) verdict(f Finding) Agreement {
 func (a *auditor) modelOf(c data.Claim) (*system.System, error) {
 	parts, printed := len(claim.Parts(c.Compute)), len(claim.Parts(c.Printed))
 	if parts != printed || (parts == 0) == (len(claim.Parts(c.Holds)) == 0) {
-		return nil, errors.New("it needs either an inequality that holds, or one formula to compute for each printed part")
+		return nil, errors.New("it needs either an inequality that holds, or one formula to compute for each " +
+			"printed part")
 	}
 	if !slices.Contains([]string{"", overValues, overControls}, c.Over) {
 		return nil, fmt.Errorf("it can be over %q or %q, but not %q", overValues, overControls, c.Over)

@@ -88,13 +88,19 @@ func TestVerdicts(t *testing.T) {
 		{"right formula", data.Claim{Printed: r0, Compute: "R0", Over: overValues}, Agrees, true, ""},
 		{"right by coincidence", data.Claim{Printed: "beta", Compute: "mu", Over: overValues}, Differs, false, "mu"},
 		{"refuted with our values", data.Claim{Holds: "gamma < 0.3", Over: overValues}, Differs, false, "gamma"},
-		{"run from our start", data.Claim{Holds: "total(I, none) > 0", Over: overValues}, Unchecked, true, "gamma I mu"},
+		{
+			"run from our start", data.Claim{Holds: "total(I, none) > 0", Over: overValues}, Unchecked, true,
+			"gamma I mu",
+		},
 		{"optimum", data.Claim{Holds: "objective(both) < objective(none)"}, Unchecked, true, "gamma I mu"},
 		{"observed yes", data.Claim{Holds: "beta < 1", Kind: observation}, Observed, true, ""},
 		{"observed no", data.Claim{Holds: "beta > 1", Kind: observation, Over: overValues}, Observed, false, ""},
 		{"condition never met", data.Claim{Holds: "0 < 1", When: "mu < 0", Over: overValues}, Unchecked, false, ""},
 		{"absent", data.Claim{Holds: "endemic(I) > 0", Set: set{"beta": 0}}, Differs, false, ""},
-		{"absent by our choice", data.Claim{Holds: "endemic(I) > 0", Set: set{"beta": 0.04}}, Unchecked, false, "gamma mu"},
+		{
+			"absent by our choice", data.Claim{Holds: "endemic(I) > 0", Set: set{"beta": 0.04}}, Unchecked, false,
+			"gamma mu",
+		},
 	} {
 		f := finding(t, sis, c.claim)
 		if f.Verdict != c.verdict || f.Holds != c.holds || strings.Join(f.RestsOn, " ") != c.restsOn {

@@ -185,7 +185,8 @@ func (w writer) derived() *derivation.Result {
 	key := fmt.Sprintf("%p %v", w.auditCase, w.uncontrolled)
 	if _, known := w.auditor.derivations[key]; !known {
 		// It fails only if the context ends, which the next claim reports.
-		w.auditor.derivations[key], _ = derivation.Derive(w.ctx, w.System, derivation.Settings{Uncontrolled: w.uncontrolled})
+		w.auditor.derivations[key], _ = derivation.Derive(w.ctx, w.System,
+			derivation.Settings{Uncontrolled: w.uncontrolled})
 	}
 	return w.auditor.derivations[key]
 }

@@ -157,7 +157,8 @@ func (p claimPoint) valueOf(ctx context.Context, node *expr.Node, calls []claim.
 	}
 	defer func() { p.used.depth-- }()
 	for slot := range expr.Slots(node) {
-		p.used.state = p.used.state || slot.Class == expr.State || slot.Class == expr.Costate && slot.Index < len(p.Initial)
+		p.used.state = p.used.state || slot.Class == expr.State || slot.Class == expr.Costate &&
+			slot.Index < len(p.Initial)
 	}
 	env := *p.env
 	env[expr.Costate] = slices.Clip(env[expr.Costate])
@@ -191,7 +192,8 @@ func (p claimPoint) plain(text string) (*expr.Node, error) {
 		return nil, err
 	}
 	if f.node.Uses(expr.Of(expr.Costate)) {
-		return nil, fmt.Errorf("%.60s must be a plain formula of the model here, without costates or computed quantities", text)
+		return nil, fmt.Errorf("%.60s must be a plain formula of the model here, without costates or computed "+
+			"quantities", text)
 	}
 	return f.node, nil
 }

@@ -180,7 +180,8 @@ func (p claimPoint) jacobianEntry(_ context.Context, arguments []string) (float6
 }
 
 // ofSpectrum makes a quantity of the Jacobian's eigenvalues and the values of the arguments.
-func ofSpectrum(f func(spectrum []complex128, arguments []float64) float64) func(claimPoint, context.Context, []string) (float64, error) {
+func ofSpectrum(f func(spectrum []complex128, arguments []float64) float64) func(claimPoint, context.Context,
+	[]string) (float64, error) {
 	return func(p claimPoint, ctx context.Context, arguments []string) (float64, error) {
 		values, err := p.evaluateAll(ctx, arguments...)
 		if err != nil {
@@ -204,7 +205,8 @@ func distanceToSpectrum(spectrum []complex128, arguments []float64) float64 {
 	return nearest
 }
 
-// deflatedCoefficient takes k and some roots. It divides those out of the characteristic polynomial and returns a_k, or NaN.
+// deflatedCoefficient takes k and some roots. It divides those out of the characteristic polynomial and returns a_k, or
+// NaN.
 func deflatedCoefficient(spectrum []complex128, arguments []float64) float64 {
 	a, k, known := hurwitz.Polynomial(spectrum), arguments[0], arguments[1:]
 	if k != math.Trunc(k) || k < 0 || k > float64(len(spectrum)-len(known)) {

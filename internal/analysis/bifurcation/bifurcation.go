@@ -1,5 +1,5 @@
-// Package bifurcation follows a model's equilibria as one value changes, by pseudo-arclength continuation (Keller, 1977)
-// from the equilibria that full searches find at several values. Folds, transcritical points and Hopf points are
+// Package bifurcation follows a model's equilibria as one value changes, by pseudo-arclength continuation (Keller,
+// 1977) from the equilibria that full searches find at several values. Folds, transcritical points and Hopf points are
 // located by bisection.
 package bifurcation
 
@@ -180,7 +180,8 @@ func (c *continuation) follow(ctx context.Context, seed branchSeed) error {
 	s := equilibria.SupportOf(seed.x)
 	conditions := b.Conditions(s, b.ConservedTotals())
 	if conditions == nil {
-		c.note(fmt.Sprintf("The equilibrium at %s = %.6g, %s could not be followed.", c.Parameter, c.value(seed.share), b.Describe(seed.x)))
+		c.note(fmt.Sprintf("The equilibrium at %s = %.6g, %s could not be followed.", c.Parameter, c.value(seed.share),
+			b.Describe(seed.x)))
 		return nil
 	}
 	start, last := append(conditions.Logs(seed.x), seed.share), len(conditions.Members)
@@ -272,7 +273,8 @@ func (c *continuation) followNaive(ctx context.Context) {
 	c.addBranch(branch, func(k int) Point {
 		lo, hi, found := shares[k], shares[k+1], branch[k]
 		for range 45 {
-			if p, ok := at((lo + hi) / 2); ok && (p.Stability.Verdict == stability.Unstable) == (branch[k].Stability.Verdict == stability.Unstable) {
+			if p, ok := at((lo + hi) / 2); ok &&
+				(p.Stability.Verdict == stability.Unstable) == (branch[k].Stability.Verdict == stability.Unstable) {
 				lo, found = (lo+hi)/2, p
 			} else {
 				hi = (lo + hi) / 2
@@ -293,11 +295,13 @@ func (c *continuation) addBranch(points []Point, locate func(k int) Point) {
 		before, after := p.Stability.Verdict, points[k+1].Stability.Verdict
 		// A branch that runs into another fades to marginal at its end; that crossing is recorded on the other branch.
 		fades := p.Kind == equilibria.Endemic && (before == stability.Marginal || after == stability.Marginal)
-		if (before == stability.Unstable) == (after == stability.Unstable) || before == stability.Undetermined || after == stability.Undetermined || fades {
+		if (before == stability.Unstable) == (after == stability.Unstable) || before == stability.Undetermined ||
+			after == stability.Undetermined || fades {
 			continue
 		}
 		change := locate(k)
-		if change.Event = Transcritical; len(change.Stability.Eigenvalues) > 0 && imag(change.Stability.Eigenvalues[0]) != 0 {
+		if change.Event = Transcritical; len(change.Stability.Eigenvalues) > 0 &&
+			imag(change.Stability.Eigenvalues[0]) != 0 {
 			change.Event = Hopf
 		}
 		branch = append(branch, change)

@@ -21,7 +21,8 @@ func TestThresholdInTheRateOfRelapse(t *testing.T) {
 
 // The equilibria of dx/dt = a - (x - 2)^2 meet at a = 0.
 func TestFold(t *testing.T) {
-	found := modeltest.Must(Follow(t.Context(), modeltest.New(t, "param a = 1; state x = 1; dx/dt = a - (x - 2)^2"), "a", -1, 1))
+	found := modeltest.Must(Follow(t.Context(), modeltest.New(t, "param a = 1; state x = 1; dx/dt = a - (x - 2)^2"),
+		"a", -1, 1))
 	if len(found.Events) != 1 || found.Events[0].Event != Fold || math.Abs(found.Events[0].Parameter) > 1e-8 {
 		t.Fatalf("got %+v", found.Events)
 	}

@@ -76,7 +76,8 @@ type calibration struct {
 
 // Fit estimates the unknowns, within their ranges, by maximum likelihood from several starts, and profiles each
 // for its interval. The controls stay at rest. Times are converted if the data and the model name different units.
-func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, observations []Observation, settings *Settings) (*Result, error) {
+func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, observations []Observation,
+	settings *Settings) (*Result, error) {
 	var s Settings
 	if settings != nil {
 		s = *settings
@@ -195,7 +196,11 @@ func (c *calibration) describeSeries(ctx context.Context, f *Result, found *fit.
 	first := 0
 	for i, o := range c.observers {
 		times := o.Data.Times
-		series := Series{Observation: o.Observation, Noise: found.Noise[i], T: linear.Grid(times[0], times[len(times)-1], 201)}
+		series := Series{
+			Observation: o.Observation,
+			Noise:       found.Noise[i],
+			T:           linear.Grid(times[0], times[len(times)-1], 201),
+		}
 		series.Expected = slices.Clone(found.Expected[first : first+len(times)])
 		for k, value := range o.Data.Values {
 			series.Residuals = append(series.Residuals, (value-series.Expected[k])/math.Sqrt(found.Variance[first+k]))

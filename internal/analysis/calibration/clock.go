@@ -101,15 +101,15 @@ func findStart(m *system.System, observations []Observation, given float64) (flo
 
 	switch {
 	case onCalendar(m) && undated < 0 && given != 0 && math.Abs(given-own) > 1e-9:
-		return 0, fmt.Errorf("the model and the data are both on the calendar, so a start of %s would shift "+
-			"every date in the model, which starts in %s: leave the start out, or change the horizon",
+		return 0, fmt.Errorf("the model and the data are both on the calendar, so a start of %s would shift every "+
+			"date in the model, which starts in %s: leave the start out, or change the horizon",
 			calendar.Format(given), calendar.Format(own))
 	case onCalendar(m) && undated < 0 && first < own:
-		return 0, fmt.Errorf("the data begin in %s, before the model does in %s: begin its horizon earlier, "+
-			"or leave out the earlier data (Within, or --from)", calendar.Format(first), calendar.Format(own))
+		return 0, fmt.Errorf("the data begin in %s, before the model does in %s: begin its horizon earlier, or "+
+			"leave out the earlier data (Within, or --from)", calendar.Format(first), calendar.Format(own))
 	case onCalendar(m) && undated >= 0 && given == 0 && first < own:
-		return 0, fmt.Errorf("the model is on the calendar from %v, but the times of %q are not: "+
-			"write them as years or dates", m.Start, observations[undated].label())
+		return 0, fmt.Errorf("the model is on the calendar from %v, but the times of %q are not: write them as "+
+			"years or dates", m.Start, observations[undated].label())
 	case given != 0:
 		return given, nil
 	case undated < 0 && !onCalendar(m):
@@ -151,8 +151,8 @@ func (c *calibration) noteTimes(f *Result, o *observer) {
 	}
 	if o.Period > monthSlack*step {
 		f.warn("The period of %s, %s, overlaps the next value, which is only %s later. Unless these are rolling "+
-			"totals, "+
-			"the estimates are wrong: give the period that each value covers, such as --period month (1/12 of a year).",
+			"totals, the estimates are wrong: give the period that each value covers, such as --period month (1/12 "+
+			"of a year).",
 			o.label(), calendar.Length(o.Period, unit), calendar.Length(step, unit))
 	}
 
@@ -161,11 +161,11 @@ func (c *calibration) noteTimes(f *Result, o *observer) {
 	case o.scale != 1 && (o.Period > 0 || near(step*o.scale, 1)):
 		f.note("The times of %s were converted from %s to %s.", o.label(), theirs, ours)
 	case o.scale != 1 && step < 1/monthSlack:
-		f.warn("The times of %s were converted from %s to %s, but not its values: the formula is per %[3]s, "+
-			"so counts over any other length of time need a period.", o.label(), theirs, ours)
+		f.warn("The times of %s were converted from %s to %s, but not its values: the formula is per %[3]s, so "+
+			"counts over any other length of time need a period.", o.label(), theirs, ours)
 	case o.scale != 1:
-		f.warn("The times of %s were converted from %s to %s, but not its values: if they are rates per %[2]s, "+
-			"the formula needs a factor of %.6[4]g.", o.label(), theirs, ours, o.scale)
+		f.warn("The times of %s were converted from %s to %s, but not its values: if they are rates per %[2]s, the "+
+			"formula needs a factor of %.6[4]g.", o.label(), theirs, ours, o.scale)
 	case o.Period == 0 && inCalendarYears(o.Data) && step < 1/monthSlack:
 		f.note("The values of %s are less than a year apart, and the model's rates are per year: counts need a period.",
 			o.label())

@@ -89,8 +89,8 @@ func NewEvidence(m *system.System, series []data.Series, start float64) (*Eviden
 // matchSeries puts the series in the order of the observe lines. Letter case matters only if it tells two apart.
 func matchSeries(m *system.System, series []data.Series) ([]Observation, error) {
 	if len(m.Def.Observations) == 0 {
-		return nil, errors.New("the model does not say what the data measure: add a line for each column, " +
-			"such as: observe cases ~ poisson(k*L) over 1")
+		return nil, errors.New("the model does not say what the data measure: add a line for each column, such as: " +
+			"observe cases ~ poisson(k*L) over 1")
 	}
 	var columns, names []string
 	for _, s := range series {

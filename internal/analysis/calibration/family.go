@@ -50,8 +50,8 @@ func (l *Line) addValue(k int) error {
 	}
 
 	if len(l.Data.Low) != len(l.Data.Values) || len(l.Data.High) != len(l.Data.Values) {
-		return errors.New("there is no published interval: add columns for its bounds, such as lo and hi, " +
-			"or write an sd in place of \"published\"")
+		return errors.New("there is no published interval: add columns for its bounds, such as lo and hi, or write " +
+			"an sd in place of \"published\"")
 	}
 	low, high := l.Data.Low[k], l.Data.High[k]
 	width := high - low
@@ -59,8 +59,8 @@ func (l *Line) addValue(k int) error {
 		width = math.Log(high / low)
 	}
 	if !(width > 0 && linear.Finite(width) && low <= y && y <= high) {
-		return fmt.Errorf("the published interval of %v is %v to %v, which gives %s no sd: leave that value out, "+
-			"or write an sd in place of \"published\"", y, low, high, l.Family)
+		return fmt.Errorf("the published interval of %v is %v to %v, which gives %s no sd: leave that value out, or "+
+			"write an sd in place of \"published\"", y, low, high, l.Family)
 	}
 	l.published = append(l.published, width/widthOf95)
 	return nil

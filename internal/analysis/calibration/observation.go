@@ -51,7 +51,8 @@ func observe(m *system.System, o Observation, node *expr.Node, start float64) (*
 	times := o.Data.Times
 	switch {
 	case len(times) == 0 || len(times) > maxObservations || len(times) != len(o.Data.Values):
-		return nil, fmt.Errorf("it has %d times and %d values, and needs the same number of each, from 1 to %d", len(times), len(o.Data.Values), maxObservations)
+		return nil, fmt.Errorf("it has %d times and %d values, and needs the same number of each, from 1 to %d",
+			len(times), len(o.Data.Values), maxObservations)
 	case !linear.Finite(times...) || !slices.IsSorted(times):
 		return nil, errors.New("its times must be finite and ascend")
 	case times[0] < start:
@@ -85,7 +86,8 @@ func (o *observer) series() (fit.Series, error) {
 	for i, t := range o.Data.Times {
 		width := o.Data.High[i] - o.Data.Low[i]
 		if !(width > 0) {
-			return series, fmt.Errorf("its bounds at %v are %v and %v, which give no weight; fit without the bounds", t, o.Data.Low[i], o.Data.High[i])
+			return series, fmt.Errorf("its bounds at %v are %v and %v, which give no weight; fit without the bounds", t,
+				o.Data.Low[i], o.Data.High[i])
 		}
 		series.StdDev = append(series.StdDev, width/(2*1.959964))
 	}

@@ -58,8 +58,8 @@ func FitObserved(ctx context.Context, m *system.System, series []data.Series, ra
 func withPriors(m *system.System, ranges []uncertainty.Range) ([]uncertainty.Range, error) {
 	if len(m.Def.Priors) == 0 {
 		if len(ranges) == 0 {
-			return nil, errors.New("nothing is unknown: give a parameter a prior, as in " +
-				"param beta = 8 ~ lognormal(2, 0.5), or a range (--fit)")
+			return nil, errors.New("nothing is unknown: give a parameter a prior, as in param beta = 8 ~ " +
+				"lognormal(2, 0.5), or a range (--fit)")
 		}
 		return uncertainty.SearchRanges(m, ranges)
 	}
@@ -128,7 +128,8 @@ func (c *calibration) countNoiseLevels(e *Evidence) int {
 	inCentres, inSpreads := c.model.ParamsBehind(centres...), c.model.ParamsBehind(spreads...)
 	count := 0
 	for _, r := range c.unknowns {
-		if slot := def.Lookup(r.Name).Slot; slot.Class == expr.Param && inSpreads[slot.Index] && !inCentres[slot.Index] {
+		if slot := def.Lookup(r.Name).Slot; slot.Class == expr.Param && inSpreads[slot.Index] &&
+			!inCentres[slot.Index] {
 			count++
 		}
 	}

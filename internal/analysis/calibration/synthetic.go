@@ -26,7 +26,8 @@ type SyntheticSettings struct {
 
 // Synthetic simulates observations of a formula, labelled as synthetic. Fitting them shows what data of that kind
 // and amount could tell, because the true values are known.
-func Synthetic(ctx context.Context, m *system.System, formula string, settings *SyntheticSettings) (data.Series, error) {
+func Synthetic(ctx context.Context, m *system.System, formula string,
+	settings *SyntheticSettings) (data.Series, error) {
 	var s SyntheticSettings
 	if settings != nil {
 		s = *settings
@@ -34,7 +35,13 @@ func Synthetic(ctx context.Context, m *system.System, formula string, settings *
 	if s.Noise < 0 || !linear.Finite(s.Noise) || s.Likelihood == fit.NegativeBinomial && s.Noise == 0 {
 		return data.Series{}, fmt.Errorf("the noise cannot be %v with %v", s.Noise, s.Likelihood)
 	}
-	series := data.Series{Name: formula, Place: "synthetic data", Source: "synthetic, simulated from the model", TimeUnit: m.Def.TimeUnit, Times: slices.Clone(s.Times)}
+	series := data.Series{
+		Name:     formula,
+		Place:    "synthetic data",
+		Source:   "synthetic, simulated from the model",
+		TimeUnit: m.Def.TimeUnit,
+		Times:    slices.Clone(s.Times),
+	}
 	if len(s.Times) == 0 {
 		if err := m.NeedHorizon(); err != nil {
 			return data.Series{}, err
@@ -61,7 +68,8 @@ func Synthetic(ctx context.Context, m *system.System, formula string, settings *
 	source := rand.NewPCG(s.Seed, 1)
 	for k, mean := range series.Values {
 		if s.Likelihood != fit.LeastSquares && (mean < -1e-6 || mean > 1e15) {
-			return data.Series{}, fmt.Errorf("%.60s is %.4g at time %v, which cannot be an expected count", formula, mean, series.Times[k])
+			return data.Series{}, fmt.Errorf("%.60s is %.4g at time %v, which cannot be an expected count", formula,
+				mean, series.Times[k])
 		}
 		series.Values[k] = s.draw(mean, source)
 	}

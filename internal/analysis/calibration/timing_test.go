@@ -38,7 +38,8 @@ func TestTimeOnlyInTheObservedFormula(t *testing.T) {
 
 		// A restart within the dip has the rest of it, and no second one.
 		later := modeltest.Must(Restart(t.Context(), f.System, f.Clock, 2020.4))
-		reading := modeltest.Must(modeltest.Must(later.Simulate(t.Context(), system.Settings{})).Read(modeltest.Formula(later, "seen/X")))
+		reading := modeltest.Must(modeltest.Must(later.Simulate(t.Context(),
+			system.Settings{})).Read(modeltest.Formula(later, "seen/X")))
 		sum := []float64{0}
 		if err := reading.Integrate(later.Start, later.Start+9, sum); err != nil {
 			t.Fatal(err)
@@ -57,7 +58,9 @@ func TestRestartMakesOnlyLaterMoves(t *testing.T) {
 		moves := fmt.Sprintf("every 2 from %v to %v : X -> : X/2; at %[1]v, %[2]v : X -> : X/2", first+1, first+9)
 		m := modeltest.New(t, horizon, "state X = 128; X -> : 0*X", moves)
 		later := modeltest.Must(Restart(t.Context(), m, Clock{origin: first, start: first, scale: 1}, first+5))
-		tr := modeltest.Must(later.Simulate(t.Context(), system.Settings{Times: []float64{later.Start, later.Start + 2, later.End}}))
+		tr := modeltest.Must(later.Simulate(t.Context(), system.Settings{
+			Times: []float64{later.Start, later.Start + 2, later.End},
+		}))
 		if !slices.Equal(tr.Y[0], []float64{8, 4, 1}) {
 			t.Errorf("from %v: got %v", first, tr.Y[0])
 		}

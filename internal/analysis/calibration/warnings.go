@@ -47,7 +47,8 @@ func (c *calibration) judge(f *Result, found *fit.Result) {
 	if !found.Converged {
 		f.warn("The best search was still improving when it stopped, so a better fit may exist.")
 	} else if found.Agreeing < 2 && found.Starts > 1 {
-		f.warn("Only %d of %d searches reached this fit, so a better one may exist: try more starts.", found.Agreeing, found.Starts)
+		f.warn("Only %d of %d searches reached this fit, so a better one may exist: try more starts.", found.Agreeing,
+			found.Starts)
 	}
 	if found.Failed > 0 {
 		f.note("%d of %d searches began where the model has no solution.", found.Failed, found.Starts)
@@ -68,11 +69,14 @@ func (f *Result) judgeProfile(e Estimate) (identified bool) {
 	p := e.Profile
 	switch {
 	case p.OpenBelow && p.OpenAbove:
-		f.warn("The data cannot identify %s: values from %.4g to %.4g all fit. Do not report its estimate; fix it from other evidence, or add data.", e.Name, p.Low, p.High)
+		f.warn("The data cannot identify %s: values from %.4g to %.4g all fit. Do not report its estimate; fix it "+
+			"from other evidence, or add data.", e.Name, p.Low, p.High)
 	case p.OpenBelow:
-		f.warn("The data cannot identify %s: they give it no lower limit, and it fits down to %.4g, where the search ends.", e.Name, p.Low)
+		f.warn("The data cannot identify %s: they give it no lower limit, and it fits down to %.4g, where the "+
+			"search ends.", e.Name, p.Low)
 	case p.OpenAbove:
-		f.warn("The data cannot identify %s: they give it no upper limit, and it fits up to %.4g, where the search ends.", e.Name, p.High)
+		f.warn("The data cannot identify %s: they give it no upper limit, and it fits up to %.4g, where the "+
+			"search ends.", e.Name, p.High)
 	case p.LeansOn != nil:
 		// warnOfLeaning names these together.
 	default:
@@ -102,7 +106,8 @@ func (c *calibration) excuseNaturalBounds(f *Result, profiles []fit.Profile) {
 			if atTop {
 				bound = r.High
 			}
-			f.note("%s reaches its natural bound, %v. The other intervals assume that it cannot pass it.", r.Name, bound)
+			f.note("%s reaches its natural bound, %v. The other intervals assume that it cannot pass it.", r.Name,
+				bound)
 		}
 	}
 	for i := range profiles {
@@ -123,7 +128,8 @@ func (c *calibration) warnOfLeaning(f *Result) {
 		}
 	}
 	if slices.Sort(supports); leaning != nil {
-		f.warn("The data alone cannot identify %s: what ends the interval is the range given for %s, and a wider range would widen it.",
+		f.warn("The data alone cannot identify %s: what ends the interval is the range given for %s, and a wider "+
+			"range would widen it.",
 			strings.Join(leaning, " or "), strings.Join(slices.Compact(supports), " or "))
 	}
 }
@@ -135,14 +141,17 @@ func (o Observation) level() bool {
 func (c *calibration) judgeResiduals(f *Result, s Series) {
 	values, n := s.Data.Values, len(s.Residuals)
 	if s.level() {
-		f.warn("%s is the same at every time. That fixes one level and says almost nothing about rates, so the intervals mean little; it may be an assumption of the source, not a measurement.", s.label())
+		f.warn("%s is the same at every time. That fixes one level and says almost nothing about rates, so the "+
+			"intervals mean little; it may be an assumption of the source, not a measurement.", s.label())
 		return
 	}
 	squares := floats.Dot(s.Residuals, s.Residuals)
 	if n > 4 && floats.Distance(values, s.Expected, 2) > 1.5*stat.PopStdDev(values, nil)*math.Sqrt(float64(n)) {
-		f.warn("The model is further from %s than a level line is: check the formula, its units and the ranges.", s.label())
+		f.warn("The model is further from %s than a level line is: check the formula, its units and the ranges.",
+			s.label())
 	}
-	if freedom := float64(n - len(c.unknowns)); s.Noise == 0 && freedom > 0 && (distuv.ChiSquared{K: freedom}).Survival(squares) < 0.001 {
+	if freedom := float64(n - len(c.unknowns)); s.Noise == 0 && freedom > 0 &&
+		(distuv.ChiSquared{K: freedom}).Survival(squares) < 0.001 {
 		advice := "try the negative binomial"
 		if s.UseBounds {
 			advice = "fit without its bounds"
@@ -150,10 +159,12 @@ func (c *calibration) judgeResiduals(f *Result, s Series) {
 		if s.Law != "" {
 			advice = "allow more scatter in its observe line"
 		}
-		f.warn("%s varies about the fit %.1f times as much as the likelihood allows, so the intervals are too narrow: %s.", s.label(), squares/freedom, advice)
+		f.warn("%s varies about the fit %.1f times as much as the likelihood allows, so the intervals are too "+
+			"narrow: %s.", s.label(), squares/freedom, advice)
 	}
 	if neighbours, streaky := Streaks(s.Residuals); streaky {
-		f.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, or the data are smoothed estimates. The intervals assume independent errors and may be much too narrow.",
+		f.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, or the "+
+			"data are smoothed estimates. The intervals assume independent errors and may be much too narrow.",
 			s.label(), neighbours)
 	}
 }

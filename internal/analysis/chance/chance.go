@@ -1,6 +1,6 @@
-// Package chance reads a model in flow form as a Markov chain in whole people, and runs it exactly by Gillespie's direct
-// method. It gives the spread of the runs, and the chance of extinction beside that of the branching process (Allen and
-// van den Driessche, 2013).
+// Package chance reads a model in flow form as a Markov chain in whole people, and runs it exactly by Gillespie's
+// direct method. It gives the spread of the runs, and the chance of extinction beside that of the branching process
+// (Allen and van den Driessche, 2013).
 package chance
 
 import (
@@ -82,7 +82,8 @@ func newChain(ctx context.Context, m *system.System, settings *Settings, default
 		c.notes = append(c.notes, changes.Notes...)
 	}
 	if c.problem.Moves = system.Times(m.OccasionsUntil(m.End)); len(c.problem.Moves) > 0 {
-		c.notes = append(c.notes, "In an instant move each person goes with the chance that the amount is of the compartment.")
+		c.notes = append(c.notes, "In an instant move each person goes with the chance that the amount is of the "+
+			"compartment.")
 	}
 	return c, nil
 }
@@ -92,8 +93,8 @@ func (c *chain) countPeople(ctx context.Context) error {
 	m := c.model
 	for i, name := range m.Def.StateNames {
 		if m.Def.Equations[i] != nil {
-			return system.NoAnswer("stochastic simulation", "%s is given by an equation, which does not say what the events "+
-				"are; write the model as flows, such as S => I : beta*S*I", name)
+			return system.NoAnswer("stochastic simulation", "%s is given by an equation, which does not say what "+
+				"the events are; write the model as flows, such as S => I : beta*S*I", name)
 		}
 	}
 	start, err := m.StartState(ctx)
@@ -103,8 +104,8 @@ func (c *chain) countPeople(ctx context.Context) error {
 	for i, name := range m.Def.StateNames {
 		count := math.Round(m.Initial[i])
 		if count < 0 || math.Abs(m.Initial[i]-count) > 1e-12*count {
-			return system.NoAnswer("stochastic simulation", "it counts people, but %s starts at %v; give whole numbers, and "+
-				"rates that suit counts and not fractions", name, m.Initial[i])
+			return system.NoAnswer("stochastic simulation", "it counts people, but %s starts at %v; give whole "+
+				"numbers, and rates that suit counts and not fractions", name, m.Initial[i])
 		}
 		c.problem.Initial = append(c.problem.Initial, math.Round(start[i]))
 	}
@@ -141,15 +142,17 @@ func (c *chain) totalNotes() []string {
 	}
 	for _, i := range system.Accumulators(def) {
 		if slices.ContainsFunc(def.Flows, func(f flat.Flow) bool { return f.To == i && f.From == flat.Outside }) {
-			notes = append(notes, fmt.Sprintf("%s has events of its own, so in any one run it differs from the number of "+
-				"the events that it is meant to count; its mean is right.", def.StateNames[i]))
+			notes = append(notes, fmt.Sprintf("%s has events of its own, so in any one run it differs from the "+
+				"number of the events that it is meant to count; its mean is right.", def.StateNames[i]))
 		}
 	}
 	return notes
 }
 
-// sweep ends at the first run that fails. The runs that fail are the unusual ones, so to leave them out would bias the rest.
-func (c *chain) sweep(ctx context.Context, values int, run func(context.Context, stochastic.Problem, stochastic.Settings, []float64) error, collect func(int, []float64)) error {
+// sweep ends at the first run that fails. The runs that fail are the unusual ones, so to leave them out would bias the
+// rest.
+func (c *chain) sweep(ctx context.Context, values int, run func(context.Context, stochastic.Problem,
+	stochastic.Settings, []float64) error, collect func(int, []float64)) error {
 	runs, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	_, err := sampling.Sweep(runs, sampling.Problem{
@@ -169,7 +172,8 @@ func (c *chain) sweep(ctx context.Context, values int, run func(context.Context,
 	}, &sampling.Settings{Workers: c.Workers, Progress: c.Progress})
 	err = cmp.Or(ctx.Err(), context.Cause(runs), err)
 	if rate, ok := errors.AsType[*stochastic.RateError](err); ok {
-		return system.NoAnswer("stochastic simulation", "the flow %s %s", c.model.Def.FlowName(c.model.Def.Flows[rate.Jump]), rate.Cause())
+		return system.NoAnswer("stochastic simulation", "the flow %s %s",
+			c.model.Def.FlowName(c.model.Def.Flows[rate.Jump]), rate.Cause())
 	}
 	if errors.Is(err, stochastic.ErrTooManyJumps) {
 		return fmt.Errorf("%w; %s", err, fewerEvents)
@@ -204,7 +208,8 @@ func Simulate(ctx context.Context, m *system.System, settings *Settings) (*Ensem
 	}
 	events, err := result.Deterministic.Integrals(expr.Sum(system.FlowRates(m.Def.Flows)...))
 	if err == nil && events[0] > float64(c.MaxEvents) {
-		return nil, fmt.Errorf("%w: about %.2g in a run, and the limit is %d; %s", stochastic.ErrTooManyJumps, events[0], c.MaxEvents, fewerEvents)
+		return nil, fmt.Errorf("%w: about %.2g in a run, and the limit is %d; %s", stochastic.ErrTooManyJumps,
+			events[0], c.MaxEvents, fewerEvents)
 	}
 	all := make(uncertainty.Summaries, len(formulas)*len(times))
 	run := func(ctx context.Context, problem stochastic.Problem, s stochastic.Settings, out []float64) error {
@@ -222,7 +227,8 @@ func Simulate(ctx context.Context, m *system.System, settings *Settings) (*Ensem
 	if err := c.sweep(ctx, len(all), run, func(i int, out []float64) {
 		all.Add(i, out)
 		if i < keptPaths {
-			result.Paths = append(result.Paths, slices.Collect(slices.Chunk(slices.Clone(out[:len(states)*len(times)]), len(times))))
+			result.Paths = append(result.Paths,
+				slices.Collect(slices.Chunk(slices.Clone(out[:len(states)*len(times)]), len(times))))
 		}
 	}); err != nil {
 		return nil, err

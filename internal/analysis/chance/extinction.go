@@ -25,8 +25,8 @@ type Extinction struct {
 	Runs, Extinct, Outbreaks, Undecided int
 	// Outbreak is the number of further infections that counted as one.
 	Outbreak int
-	// Branching is the same probability in theory, were the uninfected to stay at their initial numbers and time unlimited.
-	// It is 1/R0 for one case in the SIR model, and NaN where the theory does not apply.
+	// Branching is the same probability in theory, were the uninfected to stay at their initial numbers and time
+	// unlimited. It is 1/R0 for one case in the SIR model, and NaN where the theory does not apply.
 	Branching float64
 	Notes     []string
 }
@@ -47,14 +47,16 @@ func DieOut(ctx context.Context, full *system.System, settings *Settings) (*Exti
 	}
 	atFirst := m.InfectedTotal(c.problem.Initial)
 	if len(m.Def.Infected) == 0 {
-		return nil, system.NoAnswer("extinction probability", "the model lists no infected compartments; add a line such as: infected E, I")
+		return nil, system.NoAnswer("extinction probability", "the model lists no infected compartments; add a line "+
+			"such as: infected E, I")
 	}
 	if atFirst == 0 {
 		return nil, system.NoAnswer("extinction probability", "nobody is infected at the start")
 	}
 	entries := c.entries()
 	if flow, found := c.importation(entries); found {
-		return nil, system.NoAnswer("extinction probability", "the flow %s brings infected people even when there are none, so the infection always returns", m.Def.FlowName(flow))
+		return nil, system.NoAnswer("extinction probability", "the flow %s brings infected people even when there "+
+			"are none, so the infection always returns", m.Def.FlowName(flow))
 	}
 	if c.Outbreak == 0 {
 		c.Outbreak = int(max(min(max(m.TypicalSize()/10, 20), 1000), 10*atFirst))
@@ -92,10 +94,12 @@ func DieOut(ctx context.Context, full *system.System, settings *Settings) (*Exti
 		Notes:       slices.Concat(notes, c.notes),
 	}
 	if e.Undecided > 0 {
-		e.Notes = append(e.Notes, fmt.Sprintf("At the horizon %d of %d runs had neither died out nor become an outbreak. The interval allows for either end; a longer horizon narrows it.", e.Undecided, e.Runs))
+		e.Notes = append(e.Notes, fmt.Sprintf("At the horizon %d of %d runs had neither died out nor become an "+
+			"outbreak. The interval allows for either end; a longer horizon narrows it.", e.Undecided, e.Runs))
 	}
 	if e.Outbreaks > 0 && e.Branching > 1-1e-4 {
-		e.Notes = append(e.Notes, "The infection cannot sustain itself from this start, so the runs counted as outbreaks are long chains that would end too.")
+		e.Notes = append(e.Notes, "The infection cannot sustain itself from this start, so the runs counted as "+
+			"outbreaks are long chains that would end too.")
 	}
 	return e, nil
 }

@@ -58,7 +58,8 @@ const (
 		-> S1 : Lambda; -> S2 : 2*Lambda; S1 -> : mu*S1; S2 -> : mu*S2; I1 -> : r*I1; I2 -> : k*I2;`
 	strains = vital + `param c = 0.0001; state S = 400; state I = 1; state J = 1; infected I, J
 		-> S : Lambda; S -> : mu*S; S => I : beta*S*I; S => J : c*S*J; I -> : r*I; J -> : k*J;`
-	vaccination = massAction + `param v = 0.05; param s = 0.3; state V = 0; S -> V : v*S; V => E : s*beta*V*I; V -> : mu*V;`
+	vaccination = massAction +
+		`param v = 0.05; param s = 0.3; state V = 0; S -> V : v*S; V => E : s*beta*V*I; V -> : mu*V;`
 	environment = massAction + "state W = 0; infected W; -> W : 3*I; W -> : 2*W; S => E : beta*S*W/(1 + W);"
 	reinfection = open + "param p = 0.4; S => E : 200*beta*S*I/N; E -> I : p*200*beta*E*I/N; R => E : 200*beta*R*I/N;"
 )
@@ -221,7 +222,8 @@ func TestReasonsWhereThereIsNoFormula(t *testing.T) {
 		massAction + "-> I : 0.1":                  "no disease-free",
 		open + "S => E : beta*S*I*(1 + N)^30/N^30": algebra.ErrTooLong.Error(),
 	} {
-		if why := derive(t, model(t, text, nil), Settings{}).WhyNoR0; why == nil || !strings.Contains(why.Error(), want) {
+		if why := derive(t, model(t, text, nil), Settings{}).WhyNoR0; why == nil ||
+			!strings.Contains(why.Error(), want) {
 			t.Errorf("the reason for %s is %v, want %q", text[len(open):], why, want)
 		}
 	}

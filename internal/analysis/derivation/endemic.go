@@ -58,8 +58,8 @@ func (t *sheet) endemic() error {
 	}
 	for _, p := range numerical {
 		if !slices.ContainsFunc(e.Points, func(x []float64) bool { return isNear(x, p.X) }) {
-			return fmt.Errorf("the polynomial for general values misses the equilibrium at %s, "+
-				"so these values are a special case", t.model.Describe(p.X))
+			return fmt.Errorf("the polynomial for general values misses the equilibrium at %s, so these values are "+
+				"a special case", t.model.Describe(p.X))
 		}
 	}
 	t.checkSolutions(e)
@@ -162,23 +162,23 @@ func (e *Endemic) Descartes() string {
 	general := ""
 	switch {
 	case allPositive && e.Threshold:
-		general = "For all values the last coefficient has the sign of 1 - R0 and the others are positive, " +
-			"so there is one positive root if R0 > 1, and none otherwise. "
+		general = "For all values the last coefficient has the sign of 1 - R0 and the others are positive, so there " +
+			"is one positive root if R0 > 1, and none otherwise. "
 	case leading[0] > 0 && e.Threshold && len(e.Signs) == 3:
-		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0. So there is " +
-			"one positive root if R0 > 1. If R0 < 1 there are two where the middle coefficient is negative and the " +
-			"discriminant positive, and none where either has the other sign. "
+		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0. So there " +
+			"is one positive root if R0 > 1. If R0 < 1 there are two where the middle coefficient is negative and " +
+			"the discriminant positive, and none where either has the other sign. "
 	case leading[0] > 0 && last < 0 && (allPositive || len(e.Signs) == 3):
 		general = "For all values the coefficients change sign once, so there is exactly one positive root. "
 	case leading[0] > 0 && e.Threshold:
-		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0, " +
-			"so the number of positive roots is odd if R0 > 1, and even if R0 < 1. "
+		general = "For all values the first coefficient is positive and the last has the sign of 1 - R0, so the " +
+			"number of positive roots is odd if R0 > 1, and even if R0 < 1. "
 	}
 
 	var counts []string
 	for count := e.SignChanges; count >= 0; count -= 2 {
 		counts = append(counts, strconv.Itoa(count))
 	}
-	return fmt.Sprintf("%sAt these values, by Descartes' rule of signs, the number of positive roots is %s; "+
-		"the number of endemic states is %d.", general, strings.Join(counts, " or "), len(e.Points))
+	return fmt.Sprintf("%sAt these values, by Descartes' rule of signs, the number of positive roots is %s; the "+
+		"number of endemic states is %d.", general, strings.Join(counts, " or "), len(e.Points))
 }

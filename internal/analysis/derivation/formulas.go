@@ -73,8 +73,8 @@ func agrees(got, want, floor float64) bool {
 }
 
 func mismatch(what string, got, want float64) error {
-	return fmt.Errorf("the formula for general values gives %.6g for %s, but the numerical answer is %.6g, "+
-		"so these values are a special case", got, what, want)
+	return fmt.Errorf("the formula for general values gives %.6g for %s, but the numerical answer is %.6g, so these "+
+		"values are a special case", got, what, want)
 }
 
 func (t *sheet) diseaseFree() (err error) {

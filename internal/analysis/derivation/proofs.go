@@ -70,7 +70,10 @@ func (w *work) invariance() Invariance {
 		}
 	}
 	if err != nil {
-		return Invariance{Positivity: undecided(err), WhyNoBound: errors.New("it needs the states to stay non-negative")}
+		return Invariance{
+			Positivity: undecided(err),
+			WhyNoBound: errors.New("it needs the states to stay non-negative"),
+		}
 	}
 	result.Positivity = Theorem{Verdict: positivity.Proved, Reason: "no empty compartment can lose people"}
 	return result
@@ -205,11 +208,14 @@ func (w *work) refuteEndemic(points []equilibria.Point, f *Formulas) Theorem {
 	case len(endemic) == 0:
 		return Theorem{}
 	case len(stable) > 0 && stable[0].Infected == 0:
-		return refuted(w.model.Named(stable[0].X), "the disease-free state is stable too, and attracts the solutions near it")
+		return refuted(w.model.Named(stable[0].X), "the disease-free state is stable too, and attracts the "+
+			"solutions near it")
 	case len(stable) > 1:
-		return refuted(w.model.Named(stable[0].X), "a second endemic state is stable, and attracts the solutions near it")
+		return refuted(w.model.Named(stable[0].X), "a second endemic state is stable, and attracts the solutions "+
+			"near it")
 	case len(inside) > 1:
-		return refuted(w.model.Named(inside[0].X), "there are %d endemic states, and a solution stays at each", len(inside))
+		return refuted(w.model.Named(inside[0].X), "there are %d endemic states, and a solution stays at each",
+			len(inside))
 	case len(inside) == 1 && inside[0].Stability.Verdict == stability.Unstable:
 		return refuted(w.model.Named(inside[0].X), "the endemic state is unstable")
 	}

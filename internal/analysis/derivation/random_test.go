@@ -207,7 +207,8 @@ func TestRandomProofsAreTrue(t *testing.T) {
 				t.Fatalf("the endemic state is proved among %d in %s", len(points), text)
 			}
 			checkDerivative(t, text, m, endemic.Proof, random)
-			if x, err := runTo(t.Context(), m, randomState(random, 4, 500), 1e5); err != nil || !isNear(x, points[0].X) {
+			if x, err := runTo(t.Context(), m, randomState(random, 4, 500), 1e5); err != nil ||
+				!isNear(x, points[0].X) {
 				t.Errorf("a solution ends at %v (%v), not at the proved %v, in %s", x, err, points[0].X, text)
 			}
 		}

@@ -44,8 +44,8 @@ func Reduce(s *rational.Sheet) (*Reduction, error) {
 		for _, cycle := range cycles {
 			sets = append(sets, strings.Join(s.Names(cycle), ", "))
 		}
-		return nil, fmt.Errorf("infection can persist in separate sets of compartments (%s), "+
-			"so no one polynomial gives all endemic states", strings.Join(sets, "; "))
+		return nil, fmt.Errorf("infection can persist in separate sets of compartments (%s), so no one polynomial "+
+			"gives all endemic states", strings.Join(sets, "; "))
 	}
 
 	var attempts []func() (*Reduction, error)

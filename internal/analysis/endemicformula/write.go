@@ -86,7 +86,8 @@ func (r *Reduction) overGap(s *rational.Sheet, r0 *r0formula.R0) (algebra.Fracti
 
 	var multiple algebra.Fraction
 	err := s.Try(workLimit, func() error {
-		if constant, gap := s.Expand(r.Coefficients[0], algebra.Set{}), s.Expand(gap, algebra.Set{}); cancels(constant, gap) {
+		if constant, gap := s.Expand(r.Coefficients[0], algebra.Set{}),
+			s.Expand(gap, algebra.Set{}); cancels(constant, gap) {
 			multiple = s.Shorten(constant.Div(gap))
 		}
 		return nil

@@ -70,8 +70,8 @@ func (s *largeSearch) followBranch(
 ) error {
 	const first, last, shortest, hopeless = -18.0, 9.0, 0.04, 50
 	if !s.Def.MarksInfections() {
-		s.doubt("No new infections are marked, so that branch was not followed, and unstable " +
-			"equilibria may be missing.")
+		s.doubt("No new infections are marked, so that branch was not followed, and unstable equilibria may be " +
+			"missing.")
 		return nil
 	}
 	b := branch{search: s, plain: plain, bound: s.newRelaxation(plain.free, s.totals)}
@@ -108,8 +108,8 @@ func (s *largeSearch) followBranch(
 	}
 	// A branch ends where no transmission, however great, infects more people. Only an earlier end is news.
 	if n := len(stations); n < 2 || stations[n-1].extra < max(stations[n-2].extra, 0) {
-		s.doubt(fmt.Sprintf("A branch could not be followed beyond an infected share of %.2g, so unstable equilibria "+
-			"may be missing.", 1/(1+math.Exp(-stations[n-1].logOdds))))
+		s.doubt(fmt.Sprintf("A branch could not be followed beyond an infected share of %.2g, so unstable "+
+			"equilibria may be missing.", 1/(1+math.Exp(-stations[n-1].logOdds))))
 	}
 	return nil
 }

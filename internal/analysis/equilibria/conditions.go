@@ -13,8 +13,9 @@ import (
 	"github.com/tblab-go/tblab/solvers/roots"
 )
 
-// Conditions is the equilibrium conditions on one support. The unknowns are the logarithms of its compartments, and each
-// condition is log(gain/loss) = 0, so neither depends on the size of the population and no root lies on the boundary.
+// Conditions is the equilibrium conditions on one support. The unknowns are the logarithms of its compartments, and
+// each condition is log(gain/loss) = 0, so neither depends on the size of the population and no root lies on the
+// boundary.
 type Conditions struct {
 	Members   []int // the state of each unknown
 	column    []int // the unknown of each state, or -1
@@ -25,7 +26,8 @@ type Conditions struct {
 
 type steadyEquation struct {
 	state int
-	// An equation whose terms change sign has no gain and loss; it is divided by its state and this typical rate instead.
+	// An equation whose terms change sign has no gain and loss; it is divided by its state and this typical rate
+	// instead.
 	rate float64
 }
 
@@ -42,7 +44,8 @@ func (b *Balance) Conditions(s Support, totals []stability.Total) *Conditions {
 	tendencies := b.tendencies(s)
 	for i, in := range s {
 		if in {
-			conditions.column[i], conditions.Members, conditions.x[i] = len(conditions.Members), append(conditions.Members, i), b.TypicalSize()/float64(len(s))
+			conditions.column[i], conditions.Members, conditions.x[i] = len(conditions.Members),
+				append(conditions.Members, i), b.TypicalSize()/float64(len(s))
 		}
 	}
 	b.moveTo(conditions.x)
@@ -147,7 +150,8 @@ func (s *Conditions) Evaluate(b *Balance, logs, f, jacobian []float64) {
 	}
 }
 
-// solveLinear returns the only equilibrium of a support whose equations are linear, as disease-free ones mostly are, or nil.
+// solveLinear returns the only equilibrium of a support whose equations are linear, as disease-free ones mostly are, or
+// nil.
 func (s *Conditions) solveLinear(b *Balance) []float64 {
 	n := len(s.Members)
 	if len(s.equations) != n || len(s.totals) > 0 {

@@ -46,8 +46,8 @@ func DiseaseFreeState(ctx context.Context, m *system.System) (*Baseline, error) 
 		return nil, err
 	}
 	if empty {
-		baseline.Notes = append(baseline.Notes, "Without infection the population dies out, so the disease-free state "+
-			"is empty. R_t gives the number of cases per case on the way there.")
+		baseline.Notes = append(baseline.Notes, "Without infection the population dies out, so the disease-free "+
+			"state is empty. R_t gives the number of cases per case on the way there.")
 	}
 	baseline.Shown = baseline.X
 	return baseline, nil
@@ -63,7 +63,8 @@ func (b *Balance) diseaseFreeEquilibrium(ctx context.Context) (*Baseline, error)
 	case err != nil:
 		return nil, err
 	case !whole:
-		return nil, system.NoAnswer("R0", "the model has too many disease-free states to tell which the population would be in")
+		return nil, system.NoAnswer("R0", "the model has too many disease-free states to tell which the population "+
+			"would be in")
 	case len(states) == 0:
 		return nil, system.NoAnswer("R0", "the model has no disease-free equilibrium: %s", b.whyNotDiseaseFree(totals))
 	}
@@ -84,8 +85,8 @@ func (b *Balance) diseaseFreeEquilibrium(ctx context.Context) (*Baseline, error)
 	states = slices.DeleteFunc(states, func(s Steady) bool { return b.unstableWithoutDisease(s.X) })
 	switch len(states) {
 	case 0:
-		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even without infection, so the "+
-			"next-generation method does not apply", b.Describe(first))
+		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even without infection, so "+
+			"the next-generation method does not apply", b.Describe(first))
 	case 1:
 		result.X = states[0].X
 		return result, nil
@@ -96,8 +97,8 @@ func (b *Balance) diseaseFreeEquilibrium(ctx context.Context) (*Baseline, error)
 	for _, s := range states {
 		if reached != nil && floats.Distance(s.X, reached, math.Inf(1)) < 1e-6*(b.TypicalSize()+slices.Max(reached)) {
 			result.X = s.X
-			result.Notes = append(result.Notes, "Several disease-free states are stable without infection. "+
-				"The one taken is reached from the initial total with nobody infected.")
+			result.Notes = append(result.Notes, "Several disease-free states are stable without infection. The one "+
+				"taken is reached from the initial total with nobody infected.")
 			return result, nil
 		}
 	}

@@ -71,8 +71,8 @@ func Find(ctx context.Context, full *system.System) (*Result, error) {
 
 	if !slices.ContainsFunc(states, func(s Steady) bool { return floats.Sum(s.X) > 0 }) {
 		if shares := b.stableShares(ctx); shares != nil {
-			result.Notes = append(result.Notes, fmt.Sprintf("Without infection the population changes at the rate %.6g "+
-				"for ever, so it has no equilibrium; R0 is given at its stable shares.", shares.Growth))
+			result.Notes = append(result.Notes, fmt.Sprintf("Without infection the population changes at the rate "+
+				"%.6g for ever, so it has no equilibrium; R0 is given at its stable shares.", shares.Growth))
 		}
 	}
 	return result, ctx.Err()
@@ -80,7 +80,9 @@ func Find(ctx context.Context, full *system.System) (*Result, error) {
 
 // Of returns the first equilibrium of a kind, preferring a stable one, or says that there is none.
 func (r *Result) Of(kind Kind) (Point, error) {
-	i := slices.IndexFunc(r.Points, func(p Point) bool { return p.Kind == kind && p.Stability.Verdict == stability.Stable })
+	i := slices.IndexFunc(r.Points, func(p Point) bool {
+		return p.Kind == kind && p.Stability.Verdict == stability.Stable
+	})
 	if i < 0 {
 		i = slices.IndexFunc(r.Points, func(p Point) bool { return p.Kind == kind })
 	}
@@ -113,26 +115,29 @@ func classify(ctx context.Context, m *system.System, x []float64, totals []stabi
 }
 
 // IncompleteNote is what a result says where the search had to stop.
-const IncompleteNote = "The model has too many equilibria, or sets of compartments that can persist, to try them all; " +
-	"the list is incomplete."
+const IncompleteNote = "The model has too many equilibria, or sets of compartments that can persist, to try them " +
+	"all; the list is incomplete."
 
 func (b *Balance) needSteady(question string) error {
 	if err := b.NeedAutonomous(question); err != nil {
 		return err
 	}
 	if size := b.TypicalSize(); size < 1e-40 || size > 1e40 {
-		return system.NoAnswer(question, "the initial total, %g, is outside the range from 1e-40 to 1e40 in which equilibria are sought", size)
+		return system.NoAnswer(question, "the initial total, %g, is outside the range from 1e-40 to 1e40 in which "+
+			"equilibria are sought", size)
 	}
 	for e, w := range b.weights {
 		if entry := b.table.entries[e]; !linear.Finite(w) {
-			return system.NoAnswer(question, "%v in the equation of %s is %v at these parameter values", entry.weight, b.Def.StateNames[entry.state], w)
+			return system.NoAnswer(question, "%v in the equation of %s is %v at these parameter values", entry.weight,
+				b.Def.StateNames[entry.state], w)
 		}
 	}
 	return nil
 }
 
 // search returns the equilibria within the allowed compartments, and whether every support was visited.
-func (b *Balance) search(ctx context.Context, allowed Support, totals []stability.Total) (states []Steady, whole bool, err error) {
+func (b *Balance) search(ctx context.Context, allowed Support,
+	totals []stability.Total) (states []Steady, whole bool, err error) {
 	supports, whole := b.supports(allowed)
 	hasFamily := false
 	for _, s := range supports {
@@ -152,7 +157,8 @@ func (b *Balance) search(ctx context.Context, allowed Support, totals []stabilit
 }
 
 // AllSteady returns the equilibria before they are classified, and notes on them.
-func (b *Balance) AllSteady(ctx context.Context, totals []stability.Total) (states []Steady, notes []string, err error) {
+func (b *Balance) AllSteady(ctx context.Context,
+	totals []stability.Total) (states []Steady, notes []string, err error) {
 	if err := b.needSteady("equilibria"); err != nil {
 		return nil, nil, err
 	}
@@ -177,7 +183,8 @@ func (b *Balance) AllSteady(ctx context.Context, totals []stability.Total) (stat
 	}
 	for _, s := range states {
 		if s.OnFamily {
-			notes = append(notes, fmt.Sprintf("The equilibrium at %s is one of a continuous family, and stands for it.", b.Describe(s.X)))
+			notes = append(notes, fmt.Sprintf("The equilibrium at %s is one of a continuous family, and stands "+
+				"for it.", b.Describe(s.X)))
 		}
 	}
 	notes = append(notes, b.accumulatorNotes()...)
@@ -198,12 +205,16 @@ func (b *Balance) totalNotes(totals []stability.Total, x []float64) []string {
 	if parts == nil {
 		return nil
 	}
-	return []string{"Conserved, and held fixed in finding equilibria and judging their stability: " + strings.Join(parts, "; ") + "."}
+	return []string{
+		"Conserved, and held fixed in finding equilibria and judging their stability: " + strings.Join(parts, "; ") +
+			".",
+	}
 }
 
 // addBalancedOnBoundary adds equilibria at which an empty compartment's gains and losses happen to cancel.
 // Only a model that can go negative has them, and the search by supports does not see them.
-func (b *Balance) addBalancedOnBoundary(ctx context.Context, states []Steady, totals []stability.Total) ([]Steady, error) {
+func (b *Balance) addBalancedOnBoundary(ctx context.Context, states []Steady,
+	totals []stability.Total) ([]Steady, error) {
 	n, canLoseWhenEmpty := len(b.Initial), false
 	for i := range n {
 		others := Support(slices.Repeat([]bool{true}, n))
@@ -239,8 +250,9 @@ func (b *Balance) accumulatorNotes() []string {
 	if gaining == nil || b.isClosed() {
 		return nil
 	}
-	return []string{fmt.Sprintf("Nothing ever leaves %s, so no state in which it still gains is an equilibrium. If it "+
-		"only counts cases or deaths, let no rate depend on it, and the other compartments will show where they settle.",
+	return []string{fmt.Sprintf("Nothing ever leaves %s, so no state in which it still gains is an equilibrium. If "+
+		"it only counts cases or deaths, let no rate depend on it, and the other compartments will show where they "+
+		"settle.",
 		strings.ReplaceAll(system.List(gaining), ", ", " or "))}
 }
 

@@ -45,7 +45,8 @@ func Judge(full *system.System, point system.Values) (*stability.Result, error) 
 	return stability.Linearise(m, env, b.ConservedTotals(), stability.MarginalWithin), nil
 }
 
-// nearlyZero reports whether a rate changes sign within a small relative change of the states, as sin(x) does at 3.1416.
+// nearlyZero reports whether a rate changes sign within a small relative change of the states, as sin(x) does at
+// 3.1416.
 func nearlyZero(rate *expr.Node, env *expr.Env) bool {
 	reach := 0.0
 	for slot, slope := range expr.Gradient(rate, system.ByState) {

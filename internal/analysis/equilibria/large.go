@@ -46,8 +46,8 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 			continue
 		}
 		if i := b.unresolved(x); i >= 0 {
-			return nil, system.NoAnswer("R0", "without infection %s holds too few people to compute with (about %.0e); "+
-				"leave out levels that nobody reaches", b.Def.StateNames[i], x[i])
+			return nil, system.NoAnswer("R0", "without infection %s holds too few people to compute with (about "+
+				"%.0e); leave out levels that nobody reaches", b.Def.StateNames[i], x[i])
 		}
 		growth, neutral, err := b.healthyModes(ctx, x)
 		switch {
@@ -64,9 +64,8 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 		return baseline, nil
 	}
 	if unstable != nil {
-		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even "+
-			"without infection, so the "+
-			"next-generation method does not apply", b.Describe(unstable))
+		return nil, system.NoAnswer("R0", "the disease-free equilibrium (%s) is unstable even without infection, so "+
+			"the next-generation method does not apply", b.Describe(unstable))
 	}
 	return nil, none()
 }
@@ -96,8 +95,8 @@ func (b *Balance) healthyModes(ctx context.Context, x []float64) (growth bool, n
 		}
 		values, _, err := sparse.Spectrum(ctx, jacobian.Select(members, order), system.DenseUpTo)
 		if errors.Is(err, sparse.ErrNoEigenvalue) {
-			return false, 0, system.NoAnswer("R0", "whether the disease-free state is stable without infection is not "+
-				"known: %v", err)
+			return false, 0, system.NoAnswer("R0", "whether the disease-free state is stable without infection is "+
+				"not known: %v", err)
 		}
 		if err != nil {
 			return false, 0, err
@@ -167,11 +166,9 @@ func (b *Balance) searchLarge(
 		}
 	}
 
-	method := fmt.Sprintf("With %d compartments the search is narrower than for a small "+
-		"model: one disease-free state, "+
-		"and for each strain and all together the states reached from much and from little "+
-		"infection, and those on the "+
-		"branch that leaves the disease-free state. Others may exist.", len(b.Initial))
+	method := fmt.Sprintf("With %d compartments the search is narrower than for a small model: one disease-free "+
+		"state, and for each strain and all together the states reached from much and from little infection, and "+
+		"those on the branch that leaves the disease-free state. Others may exist.", len(b.Initial))
 	return s.found, slices.Concat(notes, b.accumulatorNotes(), []string{method}, s.doubts), ctx.Err()
 }
 

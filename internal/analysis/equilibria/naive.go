@@ -16,8 +16,8 @@ import (
 )
 
 // NaiveNote is what a result says where one state stands for a family of disease-free ones.
-const NaiveNote = "The disease-free state is not unique. The one taken has the initial total, with nobody infected or " +
-	"recovered through infection."
+const NaiveNote = "The disease-free state is not unique. The one taken has the initial total, with nobody infected " +
+	"or recovered through infection."
 
 // NaiveState returns the disease-free equilibrium that a population which has never met the infection comes to, or nil.
 func (b *Balance) NaiveState(ctx context.Context, totals []stability.Total) []float64 {
@@ -32,8 +32,9 @@ func (b *Balance) NaiveState(ctx context.Context, totals []stability.Total) []fl
 func (b *Balance) naiveStart(totals []stability.Total) []float64 {
 	n := len(b.Initial)
 	susceptible, afterInfection := b.roles()
-	// The totals to keep: each conserved head count and that of all other states, or failing that only the whole population.
-	// A total with other weights records how the infected divide, as between death and recovery, and says nothing of the time before.
+	// The totals to keep: each conserved head count and that of all other states, or failing that only the whole
+	// population. A total with other weights records how the infected divide, as between death and recovery, and says
+	// nothing of the time before.
 	var sums [][]float64
 	rest := slices.Repeat([]float64{1}, n)
 	for _, total := range totals {

@@ -40,7 +40,8 @@ func WithReturning(m *system.System) (*system.System, []string) {
 		return m, nil
 	}
 	names := system.List(flat.Pick(m.Def.StateNames, returning))
-	note := fmt.Sprintf("Counted as infected too: %s, from where disease comes back although it is not on the infected line.", names)
+	note := fmt.Sprintf("Counted as infected too: %s, from where disease comes back although it is not on the "+
+		"infected line.", names)
 	return m.AlsoInfected(returning), []string{note}
 }
 

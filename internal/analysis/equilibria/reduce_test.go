@@ -11,7 +11,8 @@ import (
 )
 
 func TestRunningTotalsDoNotHideTheEndemicState(t *testing.T) {
-	for _, total := range []string{"state C = 0; -> C : b*S*I/1000", "state C = 0; dC/dt = 7*I + S", "count cases : I"} {
+	for _, total := range []string{"state C = 0; -> C : b*S*I/1000", "state C = 0; dC/dt = 7*I + S",
+		"count cases : I"} {
 		found := modeltest.Must(Find(t.Context(), modeltest.New(t, modeltest.SIS, total)))
 		endemic := modeltest.Must(found.Of(Endemic))
 		if len(endemic.X) != 2 || endemic.Stability.Verdict != stability.Stable {
@@ -31,7 +32,8 @@ func TestRunningTotalsDoNotHideTheEndemicState(t *testing.T) {
 }
 
 func TestCompartmentsThatLeadBackToDiseaseAreInfected(t *testing.T) {
-	const sit = "state S = 99; state I = 1; state T = 0; state R = 0; infected I; S => I : 0.01*S*I; I -> T : I; T -> R : T; "
+	const sit = "state S = 99; state I = 1; state T = 0; state R = 0; infected I; S => I : 0.01*S*I; I -> T : I; T " +
+		"-> R : T; "
 	for model, want := range map[string]string{
 		modeltest.Relapse: "I R",
 		strings.Replace(modeltest.Relapse, "w = 0.014", "w = 0", 1): "I",

@@ -15,7 +15,8 @@ import (
 
 // steadyStates returns the equilibria with exactly this support. Of a continuous family it returns one member.
 // Those already known on smaller supports guide the search.
-func (b *Balance) steadyStates(ctx context.Context, s Support, totals []stability.Total, known []Steady) ([]Steady, error) {
+func (b *Balance) steadyStates(ctx context.Context, s Support, totals []stability.Total,
+	known []Steady) ([]Steady, error) {
 	conditions := b.Conditions(s, totals)
 	switch {
 	case conditions == nil:
@@ -26,7 +27,10 @@ func (b *Balance) steadyStates(ctx context.Context, s Support, totals []stabilit
 	if x := conditions.solveLinear(b); x != nil {
 		return b.defined([]Steady{{X: x}}), nil
 	}
-	equations := roots.System{Equations: conditions.Size(), Evaluate: func(logs, f, jacobian []float64) { conditions.Evaluate(b, logs, f, jacobian) }}
+	equations := roots.System{
+		Equations: conditions.Size(),
+		Evaluate:  func(logs, f, jacobian []float64) { conditions.Evaluate(b, logs, f, jacobian) },
+	}
 	spread := conditions.starts(b)
 	var states []Steady
 	for _, starts := range []func() [][]float64{
@@ -68,7 +72,8 @@ func (s *Conditions) starts(b *Balance) [][]float64 {
 		}
 		starts = append(starts, start)
 	}
-	for _, shift := range [][2]float64{{0, 0}, {0, -3}, {0, -7}, {0, -13}, {-5, 0}, {-8, -8}, {-8, -14}, {8, 8}, {8, 2}, {-18, -18}, {18, 18}} {
+	for _, shift := range [][2]float64{{0, 0}, {0, -3}, {0, -7}, {0, -13}, {-5, 0}, {-8, -8}, {-8, -14}, {8, 8}, {8, 2},
+		{-18, -18}, {18, 18}} {
 		add(func(state int) float64 {
 			if b.Def.IsInfected[state] {
 				return shift[1]
@@ -86,24 +91,29 @@ func (s *Conditions) starts(b *Balance) [][]float64 {
 // visited returns places that a solution passes, which lead Newton's method to whatever attracts it.
 func (s *Conditions) visited(ctx context.Context, b *Balance) [][]float64 {
 	const maxSteps = 100
-	start := slices.Clone(s.State(slices.Repeat([]float64{math.Log(b.TypicalSize() / float64(len(s.Members)))}, len(s.Members))))
-	field, slopes, steps := system.FieldProgram(b.Def).Bind(b.Env(nil)), system.JacobianProgram(b.Def).Bind(b.Env(nil)), 0
+	start := slices.Clone(s.State(slices.Repeat([]float64{math.Log(b.TypicalSize() / float64(len(s.Members)))},
+		len(s.Members))))
+	field := system.FieldProgram(b.Def).Bind(b.Env(nil))
+	slopes := system.JacobianProgram(b.Def).Bind(b.Env(nil))
+	steps := 0
 	var places [][]float64
-	problem := ode.Problem{Initial: start, End: 1e30, Rates: field.At, Jacobian: func(t float64, x, jacobian []float64) {
-		slopes.At(t, x, jacobian) // called once a step
-		if steps++; steps%8 == 0 && linear.Finite(s.Logs(x)...) {
-			places = append(places, s.Logs(x))
-		}
-	}}
+	problem := ode.Problem{Initial: start, End: 1e30, Rates: field.At,
+		Jacobian: func(t float64, x, jacobian []float64) {
+			slopes.At(t, x, jacobian) // called once a step
+			if steps++; steps%8 == 0 && linear.Finite(s.Logs(x)...) {
+				places = append(places, s.Logs(x))
+			}
+		}}
 	// However the run ends, the places are only guesses.
 	_, _ = ode.Solve(ctx, problem, &ode.Settings{
-		Method: ode.Stiff, RelTol: 1e-3, AbsTol: []float64{1e-20 * b.TypicalSize()}, MaxSteps: maxSteps, Times: []float64{0},
+		Method: ode.Stiff, RelTol: 1e-3, AbsTol: []float64{1e-20 * b.TypicalSize()}, MaxSteps: maxSteps,
+		Times: []float64{0},
 	})
 	return places
 }
 
-// blends returns first guesses on the way from equilibria on the support's boundary to those inside it, and to each other.
-// That is where the saddles lie that separate them.
+// blends returns first guesses on the way from equilibria on the support's boundary to those inside it, and to each
+// other. That is where the saddles lie that separate them.
 func (s *Conditions) blends(inside, known []Steady) [][]float64 {
 	const maxStarts = 120
 	within := slices.DeleteFunc(slices.Clone(known), func(state Steady) bool {

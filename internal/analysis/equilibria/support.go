@@ -183,7 +183,9 @@ func (b *Balance) supports(allowed Support) (list []Support, whole bool) {
 		}
 	}
 	whole = len(queue) <= maxSupports
-	list = slices.DeleteFunc(queue[:min(len(queue), maxSupports)], func(s Support) bool { return !slices.Equal(s, b.drained(s)) })
+	list = slices.DeleteFunc(queue[:min(len(queue), maxSupports)], func(s Support) bool {
+		return !slices.Equal(s, b.drained(s))
+	})
 	slices.SortStableFunc(list, func(p, q Support) int { return p.size() - q.size() })
 	return list, whole
 }

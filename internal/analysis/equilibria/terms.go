@@ -63,7 +63,8 @@ func tabulateTerms(d *system.Definition) *termTable {
 		}
 	}
 	t.outputs, t.weights = len(outputs), expr.Compile(weights, 0)
-	t.values, t.withSlopes = expr.Compile(outputs[:len(t.products)], system.ByState), expr.Compile(outputs, system.ByState)
+	t.values, t.withSlopes = expr.Compile(outputs[:len(t.products)], system.ByState),
+		expr.Compile(outputs, system.ByState)
 	return t
 }
 

@@ -33,7 +33,8 @@ func (b *Balance) ConservedTotals() []stability.Total {
 				best = r
 			}
 		}
-		// Rounding builds up in the elimination, so a total is judged on the original terms, and whole weights come first.
+		// Rounding builds up in the elimination, so a total is judged on the original terms, and whole weights come
+		// first.
 		switch {
 		case b.conserves(whole):
 			totals = append(totals, stability.Total{Weights: whole, Pivot: column})

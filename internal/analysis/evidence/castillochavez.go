@@ -37,7 +37,8 @@ func TryCastilloChavez(ctx context.Context, m *system.System, settings *Settings
 		return nil, err
 	}
 	if r.Baseline.Growth != 0 {
-		return nil, system.NoAnswer("disease-free equilibrium", "without infection the population grows or shrinks for ever")
+		return nil, system.NoAnswer("disease-free equilibrium", "without infection the population grows or shrinks "+
+			"for ever")
 	}
 	m = r.System
 	s, err := newSurvey(ctx, m, settings)
@@ -52,7 +53,8 @@ func TryCastilloChavez(ctx context.Context, m *system.System, settings *Settings
 			c.A[row][column], c.Metzler = entry, c.Metzler && (i == j || entry >= 0)
 			remainder = expr.Plus(remainder, expr.Times(expr.Number(entry), m.Def.States[j].Node))
 		}
-		check, err := s.checkNotNegative(ctx, fmt.Sprintf("H2: the entry of Ĝ for %s is not negative", m.Def.StateNames[i]), remainder)
+		check, err := s.checkNotNegative(ctx, fmt.Sprintf("H2: the entry of Ĝ for %s is not negative",
+			m.Def.StateNames[i]), remainder)
 		if err != nil {
 			return nil, err
 		}
@@ -61,7 +63,8 @@ func TryCastilloChavez(ctx context.Context, m *system.System, settings *Settings
 	if c.Return, err = s.checkReturn(ctx, r.Baseline.X); err != nil {
 		return nil, err
 	}
-	c.Supported = c.R0 < 1 && c.Metzler && c.Return.Failed == 0 && !slices.ContainsFunc(c.Remainders, func(c Check) bool { return c.Failed > 0 })
+	c.Supported = c.R0 < 1 && c.Metzler && c.Return.Failed == 0 &&
+		!slices.ContainsFunc(c.Remainders, func(c Check) bool { return c.Failed > 0 })
 	return c, nil
 }
 

@@ -48,7 +48,8 @@ type Lozinskii struct {
 	Average float64
 }
 
-// TryCompound follows the measures along trajectories from the region. The result is evidence on global stability, not proof.
+// TryCompound follows the measures along trajectories from the region. The result is evidence on global stability, not
+// proof.
 func TryCompound(ctx context.Context, full *system.System, o CompoundSettings) (*Compound, error) {
 	if err := full.Def.NeedDense("sampled evidence"); err != nil {
 		return nil, err
@@ -128,7 +129,8 @@ func newScaledCompound(m *system.System, o *CompoundSettings) (*scaledCompound, 
 	}
 	n, scaling := len(chosen), o.Scaling
 	if n < 2 || n > maxStates {
-		return nil, fmt.Errorf("a compound matrix takes 2 to %d states, not %d; name them in the settings", maxStates, n)
+		return nil, fmt.Errorf("a compound matrix takes 2 to %d states, not %d; name them in the settings", maxStates,
+			n)
 	}
 	if pairs := n * (n - 1) / 2; len(scaling) == 0 {
 		scaling = slices.Repeat([]string{"1"}, pairs)
@@ -150,7 +152,8 @@ func (b *scaledCompound) outsideInfluences() []string {
 	used := expr.Slots(flat.Pick(b.Def.Field, b.states)...)
 	for j, state := range b.Def.States {
 		if used[state.Node.Slot] && !slices.Contains(b.states, j) {
-			notes = append(notes, fmt.Sprintf("The chosen equations depend on %s, which is left out, so they are not a closed system.", state.Node.Name))
+			notes = append(notes, fmt.Sprintf("The chosen equations depend on %s, which is left out, so they are "+
+				"not a closed system.", state.Node.Name))
 		}
 	}
 	return notes
@@ -173,7 +176,8 @@ func (b *scaledCompound) measuresAt(x []float64) (sumNorm, maxNorm float64, err 
 	for i, scale := range b.scales {
 		q[i] = expr.Eval(scale, env)
 		if matrix[i][i] += expr.Eval(b.rates[i], env) / q[i]; q[i] <= 0 || !linear.Finite(q[i], matrix[i][i]) {
-			return 0, 0, fmt.Errorf("the scaling %.60v is %v at %s, but must be positive and smooth", scale, q[i], b.Describe(x))
+			return 0, 0, fmt.Errorf("the scaling %.60v is %v at %s, but must be positive and smooth", scale, q[i],
+				b.Describe(x))
 		}
 	}
 	for i, row := range matrix {

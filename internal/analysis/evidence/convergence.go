@@ -15,8 +15,8 @@ type Approach struct {
 	Start system.Values
 	// Limit is the index of the equilibrium that it reached, or -1 if it ended near none.
 	Limit int
-	// Distance, at the times T, is from the equilibrium that it ended nearest: the largest difference in any compartment,
-	// as a share of the region's total.
+	// Distance, at the times T, is from the equilibrium that it ended nearest: the largest difference in any
+	// compartment, as a share of the region's total.
 	Distance []float64
 }
 

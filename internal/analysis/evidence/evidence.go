@@ -60,7 +60,8 @@ func NewRegion(m *system.System, total float64) (*Region, error) {
 	if total == 0 {
 		total = positivity.Total(m).Limit
 		if total <= 0 {
-			return nil, system.NoAnswer("region to sample", "the population has no known positive limit; give a Total in the settings")
+			return nil, system.NoAnswer("region to sample", "the population has no known positive limit; give a "+
+				"Total in the settings")
 		}
 	}
 	r := &Region{total: total, initial: m.Initial, conserved: equilibria.NewBalance(m).ConservedTotals()}
@@ -68,7 +69,8 @@ func NewRegion(m *system.System, total float64) (*Region, error) {
 	for _, c := range r.conserved {
 		for i, w := range c.Weights {
 			if w < 0 || w > 0 && taken[i] {
-				return nil, system.NoAnswer("region to sample", "the conserved total %v is not that of a separate population",
+				return nil, system.NoAnswer("region to sample", "the conserved total %v is not that of a separate "+
+					"population",
 					c.Formula(m.Def))
 			}
 			taken[i] = taken[i] || w > 0
@@ -101,7 +103,8 @@ func (r *Region) conserve(x []float64) {
 	}
 }
 
-// survey is what the kinds of evidence share: the reduced model, complete settings, the equilibria and a source of states.
+// survey is what the kinds of evidence share: the reduced model, complete settings, the equilibria and a source of
+// states.
 type survey struct {
 	*system.System
 	Settings
@@ -121,10 +124,12 @@ func newSurvey(ctx context.Context, m *system.System, settings *Settings) (*surv
 		s.Settings = *settings
 	}
 	if s.Samples < 0 || s.Samples > maxSamples || s.Starts < 0 || s.Starts > maxStarts {
-		return nil, fmt.Errorf("%d samples and %d starts are outside the limits, 0 to %d and 0 to %d", s.Samples, s.Starts, maxSamples, maxStarts)
+		return nil, fmt.Errorf("%d samples and %d starts are outside the limits, 0 to %d and 0 to %d", s.Samples,
+			s.Starts, maxSamples, maxStarts)
 	}
 	if !linear.Finite(s.Total, s.Duration) || s.Total < 0 || s.Duration < 0 {
-		return nil, fmt.Errorf("the total, %v, and the duration, %v, must be finite and not negative", s.Total, s.Duration)
+		return nil, fmt.Errorf("the total, %v, and the duration, %v, must be finite and not negative", s.Total,
+			s.Duration)
 	}
 	s.Samples, s.Starts, s.random = cmp.Or(s.Samples, 2000), cmp.Or(s.Starts, 12), rand.New(rand.NewPCG(s.Seed, 3))
 	var err error
@@ -136,7 +141,8 @@ func newSurvey(ctx context.Context, m *system.System, settings *Settings) (*surv
 		return nil, err
 	}
 	if s.Duration = cmp.Or(s.Duration, 15*s.slowestTime(), m.End-m.Start); s.Duration == 0 {
-		return nil, system.NoAnswer("time scale", "the model has no horizon and no equilibrium that sets one; give a Duration in the settings")
+		return nil, system.NoAnswer("time scale", "the model has no horizon and no equilibrium that sets one; give "+
+			"a Duration in the settings")
 	}
 	s.times = linear.Grid(0, 1, points)
 	for k, t := range s.times {

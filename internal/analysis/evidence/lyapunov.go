@@ -14,7 +14,8 @@ import (
 	"github.com/tblab-go/tblab/internal/system"
 )
 
-// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the equilibrium.
+// Lyapunov is numerical evidence on a candidate Lyapunov function V. Values of V are relative to that at the
+// equilibrium.
 type Lyapunov struct {
 	// System is the reduced model, whose states the equilibrium has.
 	System      *system.System
@@ -32,9 +33,10 @@ type Lyapunov struct {
 	Supported bool
 }
 
-// TryLyapunov tests a function of the states against the equilibrium of a kind. In the function, a state's name followed
-// by _star is its value at that equilibrium. The result is evidence on global stability, not proof.
-func TryLyapunov(ctx context.Context, m *system.System, kind equilibria.Kind, function string, settings *Settings) (*Lyapunov, error) {
+// TryLyapunov tests a function of the states against the equilibrium of a kind. In the function, a state's name
+// followed by _star is its value at that equilibrium. The result is evidence on global stability, not proof.
+func TryLyapunov(ctx context.Context, m *system.System, kind equilibria.Kind, function string,
+	settings *Settings) (*Lyapunov, error) {
 	s, err := newSurvey(ctx, m, settings)
 	if err != nil {
 		return nil, err
@@ -55,7 +57,10 @@ func TryLyapunov(ctx context.Context, m *system.System, kind equilibria.Kind, fu
 		return nil, fmt.Errorf("the function is %v at the equilibrium %s", base, m.Describe(target))
 	}
 	l.Function = withStars(m, system.Show(v))
-	probe := lyapunovProbe{Lyapunov: l, formulas: []*expr.Node{expr.Minus(v, expr.Number(base)), m.Def.AlongSolutions(v)}}
+	probe := lyapunovProbe{
+		Lyapunov: l,
+		formulas: []*expr.Node{expr.Minus(v, expr.Number(base)), m.Def.AlongSolutions(v)},
+	}
 	probe.machine = expr.Compile(probe.formulas, system.WithResting).Bind(m.Env(nil))
 	if err := probe.sample(ctx, s, target); err != nil {
 		return nil, err

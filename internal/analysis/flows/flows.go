@@ -104,8 +104,11 @@ func pairTerms(equations [][]expr.Term) []transfer {
 			loss := &terms[k]
 			for _, gain := range gains[loss.Key()] {
 				if amount := math.Min(-loss.Coefficient, gain.term.Coefficient); amount > 0 {
-					transfers = append(transfers, transfer{from, gain.state, expr.Term{Coefficient: amount, Factors: gain.term.Factors}})
-					loss.Coefficient, gain.term.Coefficient = expr.Cancel(loss.Coefficient, amount), expr.Cancel(gain.term.Coefficient, -amount)
+					transfers = append(transfers, transfer{
+						from, gain.state, expr.Term{Coefficient: amount, Factors: gain.term.Factors},
+					})
+					loss.Coefficient, gain.term.Coefficient = expr.Cancel(loss.Coefficient, amount),
+						expr.Cancel(gain.term.Coefficient, -amount)
 				}
 			}
 		}
@@ -130,7 +133,8 @@ func rerouted(transfers []transfer) []transfer {
 	}
 	var mended []transfer
 	for k, t := range transfers {
-		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != flat.Outside && (t.to != source || source == flat.Outside) {
+		if source, ok := sources[keys[k]]; ok && !plausible[k] && t.from != flat.Outside &&
+			(t.to != source || source == flat.Outside) {
 			mended = append(mended, transfer{source, t.from, negated(t.term)})
 			t.from = source
 		}

@@ -48,8 +48,9 @@ func (t *Setting) ManyGroups(diseaseFree, endemic []float64) (*Proof, error) {
 		"Each susceptible compartment has a constant inflow, and loses people in proportion to its size and by mass " +
 			"action. Infection reaches every group from every other, and R0 > 1, so there is an endemic state x*.",
 		volterraStep,
-		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. Weights that cancel " +
-			"every positive multiple exist, by Kirchhoff's matrix-tree theorem. Those shown are for the numerical x*.",
+		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. Weights that " +
+			"cancel every positive multiple exist, by Kirchhoff's matrix-tree theorem. Those shown are for the " +
+			"numerical x*.",
 		"On a solution along which W is constant, each of these ratios is 1. With the equations, that holds " +
 			t.list(core) + " at the equilibrium.",
 	}, t.restStep(rest), []string{t.conclusion()})
@@ -97,7 +98,11 @@ func (t *Setting) infectionsOf(state int, sick []int) (infections rational.Sum, 
 	for _, j := range sick {
 		shape := own.Mul(t.Var(t.States[j]))
 		if coefficient := equation.Of(shape); number(coefficient).Sign() < 0 {
-			infections = append(infections, rational.Term{Coefficient: coefficient, Shape: shape, States: []int{state, j}})
+			infections = append(infections, rational.Term{
+				Coefficient: coefficient,
+				Shape:       shape,
+				States:      []int{state, j},
+			})
 		}
 	}
 	return infections, len(infections) > 0 && len(equation) == len(infections)+2

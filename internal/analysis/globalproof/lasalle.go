@@ -123,7 +123,8 @@ func (t *Setting) restSettles(equations []rational.Sum, held []int) ([]int, erro
 		rest = append(rest, i)
 		for _, term := range equation {
 			if _, linear := term.Linear(); !linear && slices.ContainsFunc(t.StatesIn(term.Shape), isFree) {
-				return nil, fmt.Errorf("where the function is constant, the equation of %s is still not linear", t.Name(i))
+				return nil, fmt.Errorf("where the function is constant, the equation of %s is still not linear",
+					t.Name(i))
 			}
 		}
 	}
@@ -167,6 +168,7 @@ func (t *Setting) restStep(rest []int) []string {
 	if len(rest) == 0 {
 		return nil
 	}
-	return []string{fmt.Sprintf("What is left, %s, then obeys stable linear equations, and so is at the equilibrium too.",
+	return []string{fmt.Sprintf("What is left, %s, then obeys stable linear equations, and so is at the "+
+		"equilibrium too.",
 		t.list(rest))}
 }

@@ -214,17 +214,18 @@ func (t *Setting) fallsBy(rate, decay rational.Sum) (rational.Sum, string, error
 			if region != nil {
 				where = "where " + t.describe(region) + ", as is so in the long run"
 			}
-			text := "The linear part of dQ/dt at the disease-free state is negative because R0 < 1. " +
-				"The rest, multiplied out, has no positive coefficient " + where + "."
+			text := "The linear part of dQ/dt at the disease-free state is negative because R0 < 1. The rest, " +
+				"multiplied out, has no positive coefficient " + where + "."
 			if !share.IsInt() {
-				text = "dQ/dt is at most a thousandth of its linear part at the disease-free state, which is negative " +
-					"because R0 < 1: the difference, multiplied out, has no positive coefficient " + where + "."
+				text = "dQ/dt is at most a thousandth of its linear part at the disease-free state, which is " +
+					"negative because R0 < 1: the difference, multiplied out, has no positive coefficient " + where +
+					"."
 			}
 			return scaled, text, nil
 		}
 	}
-	return nil, "", errors.New("the infected may grow faster elsewhere than at the disease-free state, " +
-		"as they can with reinfection or waning protection, so the linear Lyapunov function need not fall")
+	return nil, "", errors.New("the infected may grow faster elsewhere than at the disease-free state, as they can " +
+		"with reinfection or waning protection, so the linear Lyapunov function need not fall")
 }
 
 // neverPositive tries the terms by themselves, and then all together.
@@ -235,7 +236,9 @@ func (t *Setting) neverPositive(sum rational.Sum, region []algebra.Simplex) bool
 
 	// Too much work shows nothing.
 	_ = t.Try(workLimit, func() error {
-		shown = !slices.ContainsFunc(sum, func(term rational.Term) bool { return number(term.Coefficient).Sign() > 0 }) ||
+		shown = !slices.ContainsFunc(sum, func(term rational.Term) bool {
+			return number(term.Coefficient).Sign() > 0
+		}) ||
 			holds(t.Whole(sum))
 		return nil
 	})
@@ -257,7 +260,8 @@ func (t *Setting) ceilings() []algebra.Simplex {
 		states = slices.DeleteFunc(states, func(i int) bool {
 			return slices.ContainsFunc(t.settled[i], func(term rational.Term) bool {
 				j, linear := term.Linear()
-				return number(term.Coefficient).Sign() > 0 && !term.IsConstant() && (!linear || !slices.Contains(before, j))
+				return number(term.Coefficient).Sign() > 0 && !term.IsConstant() &&
+					(!linear || !slices.Contains(before, j))
 			})
 		})
 	}

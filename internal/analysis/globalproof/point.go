@@ -100,7 +100,8 @@ func (t *Setting) endemicPoint() (*point, error) {
 		return nil, fmt.Errorf("the endemic state is not known exactly: %w", err)
 	}
 	if degree := len(reduction.Coefficients) - 1; degree > degreeLimit {
-		return nil, fmt.Errorf("the endemic state is a root of a polynomial of degree %d, too high for exact work", degree)
+		return nil, fmt.Errorf("the endemic state is a root of a polynomial of degree %d, too high for exact work",
+			degree)
 	}
 	var polynomial exact.Polynomial
 	for _, c := range reduction.Coefficients {
@@ -115,7 +116,11 @@ func (t *Setting) endemicPoint() (*point, error) {
 	}
 	for _, root := range exact.PositiveRoots(polynomial, t.Spend) {
 		variable := exact.Polynomial{new(big.Rat), big.NewRat(1, 1)}
-		p := &point{Root: root, system: t.System, values: map[algebra.Symbol]exact.Polynomial{reduction.Variable: variable}}
+		p := &point{
+			Root:   root,
+			system: t.System,
+			values: map[algebra.Symbol]exact.Polynomial{reduction.Variable: variable},
+		}
 		admissible := true
 		for i, formula := range reduction.States {
 			value, defined := p.at(formula)

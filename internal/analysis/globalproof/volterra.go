@@ -36,7 +36,8 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	}
 	ratios, saturated := t.ratios(p, core)
 
-	// Weights that leave no positive coefficient. For a graph of flows they are Kirchhoff's sums over its spanning trees.
+	// Weights that leave no positive coefficient. For a graph of flows they are Kirchhoff's sums over its spanning
+	// trees.
 	var rows [][]exact.Polynomial
 	for _, r := range ratios {
 		if slices.ContainsFunc(r.row, func(entry exact.Polynomial) bool { return p.Sign(entry) > 0 }) {
@@ -45,8 +46,9 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	}
 	weights := p.Weights(rows, len(core))
 	if weights == nil {
-		return nil, errors.New("no weights make the derivative of the Volterra function a sum of negative terms, " +
-			"as is usual where people become susceptible again, are infected again, or mix in a total that disease changes")
+		return nil, errors.New("no weights make the derivative of the Volterra function a sum of negative terms, as " +
+			"is usual where people become susceptible again, are infected again, or mix in a total that disease " +
+			"changes")
 	}
 	proof, level, err := t.writeVolterra(p, core, weights, ratios)
 	if err != nil {
@@ -67,15 +69,16 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 	steps := []string{
 		volterraStep,
 		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. The weights make " +
-			"each compartment's gains cancel against the losses of those that feed it, and only negative multiples remain.",
+			"each compartment's gains cancel against the losses of those that feed it, and only negative multiples " +
+			"remain.",
 	}
 	if len(saturated) > 0 {
 		steps = append(steps, fmt.Sprintf("A flow that saturates in %s is nearer to its equilibrium value than that "+
 			"state is, so the state's Φ bounds the flow's.", t.list(saturated)))
 	}
 	proof.IsExact = len(saturated) == 0
-	steps = append(steps, fmt.Sprintf("On a solution along which W is constant, each of these ratios is 1. "+
-		"With the equations, that holds %s at the equilibrium.", t.list(pinned)))
+	steps = append(steps, fmt.Sprintf("On a solution along which W is constant, each of these ratios is 1. With the "+
+		"equations, that holds %s at the equilibrium.", t.list(pinned)))
 	proof.Steps = slices.Concat(t.steps, steps, t.restStep(rest), []string{t.conclusion()})
 	return proof, nil
 }
@@ -89,8 +92,8 @@ func (t *Setting) conclusion() string {
 		return "By LaSalle's invariance principle, " + result
 	}
 	return "By LaSalle's invariance principle the endemic state attracts every infected state of the limiting " +
-		"equations. Their other solutions tend to the disease-free state, which repels infection because R0 > 1. " +
-		"A limit set is chain transitive, so " + result
+		"equations. Their other solutions tend to the disease-free state, which repels infection because R0 > 1. A " +
+		"limit set is chain transitive, so " + result
 }
 
 // core returns the states on which new infections depend, directly or through others. Their equations use no others.
@@ -193,7 +196,8 @@ func (t *Setting) writeVolterra(p *point, core []int, weights []exact.Polynomial
 		case -1:
 			level = append(level, r.shape)
 			above, below := t.Node(r.shape.Numerator()), t.Node(r.shape.Denominator())
-			z := expr.Over(expr.Times(above, expr.Substitute(below, stars)), expr.Times(expr.Substitute(above, stars), below))
+			z := expr.Over(expr.Times(above, expr.Substitute(below, stars)),
+				expr.Times(expr.Substitute(above, stars), below))
 			proof.Terms = append(proof.Terms, Term{Coefficient: -p.Float(coefficient) / unit, Ratio: z})
 			phi := expr.Minus(expr.Minus(z, expr.One), expr.New(expr.Log, z, nil))
 			proof.Derivative = expr.Minus(proof.Derivative, expr.Times(shown(-p.Float(coefficient)/unit), phi))
@@ -233,7 +237,9 @@ func (t *Setting) persists(guide []float64, core []int) error {
 			growth[row] = append(growth[row], l.growth[k][j])
 		}
 	}
-	cycles := rational.Cycles(rational.Reach(len(places), func(i, j int) bool { return i == j || !growth[i][j].IsZero() }))
+	cycles := rational.Cycles(rational.Reach(len(places), func(i, j int) bool {
+		return i == j || !growth[i][j].IsZero()
+	}))
 	if sign, ok := exact.MetzlerSign(numbers(growth), t.Spend); !ok || sign <= 0 || len(cycles) != 1 {
 		return errUnknown
 	}

@@ -35,7 +35,8 @@ func Analyze(options []Option, noise Option) []Rank {
 	var distinct []int
 	for i, o := range options {
 		twin := slices.IndexFunc(distinct, func(j int) bool {
-			return math.Abs(o.Cost-options[j].Cost) <= noise.Cost && math.Abs(o.Effect-options[j].Effect) <= noise.Effect
+			return math.Abs(o.Cost-options[j].Cost) <= noise.Cost &&
+				math.Abs(o.Effect-options[j].Effect) <= noise.Effect
 		})
 		if twin >= 0 {
 			ranks[i] = Rank{Status: Tied, Against: distinct[twin]}

@@ -8,7 +8,9 @@ import (
 
 func TestTiesAndNoise(t *testing.T) {
 	got := Analyze([]Option{{0, 0}, {1e-9, 1e-9}, {5, 1e-9}, {10, 1}, {10, 2}, {20, -1}}, Option{1e-6, 1e-6})
-	want := []Rank{{Cheapest, -1, 0}, {Tied, 0, 0}, {Dominated, 0, 0}, {Dominated, 4, 0}, {Efficient, 0, 5}, {Dominated, 4, 0}}
+	want := []Rank{
+		{Cheapest, -1, 0}, {Tied, 0, 0}, {Dominated, 0, 0}, {Dominated, 4, 0}, {Efficient, 0, 5}, {Dominated, 4, 0},
+	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -35,7 +37,8 @@ func TestFrontierMaximisesNetBenefit(t *testing.T) {
 			}
 			onFrontier := rank.Status == Cheapest || rank.Status == Efficient
 			if onFrontier != (low <= high) || beaten != (rank.Status == Dominated) || onFrontier && rank.Ratio != low {
-				t.Fatalf("option %d of %v: got %+v; best for prices %v to %v, beaten %v", i, options, rank, low, high, beaten)
+				t.Fatalf("option %d of %v: got %+v; best for prices %v to %v, beaten %v", i, options, rank, low, high,
+					beaten)
 			}
 		}
 	}

@@ -82,10 +82,13 @@ func Total(s *rational.System) (*Bound, error) {
 	for i, symbol := range s.States {
 		rate := balance.Of(s.Var(symbol)).Neg()
 		if rate.IsZero() {
-			return nil, fmt.Errorf("people arrive, and nobody leaves the model from %s in proportion to its size", s.Name(i))
+			return nil, fmt.Errorf("people arrive, and nobody leaves the model from %s in proportion to its size",
+				s.Name(i))
 		}
 		if !slices.ContainsFunc(least, func(other algebra.Fraction) bool { return atLeast(rate, other) }) {
-			least = append(slices.DeleteFunc(least, func(other algebra.Fraction) bool { return atLeast(other, rate) }), rate)
+			least = append(slices.DeleteFunc(least, func(other algebra.Fraction) bool {
+				return atLeast(other, rate)
+			}), rate)
 		}
 	}
 

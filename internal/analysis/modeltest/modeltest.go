@@ -19,9 +19,9 @@ const (
 	SIS = "param b = 2; param g = 0.5; state S = 990; state I = 10; infected I; S => I : b*S*I/1000; I -> S : g*I"
 	// Relapse is an SIR model with births, whose recovered relapse although they are not listed as infected.
 	// Its R0 is b(w + m)/(m(g + w + m)).
-	Relapse = "param b = 0.468; param g = 0.5; param w = 0.014; param m = 0.02; " +
-		"state S = 0.999; state I = 0.001; state R = 0; infected I; -> S : m; S => I : b*S*I; " +
-		"I -> R : g*I; R -> I : w*R; S -> : m*S; I -> : m*I; R -> : m*R"
+	Relapse = "param b = 0.468; param g = 0.5; param w = 0.014; param m = 0.02; state S = 0.999; state I = 0.001; " +
+		"state R = 0; infected I; -> S : m; S => I : b*S*I; I -> R : g*I; R -> I : w*R; S -> : m*S; I -> : m*I; R " +
+		"-> : m*R"
 )
 
 // Try reads a model from statements, which are joined as lines.

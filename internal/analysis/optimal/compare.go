@@ -28,7 +28,8 @@ type Outcome struct {
 	Standing icer.Status
 	// Against names the strategy before this one on the frontier, or one that beats or equals it.
 	Against string
-	// ICER is the extra cost per extra infection averted, against that strategy. It is NaN unless this one is Efficient.
+	// ICER is the extra cost per extra infection averted, against that strategy. It is NaN unless this one is
+	// Efficient.
 	ICER float64
 }
 
@@ -42,7 +43,8 @@ type Comparison struct {
 // cost-effectiveness.
 func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) (*Comparison, error) {
 	if !m.Def.MarksInfections() {
-		return nil, system.NoAnswer("comparison", "the model marks no new infections, so none can be counted as averted")
+		return nil, system.NoAnswer("comparison", "the model marks no new infections, so none can be counted as "+
+			"averted")
 	}
 
 	c := &Comparison{}
@@ -55,8 +57,8 @@ func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) 
 	c.rank()
 
 	if cost := c.Outcomes[0].Cost; cost != 0 && slices.Equal(m.Resting, m.Lower) {
-		c.Notes = append(c.Notes, fmt.Sprintf("The cost is that of every term of the objective that has a control in "+
-			"it. It is %.6g even with no control, so it may hold more than what is spent.", cost))
+		c.Notes = append(c.Notes, fmt.Sprintf("The cost is that of every term of the objective that has a control "+
+			"in it. It is %.6g even with no control, so it may hold more than what is spent.", cost))
 	}
 	return c, nil
 }

@@ -214,8 +214,8 @@ func limitCondition(c flat.Constraint, multiplier system.Display) LimitCondition
 	case c.Formula.Uses(expr.Of(expr.Control)):
 		role = "varies with time, and its integral is the limit's price"
 	default:
-		role = "varies with time, and its integral is the limit's price; " +
-			"it may hold an impulse where the limit is reached or left, and the costates then jump"
+		role = "varies with time, and its integral is the limit's price; it may hold an impulse where the limit is " +
+			"reached or left, and the costates then jump"
 	}
 
 	bound := system.Show(c.Bound)

@@ -86,7 +86,9 @@ func findLimit(def *system.Definition, name string) (int, error) {
 		return 0, system.NoAnswer("curve against a limit", advice)
 	}
 	if name == "" {
-		return max(slices.IndexFunc(def.Constraints, func(c flat.Constraint) bool { return c.Span == flat.Total }), 0), nil
+		return max(slices.IndexFunc(def.Constraints, func(c flat.Constraint) bool {
+			return c.Span == flat.Total
+		}), 0), nil
 	}
 
 	tight := func(text string) string { return strings.Join(strings.Fields(text), "") }

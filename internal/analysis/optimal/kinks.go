@@ -169,8 +169,8 @@ func needContinuity(tr *system.Trajectory) error {
 		return nil
 	}
 	refusal := func(n *expr.Node) error {
-		return system.NoAnswer(question, "a rate or a cost jumps where %.80s changes, and the optimiser cannot follow "+
-			"a jump that depends on a state or a control; "+switchAdvice, n)
+		return system.NoAnswer(question, "a rate or a cost jumps where %.80s changes, and the optimiser cannot "+
+			"follow a jump that depends on a state or a control; "+switchAdvice, n)
 	}
 
 	// What is used at single instants has no crossing in time to examine.

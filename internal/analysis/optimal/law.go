@@ -51,7 +51,8 @@ func controlLaw(control flat.Declaration, slope *expr.Node, lo, hi *expr.Env) Co
 	switch span := expr.Range(curvature, lo, hi); {
 	case span == expr.Interval{}:
 		law.Form = BangBang
-		words := strings.NewReplacer("UPPER", upper.LaTeX, "LOWER", lower.LaTeX, "SLOPE", `\partial H/\partial `+u.LaTeX)
+		words := strings.NewReplacer("UPPER", upper.LaTeX, "LOWER", lower.LaTeX, "SLOPE",
+			`\partial H/\partial `+u.LaTeX)
 		law.Law.Right = system.Display{
 			Text:  fmt.Sprintf("%v where dH/d%v < 0, and %v where dH/d%[2]v > 0", upper.Text, u.Text, lower.Text),
 			LaTeX: words.Replace(`\begin{cases} UPPER & SLOPE < 0 \\ LOWER & SLOPE > 0 \end{cases}`),

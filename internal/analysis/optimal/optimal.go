@@ -91,8 +91,9 @@ func solveWithin(ctx context.Context, m *system.System, s Settings, bounds []flo
 	solution := p.solution(result, g.labels)
 	solution.Constraints = p.constraints(result.Limits, bounds)
 	if solution.Residual > max(0.02, 10*s.Tolerance) && !s.Sweep {
-		solution.Notes = append(solution.Notes, "The costates, and so the residual, are inexact, because a steep penalty "+
-			"or a limit makes them follow the last digits of the states. The objective has settled all the same.")
+		solution.Notes = append(solution.Notes, "The costates, and so the residual, are inexact, because a steep "+
+			"penalty or a limit makes them follow the last digits of the states. The objective has settled all "+
+			"the same.")
 	}
 	if err := needContinuity(solution.Trajectory); err != nil {
 		return nil, err
@@ -144,9 +145,10 @@ func (p *posed) solution(result *control.Result, labels []string) *Solution {
 
 	for _, optimum := range result.Optima {
 		s.Optima = append(s.Optima, LocalOptimum{
-			Trajectory: m.NewTrajectory(m.PlottingTimes(optimum.States), optimum.States, p.withResting(optimum.Controls)),
-			Objective:  sense(m.Def) * optimum.Objective,
-			Starts:     flat.Pick(labels, optimum.Starts),
+			Trajectory: m.NewTrajectory(m.PlottingTimes(optimum.States), optimum.States,
+				p.withResting(optimum.Controls)),
+			Objective: sense(m.Def) * optimum.Objective,
+			Starts:    flat.Pick(labels, optimum.Starts),
 		})
 	}
 	s.Trajectory = s.Optima[0].Trajectory
@@ -154,7 +156,8 @@ func (p *posed) solution(result *control.Result, labels []string) *Solution {
 
 	s.Notes = system.AddNotes(s.Notes, p.notes...)
 	for _, start := range slices.Sorted(maps.Keys(result.Failures)) {
-		s.Notes = append(s.Notes, fmt.Sprintf("The start %s gave no solution: %v.", labels[start], result.Failures[start]))
+		s.Notes = append(s.Notes, fmt.Sprintf("The start %s gave no solution: %v.", labels[start],
+			result.Failures[start]))
 	}
 	return s
 }

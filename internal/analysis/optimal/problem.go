@@ -80,8 +80,8 @@ func needLastingControls(def *system.Definition, question string, chosen []int) 
 		used := expr.Slots(system.FlowRates(event.Moves)...)
 		for _, j := range chosen {
 			if u := def.Controls[j].Node; used[u.Slot] {
-				return system.NoAnswer(question, "the move on line %d depends on %s, whose value at a single instant "+
-					"costs nothing; write the campaign as a flow that lasts some time, or leave %[2]s at rest",
+				return system.NoAnswer(question, "the move on line %d depends on %s, whose value at a single "+
+					"instant costs nothing; write the campaign as a flow that lasts some time, or leave %[2]s at rest",
 					event.At.Line, u.Name)
 			}
 		}

@@ -123,7 +123,8 @@ func findNegative(m *system.System, rate *expr.Node, empty int) (system.Values, 
 		default:
 			for i := range x {
 				if random.IntN(4) > 0 {
-					x[i] = math.Pow(10, math.Round(math.Log10(m.TypicalSize()))+float64(random.IntN(13)-8)) * float64(1+random.IntN(9))
+					x[i] = math.Pow(10,
+						math.Round(math.Log10(m.TypicalSize()))+float64(random.IntN(13)-8)) * float64(1+random.IntN(9))
 				}
 			}
 			for j := range u {

@@ -30,7 +30,8 @@ func TestFacesOfRatesThatChangeWithTime(t *testing.T) {
 }
 
 func TestBalanceHasNoRoundingInIt(t *testing.T) {
-	got := Total(modeltest.New(t, "state I = 1; state R = 0; -> I : 0.01*I; I -> R : 0.5*I; I -> : 0.12*I; R -> I : R")).Balance
+	got := Total(modeltest.New(t,
+		"state I = 1; state R = 0; -> I : 0.01*I; I -> R : 0.5*I; I -> : 0.12*I; R -> I : R")).Balance
 	if got.String() != "-0.11*I" {
 		t.Errorf("got %v", got)
 	}
@@ -42,8 +43,7 @@ func TestTotal(t *testing.T) {
 		modeltest.Relapse: "dN/dt <= 0.02 - 0.02 N",
 		// Sums that cancel but for rounding.
 		split + "E -> L : 2*E; E -> I : 0.05*E": "conserved at 10",
-		"param p = 0.1; param q = 0.2; param r = 0.7; state A = 10; state B = 0; state C = 0; state D = 0; " +
-			"dA/dt = B + C + D - 3*A; dB/dt = 3*p*A - B; dC/dt = 3*q*A - C; dD/dt = 3*r*A - D": "conserved at 10",
+		"param p = 0.1; param q = 0.2; param r = 0.7; state A = 10; state B = 0; state C = 0; state D = 0; dA/dt = B + C + D - 3*A; dB/dt = 3*p*A - B; dC/dt = 3*q*A - C; dD/dt = 3*r*A - D": "conserved at 10",
 		modeltest.SIS + "; state C = 5; -> C : I":       "conserved at 1000",
 		modeltest.SIS + "; count cases : I":             "conserved at 1000",
 		modeltest.SIS + "; horizon 5; at 1 : -> S : 10": "instant moves bring people in",

@@ -83,11 +83,12 @@ func (r *Result) judgeErrors(l *calibration.Line, errors []float64) {
 		advice := "The intervals assume independent errors and may be much too narrow."
 		switch {
 		case len(l.Arguments) > 2:
-			advice = "That is beyond the correlation that its observe line allows for, so the intervals may be too narrow."
+			advice = "That is beyond the correlation that its observe line allows for, so the intervals may be too " +
+				"narrow."
 		case !l.IsCount():
 			advice += " A third argument of " + l.Family + " gives the errors a correlation."
 		}
-		r.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, "+
-			"or the data are smoothed estimates. %s", l.Column, neighbours, advice)
+		r.warn("The errors in %s run in streaks (neighbours correlate at %.2f): the model misses a pattern, or the "+
+			"data are smoothed estimates. %s", l.Column, neighbours, advice)
 	}
 }

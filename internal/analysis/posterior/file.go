@@ -58,8 +58,8 @@ func Read(ctx context.Context, m *system.System, series []data.Series, text stri
 		}
 		if !agrees(loose) && !agrees(tight) && ctx.Err() == nil {
 			return nil,
-				errors.New("these draws are not from this model and these data: an equation, a value, a prior " +
-					"or the data have changed since they were saved; sample again")
+				errors.New("these draws are not from this model and these data: an equation, a value, a prior or " +
+					"the data have changed since they were saved; sample again")
 		}
 	}
 	return d.describe(ctx, chains, s)

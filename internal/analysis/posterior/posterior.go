@@ -86,8 +86,8 @@ func Sample(ctx context.Context, m *system.System, series []data.Series, s Setti
 	}
 	r.Evaluations = sampled.Evaluations
 	if share := float64(sampled.RuledOut) / float64(sampled.Proposed); share > 0.02 {
-		r.warn("The model had no answer at %.0f%% of the values tried, which were taken to be impossible. "+
-			"The first was %v.", 100*share, sampled.Failure)
+		r.warn("The model had no answer at %.0f%% of the values tried, which were taken to be impossible. The first "+
+			"was %v.", 100*share, sampled.Failure)
 	} else if share > 0 {
 		r.note("The model had no answer at %d of %d values tried, which were taken to be impossible.",
 			sampled.RuledOut, sampled.Proposed)

@@ -191,8 +191,8 @@ func (r *Result) separateModes(free [][]float64) {
 	if !r.Converged {
 		weights = "The chains did not converge, so how likely each is remains unknown."
 	}
-	r.warn("The posterior has %d separate modes, which differ in %s. An average would describe none of them, "+
-		"so each is given by itself. %s", len(groups), system.List(names), weights)
+	r.warn("The posterior has %d separate modes, which differ in %s. An average would describe none of them, so "+
+		"each is given by itself. %s", len(groups), system.List(names), weights)
 }
 
 // judgePriors warns where the data contradict a prior, and of values that were set in vain.

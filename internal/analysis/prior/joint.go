@@ -45,8 +45,8 @@ func NewJoint(m *system.System) (*Joint, error) {
 // Need says that a question has no answer for a model without priors.
 func (j *Joint) Need(question string) error {
 	if len(j.Names) == 0 {
-		return system.NoAnswer(question, "no parameter has a prior; give each unknown one, "+
-			"as in: param beta = 8 ~ lognormal(2, 0.5)")
+		return system.NoAnswer(question, "no parameter has a prior; give each unknown one, as in: param beta = 8 ~ "+
+			"lognormal(2, 0.5)")
 	}
 	return nil
 }

@@ -86,8 +86,8 @@ func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, disco
 		a.Options[k].Rank = rank
 	}
 	a.Runs = p.Runs
-	a.Notes = append(a.Notes, fmt.Sprintf("Whatever is spent or averted after %v is not counted, which weighs against "+
-		"measures that act slowly.", p.Until))
+	a.Notes = append(a.Notes, fmt.Sprintf("Whatever is spent or averted after %v is not counted, which weighs "+
+		"against measures that act slowly.", p.Until))
 	a.accept()
 	return a, nil
 }

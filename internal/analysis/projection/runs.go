@@ -55,8 +55,8 @@ func newPlan(r *posterior.Result, s Settings) (*plan, error) {
 	p.From, p.Until, p.Draws = cmp.Or(s.From, r.End), m.End, cmp.Or(s.Draws, 1000)
 	switch {
 	case s.From == 0 && p.From >= m.End:
-		return nil, fmt.Errorf("the data end at %v and the horizon at %v, which leaves nothing to project: "+
-			"set a later horizon, or an earlier From", r.End, m.End)
+		return nil, fmt.Errorf("the data end at %v and the horizon at %v, which leaves nothing to project: set a "+
+			"later horizon, or an earlier From", r.End, m.End)
 	case !(p.From >= m.Start && p.From < m.End):
 		return nil,
 			fmt.Errorf("a projection must begin from %v and before the horizon, %v, not at %v", m.Start, m.End, p.From)
@@ -101,7 +101,9 @@ func (p *plan) checkOverrides() {
 	def := p.model.Def
 	for _, scenario := range def.Scenarios {
 		for _, set := range scenario.Set {
-			drawn := slices.ContainsFunc(p.posterior.Unknowns, func(u posterior.Unknown) bool { return u.Name == set.Name })
+			drawn := slices.ContainsFunc(p.posterior.Unknowns, func(u posterior.Unknown) bool {
+				return u.Name == set.Name
+			})
 			if drawn && slices.Contains(p.names, scenario.Name) && !set.Value.Uses(system.ByParam) {
 				p.warn("The scenario %q sets %s to a number, so its results leave out the uncertainty of %[2]s.",
 					scenario.Name, set.Name)
@@ -175,8 +177,8 @@ func (p *plan) checkPast(ctx context.Context) error {
 		same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*math.Abs(a)+1e-12*m.TypicalSize() }
 		if (p.From > p.model.Start || m.Def.BurnIn != nil) && !slices.EqualFunc(baseline, state, same) {
 			p.warn("The scenario %q already differs from the baseline at %v, so it rewrites the past, and its "+
-				"effect is not that of a change made then. Write the change into the model with a date, "+
-				"as in if(t >= %[2]v, extra, 0).", name, p.From)
+				"effect is not that of a change made then. Write the change into the model with a date, as in if(t "+
+				">= %[2]v, extra, 0).", name, p.From)
 		}
 	}
 	return nil

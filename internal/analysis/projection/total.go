@@ -33,8 +33,8 @@ func (p *plan) newTotal(text string, rate float64) (*total, error) {
 		moving = moving || !isCounter && (slot.Class == expr.State || slot.Class == expr.Time)
 	}
 	if t.running && moving {
-		return nil, fmt.Errorf("%.60q mixes counters, which are totals, with what changes in time: "+
-			"write it as a rate, or in counters alone", text)
+		return nil, fmt.Errorf("%.60q mixes counters, which are totals, with what changes in time: write it as a "+
+			"rate, or in counters alone", text)
 	}
 
 	if rate != 0 {

@@ -80,8 +80,8 @@ func Derive(s *rational.Sheet, diseaseFree map[algebra.Symbol]algebra.Fraction) 
 			strain.Matrix = append(strain.Matrix, row)
 		}
 		if strain.Matrix = r.reduce(strain.Matrix); len(strain.Matrix) > 2 {
-			return nil, fmt.Errorf("R0 is the largest eigenvalue of a matrix with %d independent rows, "+
-				"one for each way of being newly infected; only one or two give a short formula", len(strain.Matrix))
+			return nil, fmt.Errorf("R0 is the largest eigenvalue of a matrix with %d independent rows, one for each "+
+				"way of being newly infected; only one or two give a short formula", len(strain.Matrix))
 		}
 		r.Strains = append(r.Strains, strain)
 	}

@@ -79,7 +79,8 @@ func essential(f algebra.Fraction, symbols algebra.Set) algebra.Fraction {
 }
 
 // choosePivot prefers a coefficient without open unknowns, then an unknown's own equation, then a short equation.
-func (s *System) choosePivot(equations []algebra.Fraction, unknowns, open []algebra.Symbol) (int, algebra.Symbol, error) {
+func (s *System) choosePivot(equations []algebra.Fraction, unknowns,
+	open []algebra.Symbol) (int, algebra.Symbol, error) {
 	const unknownCost, foreignCost = 1 << 24, 1 << 20
 	openSet := algebra.SetOf(open...)
 	best, pivot, lowest, failure := -1, algebra.Symbol(0), 0, ErrFamily

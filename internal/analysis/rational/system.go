@@ -72,7 +72,8 @@ func Build(ring *algebra.Ring, source *Source, fixed func(expr.Slot) bool) (*Sys
 		field, infections := settleBranches(model.Field[i]), settleBranches(model.NewInfections[i])
 		for _, rate := range []*expr.Node{field, infections} {
 			if part := s.irrational(rate); part != nil {
-				return nil, fmt.Errorf("the equation of %s is not rational in the states, because of %v", s.Name(i), part)
+				return nil, fmt.Errorf("the equation of %s is not rational in the states, because of %v", s.Name(i),
+					part)
 			}
 		}
 		s.Field = append(s.Field, split.sum(field))

@@ -54,16 +54,17 @@ func forEffective(full *system.System) (*system.System, error) {
 		return nil, system.NoAnswer("R_t", "%s", obstacle)
 	}
 	if name := equilibria.NewBalance(m).ChangingUninfected(); name != "" {
-		return nil, system.NoAnswer("R_t", "%s keeps changing even when nobody is infected, so no reproduction number "+
-			"is a threshold", name)
+		return nil, system.NoAnswer("R_t", "%s keeps changing even when nobody is infected, so no reproduction "+
+			"number is a threshold", name)
 	}
 	return m, nil
 }
 
 var effectiveOf = system.Derive(compileEffective)
 
-// compileEffective compiles F and V away from the disease-free state. Each term is charged to one infected compartment as a
-// rate per head, with all else frozen, so that standard incidence gives R0·S/N and reinfection counts as a transition.
+// compileEffective compiles F and V away from the disease-free state. Each term is charged to one infected compartment
+// as a rate per head, with all else frozen, so that standard incidence gives R0·S/N and reinfection counts as a
+// transition.
 func compileEffective(d *system.Definition) *expr.Program {
 	k := len(d.Infected)
 	entries := slices.Repeat([]*expr.Node{expr.Zero}, 2*k*k)
@@ -83,7 +84,8 @@ func compileEffective(d *system.Definition) *expr.Program {
 		source, drains := leaves[states.Key()]
 		carrier := -1
 		for f, factor := range term.Factors {
-			if state := factor.Base.Slot.Index; factor.Base.Op == expr.Var && factor.Base.Slot.Class == expr.State && factor.Power > 0 && d.IsInfected[state] {
+			if state := factor.Base.Slot.Index; factor.Base.Op == expr.Var && factor.Base.Slot.Class == expr.State &&
+				factor.Power > 0 && d.IsInfected[state] {
 				// A transition belongs to those who move, an infection to those who do not.
 				if carrier < 0 || drains && (state == source) != isInfection {
 					carrier = f

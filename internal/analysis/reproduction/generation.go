@@ -42,7 +42,8 @@ func deriveGeneration(d *system.Definition) *generationFormulas {
 		present := formula.StateParts(d.Field[i])
 		for key, part := range formula.StateParts(d.NewInfections[i]) {
 			if _, ok := present[key]; !ok && d.Equations[i] != nil {
-				g.obstacle = fmt.Sprintf("the new infections of %s have a term in %v that its equation lacks", d.StateNames[i], part.Node())
+				g.obstacle = fmt.Sprintf("the new infections of %s have a term in %v that its equation lacks",
+					d.StateNames[i], part.Node())
 			}
 		}
 		transitions := expr.SumTerms(expr.Expand(expr.Minus(d.NewInfections[i], d.Field[i]), 0))
@@ -65,8 +66,8 @@ func deriveGeneration(d *system.Definition) *generationFormulas {
 	return g
 }
 
-var errNeverEmpty = errors.New("the infected compartments do not empty even without new infections: " +
-	"some infected people never recover or die, or some new infections are not marked as such")
+var errNeverEmpty = errors.New("the infected compartments do not empty even without new infections: some infected " +
+	"people never recover or die, or some new infections are not marked as such")
 
 // checkSigns checks the entries of F and V in the row and the column of two compartments.
 func checkSigns(f, v float64, onDiagonal bool, noise float64, row, column string) error {

@@ -60,11 +60,9 @@ func largeBasic(ctx context.Context, m *system.System) (*Result, error) {
 
 	r.Notes = slices.Concat(baseline.Notes, r.growthNotes(ctx))
 	if k := len(m.Def.Infected); k > system.DenseUpTo {
-		r.Notes = append(r.Notes, fmt.Sprintf("With %d infected compartments F, V and the "+
-			"next-generation matrix are not "+
-			"tabulated. The disease-free state is the one reached from the initial total with "+
-			"nobody infected; no other "+
-			"was sought.", k))
+		r.Notes = append(r.Notes, fmt.Sprintf("With %d infected compartments F, V and the next-generation matrix "+
+			"are not tabulated. The disease-free state is the one reached from the initial total with nobody "+
+			"infected; no other was sought.", k))
 	} else {
 		r.F, r.V, r.NextGeneration = r.pencil.tabulate()
 	}

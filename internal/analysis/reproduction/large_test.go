@@ -39,22 +39,18 @@ var kinds = map[string]string{
 	"growing":     mixing + rates + recovered + deaths + "-> S[0] : 0.03*sum(N); ageing g : 0.05",
 	"shrinking":   mixing + rates + recovered + deaths + "-> S[0] : 0.004*sum(N); ageing g : 0.05",
 	"imported":    mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; -> E[0] : 0.1",
-	"stiff": mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; S[0] -> S[1] : " +
-		"1e4*S[0]; S[1] -> S[0] : 1e4*S[1]; " +
-		"start at equilibrium; param more = 5; S[a] => E[a] : more*force[a]*S[a]",
+	"stiff": mixing + rates + recovered + deaths + "-> S[a] : m*n[a]; S[0] -> S[1] : 1e4*S[0]; S[1] -> S[0] : " +
+		"1e4*S[1]; start at equilibrium; param more = 5; S[a] => E[a] : more*force[a]*S[a]",
 	"backward": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, I; " +
-		"-> S[a] : m*n[a]; S[a] => E[a] : force[a]*S[a]; E[a] -> I[a] : (0.002 + " +
-		"0.6*force[a])*E[a]; I[a] -> S[a] : I[a]; " +
-		"S[a] -> : m*S[a]; E[a] -> : m*E[a]; I[a] -> : (m + 0.05)*I[a]",
-	"strains": mixing + "param b = 2*~; param c = 1.5*~; infected E, I; let N[a] = S[a] + " +
-		"E[a] + I[a]; -> S[a] : m*n[a]; " +
-		"S[a] => I[a] : b*S[a]*sum(k, C[a, k]*I[k]/N[k]); S[a] => E[a] : c*S[a]*sum(k, C[a, k]*E[k]/N[k]); " +
-		"I[a] -> E[a] : 0.02*I[a]; I[a] -> S[a] : I[a]; E[a] -> S[a] : E[a]; S[a] -> : " +
-		"m*S[a]; E[a] -> : m*E[a]; I[a] -> : m*I[a]",
-	"equations": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, I; " +
-		"dS[a]/dt = m*(E[a] + I[a]) + I[a] - force[a]*S[a]; dE[a]/dt = force[a]*S[a] - (m + " +
-		"0.002 + 0.6*force[a])*E[a]; " +
-		"dI[a]/dt = (0.002 + 0.6*force[a])*E[a] - (1 + m)*I[a]; new E[a] = force[a]*S[a]",
+		"-> S[a] : m*n[a]; S[a] => E[a] : force[a]*S[a]; E[a] -> I[a] : (0.002 + 0.6*force[a])*E[a]; I[a] -> S[a] : " +
+		"I[a]; S[a] -> : m*S[a]; E[a] -> : m*E[a]; I[a] -> : (m + 0.05)*I[a]",
+	"strains": mixing + "param b = 2*~; param c = 1.5*~; infected E, I; let N[a] = S[a] + E[a] + I[a]; -> S[a] : " +
+		"m*n[a]; S[a] => I[a] : b*S[a]*sum(k, C[a, k]*I[k]/N[k]); S[a] => E[a] : c*S[a]*sum(k, C[a, k]*E[k]/N[k]); " +
+		"I[a] -> E[a] : 0.02*I[a]; I[a] -> S[a] : I[a]; E[a] -> S[a] : E[a]; S[a] -> : m*S[a]; E[a] -> : m*E[a]; " +
+		"I[a] -> : m*I[a]",
+	"equations": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, " +
+		"I; dS[a]/dt = m*(E[a] + I[a]) + I[a] - force[a]*S[a]; dE[a]/dt = force[a]*S[a] - (m + 0.002 + " +
+		"0.6*force[a])*E[a]; dI[a]/dt = (0.002 + 0.6*force[a])*E[a] - (1 + m)*I[a]; new E[a] = force[a]*S[a]",
 }
 
 var twinSeeds = flag.Int("twins", 1, "how many random models of each kind to compare")
@@ -126,7 +122,8 @@ func TestSparseEquilibriaAreTheDenseOnes(t *testing.T) {
 		for k, w := range want.Points {
 			g := got.Points[k]
 			same(t, "the state", g.X, w.X, 1e-7)
-			if g.Stability.Verdict != w.Stability.Verdict || cmplx.Abs(g.Stability.Eigenvalues[0]-w.Stability.Eigenvalues[0]) > 1e-7 {
+			if g.Stability.Verdict != w.Stability.Verdict ||
+				cmplx.Abs(g.Stability.Eigenvalues[0]-w.Stability.Eigenvalues[0]) > 1e-7 {
 				t.Errorf("got %v, want %v", g.Stability, w.Stability)
 			}
 		}
@@ -153,9 +150,9 @@ func TestSparseRunsAndBoundsAreTheDenseOnes(t *testing.T) {
 }
 
 // ring has SIS patches that infect their neighbours. They are all alike, so R0 = b/g and I = N(1 - g/b) in each.
-const ring = "strata p = 0 to 149; param b = 3; param g = 2; state S[p] = 99; state I[p] = 1; infected I; " +
-	"let near[a in p, c in p] = if(abs(a - c) == 1 or abs(a - c) == 149, 0.5, 0); " +
-	"S[a] => I[a] : b*S[a]*sum(c, near[a, c]*I[c])/100; I[a] -> S[a] : g*I[a]"
+const ring = "strata p = 0 to 149; param b = 3; param g = 2; state S[p] = 99; state I[p] = 1; infected I; let " +
+	"near[a in p, c in p] = if(abs(a - c) == 1 or abs(a - c) == 149, 0.5, 0); S[a] => I[a] : b*S[a]*sum(c, near[a, " +
+	"c]*I[c])/100; I[a] -> S[a] : g*I[a]"
 
 func TestALargeModelMeetsItsClosedForms(t *testing.T) {
 	m := modeltest.New(t, ring)

@@ -1,7 +1,8 @@
 // Package reproduction computes the basic and the effective reproduction number, and the sensitivity of the first.
 //
 // R0 is the spectral radius of the next-generation matrix F V⁻¹ at the disease-free state (van den Driessche and
-// Watmough, Mathematical Biosciences 180, 2002). R_t takes the same matrices with every rate per head frozen at a state.
+// Watmough, Mathematical Biosciences 180, 2002). R_t takes the same matrices with every rate per head frozen at a
+// state.
 package reproduction
 
 import (
@@ -96,9 +97,9 @@ func (r *Result) agreesWith(leading, noise float64) error {
 	// A conserved total adds an eigenvalue of zero, and a growing population one equal to its growth.
 	grows := leading > max(r.Baseline.Growth, 0)+noise
 	if r.Value < 1-1e-6 && grows || r.Value > 1+1e-6 && !grows && r.Baseline.Growth == 0 {
-		return system.NoAnswer("R0", "the next-generation matrix gives %.6g, but the leading eigenvalue at the disease-free "+
-			"state is %.6g, so that number is no threshold; a compartment that carries infection may be missing from "+
-			"the infected line", r.Value, leading)
+		return system.NoAnswer("R0", "the next-generation matrix gives %.6g, but the leading eigenvalue at the "+
+			"disease-free state is %.6g, so that number is no threshold; a compartment that carries infection may "+
+			"be missing from the infected line", r.Value, leading)
 	}
 	return nil
 }
@@ -114,16 +115,17 @@ func (r *Result) growthNotes(ctx context.Context) []string {
 	if growth < 0 {
 		trend = "shrinks"
 	}
-	notes := []string{fmt.Sprintf("Without infection the population %s at the rate %.6g, so R0 is the number of cases per "+
-		"case at its stable shares, shown at the initial total. The number infected rises if R0 is above 1.",
+	notes := []string{fmt.Sprintf("Without infection the population %s at the rate %.6g, so R0 is the number of "+
+		"cases per case at its stable shares, shown at the initial total. The number infected rises if R0 is above 1.",
 		trend, math.Abs(growth))}
 
 	share, err := r.diluted(ctx, growth)
 	if err != nil {
-		return append(notes, "The infected share rises whatever R0 is, because the population shrinks faster than the infected do.")
+		return append(notes, "The infected share rises whatever R0 is, because the population shrinks faster than "+
+			"the infected do.")
 	}
-	return append(notes, fmt.Sprintf("The infected share has another threshold: it rises if the same number with the "+
-		"rate of growth added to each exit rate is above 1, and that is %.6g.", share))
+	return append(notes, fmt.Sprintf("The infected share has another threshold: it rises if the same number with "+
+		"the rate of growth added to each exit rate is above 1, and that is %.6g.", share))
 }
 
 // diluted returns the reproduction number with a rate added to every exit rate.

@@ -43,9 +43,9 @@ func TestR0ThatContradictsTheEigenvalueIsRefused(t *testing.T) {
 
 func TestGrowingAndShrinkingPopulations(t *testing.T) {
 	// Births are vaccinated, and protection wanes: the stable share of V is v*born/(born + wane).
-	const model = "param born = 0.03; param m = 0.01; param v = 0.5; state S = 990; state V = 0; state I = 10; infected I; " +
-		"let N = S + V + I; -> S : (1 - v)*born*N; -> V : v*born*N; V -> S : 0.02*V; S => I : 2*S*I/N; I -> S : 0.49*I; " +
-		"S -> : m*S; V -> : m*V; I -> : m*I"
+	const model = "param born = 0.03; param m = 0.01; param v = 0.5; state S = 990; state V = 0; state I = 10; " +
+		"infected I; let N = S + V + I; -> S : (1 - v)*born*N; -> V : v*born*N; V -> S : 0.02*V; S => I : 2*S*I/N; " +
+		"I -> S : 0.49*I; S -> : m*S; V -> : m*V; I -> : m*I"
 	for _, c := range []struct {
 		born  float64
 		extra string
@@ -68,8 +68,8 @@ func TestGrowingAndShrinkingPopulations(t *testing.T) {
 // Each age keeps a share of the one before, and the last age's share of infected drives infection, however few
 // reach it.
 func TestLevelsThatNobodyReachesGiveNoWrongR0(t *testing.T) {
-	const model = "strata age = 0 to 39; param mu = 1; state S[age] = 1; state I[age] = 1; infected I; -> S[0] : 10; " +
-		"S[a] => I[a] : 2*S[a]*I[39]/(S[39] + I[39]); S[a] -> : mu*S[a]; I[a] -> : mu*I[a]; ageing age : 0.001"
+	const model = "strata age = 0 to 39; param mu = 1; state S[age] = 1; state I[age] = 1; infected I; -> S[0] : " +
+		"10; S[a] => I[a] : 2*S[a]*I[39]/(S[39] + I[39]); S[a] -> : mu*S[a]; I[a] -> : mu*I[a]; ageing age : 0.001"
 	for _, mu := range []float64{0.001, 1000} {
 		r, err := Basic(t.Context(), modeltest.Must(modeltest.New(t, model).With(system.Values{"mu": mu})))
 		if err != nil && mu > 1 {
@@ -91,7 +91,8 @@ func TestIndexOfAParameterThatOthersFollow(t *testing.T) {
 }
 
 func TestEachStrainHasItsR0(t *testing.T) {
-	const sensitive = "state S = 0.98; state E = 0; state I = 0.01; infected E, I; S => E : 3*S*I; E -> I : E; I -> S : I; "
+	const sensitive = "state S = 0.98; state E = 0; state I = 0.01; infected E, I; S => E : 3*S*I; E -> I : E; I -> " +
+		"S : I; "
 	const resistant = "state J = 0.01; infected J; S => J : S*J; J -> S : 0.5*J; I -> J : 0.5*I"
 	got := modeltest.Must(Basic(t.Context(), modeltest.New(t, sensitive+resistant, "I -> S : 0.5*I"))).Strains()
 	if len(got) != 2 || got[0].Compartments[0] != "E" || got[1].Compartments[0] != "J" {

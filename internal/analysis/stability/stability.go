@@ -103,7 +103,8 @@ func LineariseContext(ctx context.Context, m *system.System, env *expr.Env, tota
 		s.Reason = fmt.Sprintf("every eigenvalue has a negative real part, at most %.6g", real(values[0]))
 	default:
 		s.Verdict = Marginal
-		s.Reason = "the leading eigenvalue has a real part of zero, to within rounding, so the linearisation does not decide"
+		s.Reason = "the leading eigenvalue has a real part of zero, to within rounding, so the linearisation does " +
+			"not decide"
 	}
 	return s
 }

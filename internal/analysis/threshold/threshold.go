@@ -73,7 +73,8 @@ func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, err
 	for _, strain := range r0.Strains {
 		gap := s.Expand(r0.Gap(strain), algebra.SetOf(symbol))
 		for _, other := range s.Depends(gap).List() {
-			if _, defined := s.Definition(other); !defined && other != symbol && expr.Slots(s.Written(other))[input.Slot] {
+			if _, defined := s.Definition(other); !defined && other != symbol &&
+				expr.Slots(s.Written(other))[input.Slot] {
 				return nil, fmt.Errorf("%s is inside %v, so R0 = 1 is not a polynomial equation in it", input.Name,
 					s.Written(other))
 			}
@@ -99,7 +100,8 @@ func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, err
 			continue
 		}
 
-		nearer := best != nil && (c.Value < 0) == (best.Value < 0) && math.Abs(c.Value-present) < math.Abs(best.Value-present)
+		nearer := best != nil && (c.Value < 0) == (best.Value < 0) &&
+			math.Abs(c.Value-present) < math.Abs(best.Value-present)
 		if best == nil || best.Value < 0 && c.Value >= 0 || nearer {
 			best = c
 		}
@@ -152,7 +154,8 @@ func Backward(s *rational.Sheet, r0 *r0formula.R0, endemic *endemicformula.Reduc
 
 	if !at.exact.IsZero() {
 		symbol := s.Inputs[at.Input.Slot]
-		slope = s.Substitute(s.Expand(slope, algebra.SetOf(symbol)), map[algebra.Symbol]algebra.Fraction{symbol: at.exact})
+		slope = s.Substitute(s.Expand(slope, algebra.SetOf(symbol)),
+			map[algebra.Symbol]algebra.Fraction{symbol: at.exact})
 	}
 	if slope = s.Tidy(slope); slope.IsZero() {
 		return nil

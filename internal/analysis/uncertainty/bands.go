@@ -26,9 +26,11 @@ type Bands struct {
 	Bands []Band
 }
 
-// SampleBands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none each compartment's total.
-// Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about 0.2% in rank.
-func SampleBands(ctx context.Context, m *system.System, ranges []Range, formulas []string, settings *Settings) (*Bands, error) {
+// SampleBands simulates a Latin hypercube sample of the ranges and summarises the formulas, or with none each
+// compartment's total. Memory does not grow with the samples: beyond 1,024 of them, quantiles are approximate to about
+// 0.2% in rank.
+func SampleBands(ctx context.Context, m *system.System, ranges []Range, formulas []string,
+	settings *Settings) (*Bands, error) {
 	s, err := newStudy(m, ranges, settings, 1000)
 	if err != nil {
 		return nil, err

@@ -22,7 +22,8 @@ type PRCC struct {
 }
 
 // Correlate samples the ranges and correlates the output with each, allowing for the others.
-func Correlate(ctx context.Context, m *system.System, ranges []Range, output Output, settings *Settings) (*PRCC, error) {
+func Correlate(ctx context.Context, m *system.System, ranges []Range, output Output,
+	settings *Settings) (*PRCC, error) {
 	s, err := newStudy(m, ranges, settings, 1000)
 	if err != nil {
 		return nil, err
@@ -49,7 +50,8 @@ type PRCCOverTime struct {
 }
 
 // CorrelateOverTime shows when each of the ranges matters to a formula.
-func CorrelateOverTime(ctx context.Context, m *system.System, ranges []Range, formula string, settings *Settings) (*PRCCOverTime, error) {
+func CorrelateOverTime(ctx context.Context, m *system.System, ranges []Range, formula string,
+	settings *Settings) (*PRCCOverTime, error) {
 	s, err := newStudy(m, ranges, settings, 1000)
 	if err != nil {
 		return nil, err
@@ -71,7 +73,10 @@ func CorrelateOverTime(ctx context.Context, m *system.System, ranges []Range, fo
 		coefficients, err := ranked.Of(output)
 		if varies = varies || err == nil; errors.Is(err, sampling.ErrConstant) {
 			nan := math.NaN()
-			coefficients = slices.Repeat([]sampling.Correlation{{Estimate: sampling.Estimate{Value: nan, Low: nan, High: nan}, P: nan}}, len(ranges))
+			coefficients = slices.Repeat([]sampling.Correlation{{
+				Estimate: sampling.Estimate{Value: nan, Low: nan, High: nan},
+				P:        nan,
+			}}, len(ranges))
 		} else if err != nil {
 			return nil, err
 		}
@@ -89,9 +94,11 @@ func CorrelateOverTime(ctx context.Context, m *system.System, ranges []Range, fo
 }
 
 // keepAll runs the sample and keeps its inputs and outputs, a slice for each.
-func (s *study) keepAll(ctx context.Context, measure measure) (inputs, outputs [][]float64, ranked *sampling.PRCC, err error) {
+func (s *study) keepAll(ctx context.Context,
+	measure measure) (inputs, outputs [][]float64, ranked *sampling.PRCC, err error) {
 	if most := maxKeptValues / (len(s.Ranges) + measure.values); s.Samples > most {
-		return nil, nil, nil, fmt.Errorf("ranks need every sample in memory, which limits this analysis to %d samples, not %d", most, s.Samples)
+		return nil, nil, nil, fmt.Errorf("ranks need every sample in memory, which limits this analysis to %d "+
+			"samples, not %d", most, s.Samples)
 	}
 	point, x := s.points(), make([]float64, len(s.Ranges))
 	inputs, outputs = make([][]float64, len(x)), make([][]float64, measure.values)
@@ -122,7 +129,8 @@ type Sobol struct {
 
 // Apportion estimates variance-based indices. Each sample takes two more runs than there are ranges.
 // Memory does not grow with the samples.
-func Apportion(ctx context.Context, m *system.System, ranges []Range, output Output, settings *Settings) (*Sobol, error) {
+func Apportion(ctx context.Context, m *system.System, ranges []Range, output Output,
+	settings *Settings) (*Sobol, error) {
 	s, err := newStudy(m, ranges, settings, 1000)
 	if err != nil {
 		return nil, err
@@ -144,9 +152,11 @@ func Apportion(ctx context.Context, m *system.System, ranges []Range, output Out
 		return nil, err
 	}
 	if s.count(indices.Tally); s.Failed > 0 {
-		s.Notes = append(s.Notes, "Leaving samples out ties the inputs together, which biases Sobol indices: narrow the ranges until none fails.")
+		s.Notes = append(s.Notes, "Leaving samples out ties the inputs together, which biases Sobol indices: narrow "+
+			"the ranges until none fails.")
 	}
-	if slices.ContainsFunc(slices.Concat(indices.First, indices.Total), func(e sampling.Estimate) bool { return e.High-e.Low > 0.3 }) {
+	if slices.ContainsFunc(slices.Concat(indices.First, indices.Total),
+		func(e sampling.Estimate) bool { return e.High-e.Low > 0.3 }) {
 		s.Notes = append(s.Notes, "Some intervals are wider than 0.3: take more samples before ranking the inputs.")
 	}
 	return &Sobol{s.Sampled, output.Name, indices.First, indices.Total, indices.Mean, math.Sqrt(indices.Variance)}, nil

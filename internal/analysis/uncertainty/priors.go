@@ -56,8 +56,8 @@ func priorLaws(m *system.System, ranges []Range) ([]*prior.Law, error) {
 		for param, used := range m.ParamsBehind(prior.Formulas(p)...) {
 			node := m.Def.Params[param].Node
 			if used && slices.ContainsFunc(ranges, func(other Range) bool { return m.Def.Lookup(other.Name) == node }) {
-				return nil, fmt.Errorf("the prior of %s depends on %s, but ranges must be independent: "+
-					"vary only one of them", r.Name, node.Name)
+				return nil, fmt.Errorf("the prior of %s depends on %s, but ranges must be independent: vary only "+
+					"one of them", r.Name, node.Name)
 			}
 		}
 	}

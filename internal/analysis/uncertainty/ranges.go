@@ -83,7 +83,8 @@ func negativeEnds(m *system.System, r Range) []string {
 			continue
 		}
 		if what := firstNegative(varied); what != "" && firstNegative(m) == "" {
-			warnings = append(warnings, fmt.Sprintf("At %s = %.4g %s is negative: narrow the range.", r.Name, end, what))
+			warnings = append(warnings, fmt.Sprintf("At %s = %.4g %s is negative: narrow the range.", r.Name, end,
+				what))
 		}
 	}
 	return warnings
@@ -100,15 +101,16 @@ func lostEffects(m *system.System, ranges []Range) []string {
 		behind := m.ParamsBehind(d.Value)
 		for _, r := range ranges {
 			if slot := m.Def.Lookup(r.Name).Slot; slot.Class == expr.Param && behind[slot.Index] {
-				warnings = append(warnings, fmt.Sprintf("The range of %s has no effect on %s, which has been set to a "+
-					"number (by a restart, for instance) and no longer follows it.", r.Name, d.Node.Name))
+				warnings = append(warnings, fmt.Sprintf("The range of %s has no effect on %s, which has been set to "+
+					"a number (by a restart, for instance) and no longer follows it.", r.Name, d.Node.Name))
 			}
 		}
 	}
 	return warnings
 }
 
-// influential names the parameters, other than zeros, on which a run depends. One that follows others is left to follow.
+// influential names the parameters, other than zeros, on which a run depends. One that follows others is left to
+// follow.
 func influential(m *system.System) []string {
 	formulas := slices.Concat(m.Def.Field, m.Def.Amounts())
 	for _, d := range m.Def.States {

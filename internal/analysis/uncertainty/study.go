@@ -134,7 +134,8 @@ func (o Output) measure() measure {
 }
 
 // sweep measures the model at each point, and collects the successes in order.
-func (s *study) sweep(ctx context.Context, point func(i int, x []float64), measure measure, collect func(i int, out []float64)) error {
+func (s *study) sweep(ctx context.Context, point func(i int, x []float64), measure measure,
+	collect func(i int, out []float64)) error {
 	s.noteIdle(ctx, measure)
 	tally, err := sampling.Sweep(ctx, sampling.Problem{
 		Runs: s.Samples, Outputs: measure.values, Collect: collect,
@@ -156,7 +157,8 @@ func (s *study) sweep(ctx context.Context, point func(i int, x []float64), measu
 
 func (s *study) count(tally sampling.Tally) {
 	if s.Failed = tally.Failed; s.Failed > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("%d of %d samples failed and are left out, so the result describes only the rest. The first: %v.",
+		s.Notes = append(s.Notes, fmt.Sprintf("%d of %d samples failed and are left out, so the result describes "+
+			"only the rest. The first: %v.",
 			s.Failed, tally.Runs, tally.Failures[0].Err))
 	}
 }
@@ -186,7 +188,8 @@ func OutputTimes(m *system.System, times []float64, count, formulas int) ([]floa
 	case !linear.Finite(times...) || !slices.IsSorted(times) || times[0] < m.Start || times[len(times)-1] > m.End:
 		return nil, fmt.Errorf("the times must ascend from %v to at most the horizon, %v", m.Start, m.End)
 	case len(times)*formulas > maxSummaries:
-		return nil, fmt.Errorf("%d quantities at %d times are more than the limit of %d values: ask for fewer times", formulas, len(times), maxSummaries)
+		return nil, fmt.Errorf("%d quantities at %d times are more than the limit of %d values: ask for fewer times",
+			formulas, len(times), maxSummaries)
 	}
 	return slices.Clone(times), nil
 }
@@ -261,8 +264,8 @@ func (s *study) noteIdle(ctx context.Context, measure measure) {
 	for j, r := range s.Ranges {
 		failed := slices.ContainsFunc(tally.Failures, func(f sampling.Failure) bool { return f.Run/2 == j })
 		if !failed && slices.EqualFunc(ends[2*j], ends[2*j+1], same) {
-			s.Notes = append(s.Notes, fmt.Sprintf("The range of %s has no effect on this result. Whatever it changed "+
-				"before the run begins is not varied, so that uncertainty is left out.", r.Name))
+			s.Notes = append(s.Notes, fmt.Sprintf("The range of %s has no effect on this result. Whatever it "+
+				"changed before the run begins is not varied, so that uncertainty is left out.", r.Name))
 		}
 	}
 }

@@ -25,7 +25,8 @@ func TestBandsFindAMovingPulseOnCalendarTime(t *testing.T) {
 
 func TestBandsShowBothSidesOfAMove(t *testing.T) {
 	m := modeltest.New(t, "horizon 10; param share = 0.5; state X = 1; X -> : 100*(X - 1); at 3.333 : X -> : share*X")
-	b := modeltest.Must(SampleBands(t.Context(), m, []Range{{Name: "share", Low: 0.4, High: 0.6}}, nil, &Settings{Samples: 50}))
+	b := modeltest.Must(SampleBands(t.Context(), m, []Range{{Name: "share", Low: 0.4, High: 0.6}}, nil,
+		&Settings{Samples: 50}))
 	modeltest.Near(t, "the lowest mean", slices.Min(b.Bands[0].Mean), 0.5, 0.005)
 }
 

@@ -35,8 +35,12 @@ type Script struct{ name, version, file, sha256 string }
 
 // The scripts that tblab uses. MathJax's SVG build carries its own fonts.
 var (
-	EChartsScript = Script{"echarts", "5.6.0", "dist/echarts.min.js", "bf4a223524e40b77c304bec67e1222cf551f14880cf42c69dc046558e11c07b1"}
-	MathJaxScript = Script{"mathjax", "3.2.2", "es5/tex-svg-full.js", "a4354ff94fd868aea0cc6eaaa79a57fda0588646fc46ee3700a349ee0a11cbe6"}
+	EChartsScript = Script{
+		"echarts", "5.6.0", "dist/echarts.min.js", "bf4a223524e40b77c304bec67e1222cf551f14880cf42c69dc046558e11c07b1",
+	}
+	MathJaxScript = Script{
+		"mathjax", "3.2.2", "es5/tex-svg-full.js", "a4354ff94fd868aea0cc6eaaa79a57fda0588646fc46ee3700a349ee0a11cbe6",
+	}
 )
 
 // MathFont is STIX Two Math, whose MATH table lets a browser stretch roots and brackets.

@@ -51,7 +51,8 @@ func main() {
 	}
 	program, err := install(context.Background(), os.Args[1])
 	if err == nil {
-		err = syscall.Exec(program, append([]string{program}, os.Args[2:]...), external.Environ(external.PythonVariables...))
+		err = syscall.Exec(program, append([]string{program}, os.Args[2:]...),
+			external.Environ(external.PythonVariables...))
 	}
 	fmt.Fprintf(os.Stderr, "dev: %s: %v\n", os.Args[1], err)
 	os.Exit(1)

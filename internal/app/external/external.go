@@ -63,7 +63,10 @@ func NewPython(ctx context.Context, dir, requirements string) error {
 	}
 	for _, args := range [][]string{
 		{python, "-m", "venv", dir},
-		{filepath.Join(dir, "bin", "python"), "-m", "pip", "install", "--no-user", "--no-input", "--disable-pip-version-check", "-r", list},
+		{
+			filepath.Join(dir, "bin", "python"), "-m", "pip", "install", "--no-user", "--no-input",
+			"--disable-pip-version-check", "-r", list,
+		},
 	} {
 		cmd := Command(ctx, args[0], args[1:]...)
 		cmd.Env = Environ(PythonVariables...)

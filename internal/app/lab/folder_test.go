@@ -52,8 +52,9 @@ func TestUpgradeReplacesOnlyUntouchedFiles(t *testing.T) {
 
 	upgrade := tree{"edited.ipynb": "abc", "sub/untouched.ipynb": "2", "deleted.ipynb": "2", "clash.ipynb": "abc"}
 	want := tree{
-		"edited.ipynb": "mine", "edited.new-ba7816.ipynb": "abc", "clash.ipynb": "mine", "clash.new-ba7816.ipynb": "abc",
-		"sub/untouched.ipynb": "2", "deleted.ipynb": "2", "dropped.ipynb": "1", "own.ipynb": "mine",
+		"edited.ipynb": "mine", "edited.new-ba7816.ipynb": "abc", "clash.ipynb": "mine",
+		"clash.new-ba7816.ipynb": "abc",
+		"sub/untouched.ipynb":    "2", "deleted.ipynb": "2", "dropped.ipynb": "1", "own.ipynb": "mine",
 	}
 	got, report := fill(t, dir, upgrade)
 	expect(t, got, want)

@@ -51,7 +51,8 @@ func (s *setup) installKernel(ctx context.Context) error {
 		return err
 	}
 	s.kernel, err = s.ensure(ctx, "installing the kernel, ECharts and MathJax", cache.Entry{
-		Name: cache.Name("kernel", fmt.Sprint(contents, s.settingsFiles("", home), assets.EChartsScript, assets.MathJaxScript, assets.MathFont)),
+		Name: cache.Name("kernel", fmt.Sprint(contents, s.settingsFiles("", home), assets.EChartsScript,
+			assets.MathJaxScript, assets.MathFont)),
 		Build: func(dir string) error {
 			echarts, err := assets.EChartsScript.Read(ctx)
 			if err != nil {

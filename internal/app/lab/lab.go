@@ -88,7 +88,8 @@ func Setup(ctx context.Context, settings *Settings) (*Environment, error) {
 func (e *Environment) Command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	bin := filepath.Join(e.python, "bin")
 	cmd := external.Command(ctx, filepath.Join(bin, program), args...)
-	hidden := append([]string{"JUPYTERLAB_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"}, external.PythonVariables...)
+	hidden := append([]string{"JUPYTERLAB_DIR", "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR"},
+		external.PythonVariables...)
 	if os.Getenv("JUPYTER_TOKEN") == "" {
 		hidden = append(hidden, "JUPYTER_TOKEN") // set but empty, it would turn the token off
 	}

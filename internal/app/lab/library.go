@@ -33,8 +33,8 @@ func (s *setup) findLibrary(ctx context.Context) error {
 			return nil
 		}
 	}
-	return errors.New("notebooks need tblab's source, and the checkout this command was built from has gone. " +
-		"Run it inside a checkout, or use a release archive, which needs none")
+	return errors.New("notebooks need tblab's source, and the checkout this command was built from has gone. Run it " +
+		"inside a checkout, or use a release archive, which needs none")
 }
 
 func (s *setup) unpackLibrary(ctx context.Context, source []byte) error {

@@ -139,7 +139,8 @@ func TestSolveAndDeterminant(t *testing.T) {
 func TestSignsOnASimplex(t *testing.T) {
 	region := []Simplex{{Symbols: []Symbol{0, 1}, Bound: big.NewRat(3, 2)}}
 	for text, want := range map[string]int{
-		"1.5 - a - b": 1, "1.4 - a - b": 0, "c*(a - 1.5)/(1 + u)": -1, "2.25 - a*a - a*b": 1, "a - b": 0, "1 - c": 0, "0": 0,
+		"1.5 - a - b": 1, "1.4 - a - b": 0, "c*(a - 1.5)/(1 + u)": -1, "2.25 - a*a - a*b": 1, "a - b": 0, "1 - c": 0,
+		"0": 0,
 	} {
 		b := newBench(t)
 		b.run(func() {
@@ -152,7 +153,8 @@ func TestSignsOnASimplex(t *testing.T) {
 
 func TestWorkIsBounded(t *testing.T) {
 	for text, want := range map[string]error{
-		"(a + b + c + u + p + x)^30 + 1": ErrTooLong, "((((a^30)^30)^30)^30)^30 + 1": ErrTooLong, "1/(a - a)": ErrDivision,
+		"(a + b + c + u + p + x)^30 + 1": ErrTooLong, "((((a^30)^30)^30)^30)^30 + 1": ErrTooLong,
+		"1/(a - a)": ErrDivision,
 	} {
 		b := newBench(t)
 		if err := b.Try(1e5, func() error { b.read(text); return nil }); !errors.Is(err, want) {

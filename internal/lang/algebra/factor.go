@@ -90,7 +90,9 @@ func (r *Ring) split(p polynomial) []power {
 
 	for _, s := range symbols {
 		parts, coefficients := p.collect(SetOf(s))
-		shortest := slices.MinFunc(parts, func(a, b monomial) int { return len(coefficients[a]) - len(coefficients[b]) })
+		shortest := slices.MinFunc(parts, func(a, b monomial) int {
+			return len(coefficients[a]) - len(coefficients[b])
+		})
 		for _, candidate := range r.factorize(coefficients[shortest]).powers {
 			if powers := r.takeOut(p, candidate.factor); powers != nil {
 				return powers

@@ -41,7 +41,8 @@ func Rational(v float64) *big.Rat {
 // Reader turns formulas into fractions.
 type Reader struct {
 	Ring *Ring
-	// Leaf gives the meaning of what is not arithmetic: a variable, a let, pi, a function, or a power that is not whole.
+	// Leaf gives the meaning of what is not arithmetic: a variable, a let, pi, a function, or a power that is not
+	// whole.
 	Leaf func(*expr.Node) Fraction
 
 	done map[*expr.Node]Fraction

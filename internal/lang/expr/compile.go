@@ -128,7 +128,8 @@ func (c *compiler) collect(sum *combination, n, weight *Node, outermost bool) {
 	constant, body := c.factor(n)
 	weight = Times(weight, constant)
 	// A sum that others use too is computed once instead of being spread over them.
-	if (body.Op == Add || body.Op == Sub) && (outermost && body == n || c.users[body] <= 1 && (outermost || c.users[n] <= 1)) {
+	if (body.Op == Add || body.Op == Sub) && (outermost && body == n || c.users[body] <= 1 &&
+		(outermost || c.users[n] <= 1)) {
 		c.collect(sum, body.A, weight, false)
 		if body.Op == Sub {
 			weight = Negate(weight)

@@ -75,7 +75,11 @@ func (p *Program) newSeries() *Series {
 		s.rates = append(s.rates, &s.registers[from])
 	}
 	binary := func(op Op, to *coefficients, a, b uint32) *coefficients {
-		s.code = append(s.code, seriesInstruction{op: op, to: to, from: [4]*coefficients{&s.registers[a], &s.registers[b]}})
+		s.code = append(s.code, seriesInstruction{
+			op:   op,
+			to:   to,
+			from: [4]*coefficients{&s.registers[a], &s.registers[b]},
+		})
 		return to
 	}
 	for _, in := range p.body {
@@ -83,7 +87,10 @@ func (p *Program) newSeries() *Series {
 			binary(in.op, &s.registers[in.to], in.arg[0], in.arg[1])
 			continue
 		}
-		sum := seriesInstruction{dot3, &s.registers[in.to], [4]*coefficients{zero, zero, zero, &s.registers[in.arg[6]]}, [4]float64{1, 1, 1, 1}}
+		sum := seriesInstruction{
+			dot3, &s.registers[in.to], [4]*coefficients{zero, zero, zero, &s.registers[in.arg[6]]},
+			[4]float64{1, 1, 1, 1},
+		}
 		pairs := int(in.op-dot1) + 1
 		for k := range pairs {
 			if a, b := in.arg[2*k], in.arg[2*k+1]; varies[a] {

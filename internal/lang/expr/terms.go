@@ -47,7 +47,8 @@ func (t Term) Node() *Node {
 	size := math.Abs(t.Coefficient)
 	above, below := Number(size), One
 	isFraction := slices.ContainsFunc(t.Factors, func(f Factor) bool { return f.Power < 0 })
-	if inverse := math.Round(1 / size); size > 0 && 1/inverse == size && (isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
+	if inverse := math.Round(1 / size); size > 0 && 1/inverse == size &&
+		(isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
 		above, below = One, Number(inverse)
 	}
 	factors := slices.Clone(t.Factors)

@@ -114,8 +114,8 @@ func (c *compiler) useAt(e syntax.Expr, i *index, stratum int) {
 	c.use(e, i)
 }
 
-const beyondTheEnds = "limit the index where it first stands, as in a in FIRST to LAST, " +
-	"or choose with if(a > FIRST, ..., 0)"
+const beyondTheEnds = "limit the index where it first stands, as in a in FIRST to LAST, or choose with if(a > " +
+	"FIRST, ..., 0)"
 
 // numberedLevel compiles a level that is given by its value.
 func (c *compiler) numberedLevel(e syntax.Expr, stratum int) (level func() int, free indexSet) {

@@ -185,8 +185,8 @@ func (w *expander) dynamics() {
 			lead = fmt.Sprintf("every %s from %s to %s : ", w.list(e.Every), w.list(e.First), w.list(e.Last))
 		}
 		if len(e.Moves) > 1 {
-			w.line("", "# The next %d moves take their amounts from the state before any of them; "+
-				"as separate lines they would apply in turn.", len(e.Moves))
+			w.line("", "# The next %d moves take their amounts from the state before any of them; as separate lines "+
+				"they would apply in turn.", len(e.Moves))
 		}
 		for _, move := range e.Moves {
 			w.flow(lead, move)

@@ -342,8 +342,8 @@ func (c *compiler) checkIndices(needed bool) {
 			fail(i, "use it in the formula or name one level; for the whole amount at each level, write "+explicitly,
 				"the index %q is not used", i.name)
 		case !isPlain:
-			c.note("%q is not a level of %s, so it is read as an index that runs over all of %s. "+
-				"Write %s where it first stands if that is meant.",
+			c.note("%q is not a level of %s, so it is read as an index that runs over all of %s. Write %s where it "+
+				"first stands if that is meant.",
 				i.name, i.stratum.Name, listed(i.levels()), explicitly)
 		}
 	}

@@ -11,15 +11,18 @@ import (
 )
 
 func TestFormulasAsTypedAndAsPasted(t *testing.T) {
-	file, err := Parse("param E = 2\nparam e = 3\nparam d = 5\nparam gamma = 7\nparam μ = 11\nparam I₁ = 13\nstate x = 0\ndx/dt = 0")
+	file, err := Parse("param E = 2\nparam e = 3\nparam d = 5\nparam gamma = 7\nparam μ = 11\nparam I₁ = 13\nstate " +
+		"x = 0\ndx/dt = 0")
 	if err != nil {
 		t.Fatal(err)
 	}
 	env := &expr.Env{expr.Param: {2, 3, 5, 7, 11, 13}}
 	for text, want := range map[string]float64{
-		"2^3^2": 512, "-E^2": -4, "E^-1": 0.5, "8/2/2": 2, "8 - 2 - 2": 4, "2*-e": -6, "[1 + E]*(d - gamma)": -6, "1e3 + .5 + 2.": 1002.5,
-		"cos(pi)": -1, "min(E, e) + max(E, e)*abs(-10)": 32, "log(exp(2)) + sqrt(9) + tanh(0) + sin(0)": 5,
-		"d − e": 2, "d – e": 2, "d·e": 15, "d ⋅ e × E": 30, "d\u00a0*\u202fe\u200b": 15, "e²": 9, "E¹⁰": 1024, "5×10⁻¹": 0.5, "1e−1": 0.1,
+		"2^3^2": 512, "-E^2": -4, "E^-1": 0.5, "8/2/2": 2, "8 - 2 - 2": 4, "2*-e": -6, "[1 + E]*(d - gamma)": -6,
+		"1e3 + .5 + 2.": 1002.5,
+		"cos(pi)":       -1, "min(E, e) + max(E, e)*abs(-10)": 32, "log(exp(2)) + sqrt(9) + tanh(0) + sin(0)": 5,
+		"d − e": 2, "d – e": 2, "d·e": 15, "d ⋅ e × E": 30, "d\u00a0*\u202fe\u200b": 15, "e²": 9, "E¹⁰": 1024,
+		"5×10⁻¹": 0.5, "1e−1": 0.1,
 		"I1 + I₁": 26, "I₁²": 169, "µ + 𝜇": 22, "6 ÷ e": 2, "(1 + E)²": 9,
 	} {
 		n, err := Formula(file, text)
@@ -32,11 +35,13 @@ func TestFormulasAsTypedAndAsPasted(t *testing.T) {
 }
 
 func TestPastedStatements(t *testing.T) {
-	file, err := Parse("\ufeffmodel “A # B”\rstate S = 1 ‘well’\r\nstate I = 1 \"so-called “ill”\"\u2028S ⇒ I : S\nI → : I\nI −> S : I")
+	file, err := Parse("\ufeffmodel “A # B”\rstate S = 1 ‘well’\r\nstate I = 1 \"so-called “ill”\"\u2028S ⇒ I : " +
+		"S\nI → : I\nI −> S : I")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(file.Title, "|", file.States[0].Description, "|", file.States[1].Description, "|", file.Field, file.NewInfections); got != "A # B|well|so-called “ill”|[I - S S - I - I] [0 S]" {
+	if got := fmt.Sprint(file.Title, "|", file.States[0].Description, "|", file.States[1].Description, "|", file.Field,
+		file.NewInfections); got != "A # B|well|so-called “ill”|[I - S S - I - I] [0 S]" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -76,12 +81,14 @@ func FuzzParse(f *testing.F) {
 			return ""
 		})
 	}
-	f.Add("horizon 2 \"year\"\nparam a = 1/3\nstate x = a\ncontrol u = 0 in [0, 1]\nlet y = x²\ndx/dt = -min(y, u)^-a/(x - 1)\nminimize u\nterminal x", "")
+	f.Add("horizon 2 \"year\"\nparam a = 1/3\nstate x = a\ncontrol u = 0 in [0, 1]\nlet y = x²\ndx/dt = -min(y, "+
+		"u)^-a/(x - 1)\nminimize u\nterminal x", "")
 	f.Fuzz(func(t *testing.T, text, table string) {
 		files := map[string]string{"b.csv": table, "c.csv": table, "p.csv": "0,10|5,30|10,20|15,40"}
 		file, err := ParseWith(text, script{files: files}.tables)
 		if err != nil {
-			if e := new(Error); !errors.As(err, &e) || e.Line < 1 || e.Column < 1 || e.Cause == "" || e.Suggestion == "" {
+			if e := new(Error); !errors.As(err, &e) || e.Line < 1 || e.Column < 1 || e.Cause == "" ||
+				e.Suggestion == "" {
 				t.Errorf("%q gives the incomplete error %v", text, err)
 			}
 			return

@@ -55,8 +55,8 @@ func (l *lowerer) describeMatrices() {
 func (l *lowerer) describeDirection(name string, use *matrixUse, levels []string, rows [][]float64) {
 	example := fmt.Sprintf("As written, %s[%s,%s] = %.4g is in the row of %[2]s and the column of %[3]s",
 		name, levels[0], levels[1], rows[0][1])
-	const reading = "%s is read with a %s for the group at risk and a %s for the group that it meets. " +
-		"%s, and weighs infection of %s by %s."
+	const reading = "%s is read with a %s for the group at risk and a %s for the group that it meets. %s, and " +
+		"weighs infection of %s by %s."
 	switch use.isSummed {
 	case [2]bool{false, true}:
 		l.note(reading, name, "row", "column", example, levels[0], levels[1])
@@ -81,9 +81,9 @@ func (l *lowerer) describeReciprocity(a *flat.Array, use *matrixUse, rows [][]fl
 	if use.people == nil && use.isSummed == [2]bool{true, false} {
 		side, otherSide, byRow, byColumn = otherSide, side, byColumn, byRow
 	}
-	text := fmt.Sprintf("If %s gives the contacts of one person in each %s, then in %s %.0f%% of all contacts are not "+
-		"reciprocal: one group has more with another than that has with it. Published matrices often have about 10%%, "+
-		"and %[1]s is used as it stands.", a.Name, side, whose, 100*byRow)
+	text := fmt.Sprintf("If %s gives the contacts of one person in each %s, then in %s %.0f%% of all contacts are "+
+		"not reciprocal: one group has more with another than that has with it. Published matrices often have about "+
+		"10%%, and %[1]s is used as it stands.", a.Name, side, whose, 100*byRow)
 	if byRow > 0.05 && byColumn < byRow/2 {
 		text += fmt.Sprintf(" With one person in each %s it would be %.0f%%, so check which way round it is.",
 			otherSide, 100*byColumn)

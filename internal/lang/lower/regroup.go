@@ -63,9 +63,8 @@ func (c *compiler) regroup(e *syntax.Call) []float64 {
 	values := people.regroup(contacts, from, to)
 
 	c.matrixUse(c.target).people = people.totals(people.groupsOf(to), len(to))
-	c.note("%s is regrouped from %d age groups to %d, weighted by the people in %s. "+
-		"Each %s of the file is taken to be those who make the contacts (the participants of the survey), "+
-		"and becomes a row of %[1]s.",
+	c.note("%s is regrouped from %d age groups to %d, weighted by the people in %s. Each %s of the file is taken to "+
+		"be those who make the contacts (the participants of the survey), and becomes a row of %[1]s.",
 		c.target, len(from), len(to), people.Path, map[bool]string{false: "row", true: "column"}[isTransposed(options)])
 	if to[0] > from[0] {
 		c.note("%s leaves out contacts with those under %v.", c.target, to[0])

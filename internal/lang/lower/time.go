@@ -150,8 +150,8 @@ func (l *lowerer) checkDates() {
 				d.Line, d.value, calendar)
 		case isYear(start) && d.value > 0 && d.value < longestRun && d.isCertain:
 			noted = true
-			l.note("Line %d has the time %v, but t is calendar time and starts at %v. "+
-				"For the time since the start, write t - %[3]v.", d.Line, d.value, start)
+			l.note("Line %d has the time %v, but t is calendar time and starts at %v. For the time since the start, "+
+				"write t - %[3]v.", d.Line, d.value, start)
 		}
 	}
 }
