@@ -53,10 +53,10 @@ func public(err error) error {
 			Cause: m.Cause, Suggestion: m.Suggestion, Source: m.Source(),
 		}
 	}
-	switch inner { //nolint:errorlint // the question is whether it is wrapped
+	switch inner {
 	case nil:
 		return err
-	case err:
+	case err: //nolint:errorlint // the question is whether it is wrapped
 		return outer
 	}
 	return &wrapped{error: err, cause: outer}
