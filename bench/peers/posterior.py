@@ -4,28 +4,30 @@ The time includes compilation, but not imports. The peers start beside the peak,
 and take fixed Runge-Kutta steps with no control of error, all of which favours them.
 """
 
+# mypy: disable-error-code="import-not-found,import-untyped,untyped-decorator,misc"
 import json
 import sys
 import time
+from typing import Any
 
 import numpy as np
 
 STEPS = 5  # in a year
 
 
-def pelts_rates(x, p):
+def pelts_rates(x: Any, p: Any) -> Any:
     return ((p[0] - p[1] * x[1]) * x[0], (p[3] * x[0] - p[2]) * x[1])
 
 
-def pelts_start(p):
+def pelts_start(p: Any) -> Any:
     return (p[4], p[5])
 
 
-def pelts_seen(x, _):
+def pelts_seen(x: Any, _: Any) -> Any:
     return (x[0], x[1])
 
 
-def tb_rates(x, p):
+def tb_rates(x: Any, p: Any) -> Any:
     infections = p[0] * x[0] * x[3] / 1e5
     return (
         1500 - infections - 0.015 * x[0],
@@ -35,11 +37,11 @@ def tb_rates(x, p):
     )
 
 
-def tb_start(p):
+def tb_start(p: Any) -> Any:
     return (60000.0, 6 * p[5], 37000.0, p[5])
 
 
-def tb_seen(x, p):
+def tb_seen(x: Any, p: Any) -> Any:
     return (p[1] * x[1] + p[2] * x[2], p[4] * x[3])
 
 
@@ -60,7 +62,7 @@ MODELS = {
 }
 
 
-def with_emcee(model, logs, start):
+def with_emcee(model: Any, logs: Any, start: Any) -> tuple[Any, float]:
     import emcee
     import numba
 
@@ -69,7 +71,7 @@ def with_emcee(model, logs, start):
     rates, initial, seen = (numba.njit(f, error_model="numpy") for f in functions)
 
     @numba.njit(error_model="numpy")
-    def log_density(z):
+    def log_density(z: Any) -> Any:
         p, total = np.exp(z), 0.0
         for j in range(len(z)):
             if j < normals:
@@ -103,7 +105,7 @@ def with_emcee(model, logs, start):
     return sampler.get_chain(discard=warm_up).T, time.perf_counter() - began
 
 
-def with_numpyro(model, logs, start):
+def with_numpyro(model: Any, logs: Any, start: Any) -> tuple[Any, float]:
     import jax
     import jax.numpy as jnp
     import numpyro
@@ -112,10 +114,10 @@ def with_numpyro(model, logs, start):
     began = time.perf_counter()
     (rates, initial, seen), normals, centres, widths = model
 
-    def potential(z):
+    def potential(z: Any) -> Any:
         p, h = jnp.exp(z), 1 / STEPS
 
-        def step(x, _):
+        def step(x: Any, _: Any) -> tuple[Any, Any]:
             a = jnp.array(rates(x, p))
             b = jnp.array(rates(x + h / 2 * a, p))
             c = jnp.array(rates(x + h / 2 * b, p))
@@ -135,7 +137,7 @@ def with_numpyro(model, logs, start):
     return np.asarray(sampler.get_samples()).T[:, None, :], time.perf_counter() - began
 
 
-def main():
+def main() -> None:
     task = json.load(sys.stdin)
     sample = {"emcee": with_emcee, "numpyro": with_numpyro}[sys.argv[1]]
     logs = np.ascontiguousarray(np.log(task["Values"]).T)
