@@ -116,7 +116,7 @@ func begin(ctx context.Context, full *system.System, settings Settings) (*work, 
 	if err := model.NeedAutonomous("formula"); err != nil {
 		return nil, nothing(model, reason(err)), nil
 	}
-	w.model, w.source = model, sourceOf(model, w.vary)
+	w.model, w.source = model, rational.SourceOf(model, w.vary)
 	w.general = sync.OnceValues(func() (*rational.System, error) { return w.build(w.atRest) })
 	w.equilibria = sync.OnceValues(func() (*equilibria.Result, error) { return equilibria.Find(ctx, model) })
 	if w.r0, w.whyNoR0 = reproduction.Basic(ctx, model); w.r0 != nil {
@@ -146,24 +146,6 @@ func reason(err error) error {
 		return errors.New(none.Reason)
 	}
 	return err
-}
-
-// sourceOf describes a model to the algebra. A parameter that is varied no longer follows its formula.
-func sourceOf(m *system.System, vary *expr.Node) *rational.Source {
-	source := &rational.Source{Model: m.Def.Model, Env: m.Env(m.Initial), Follows: map[expr.Slot]*expr.Node{}}
-	for _, d := range m.Def.Params {
-		if d.Value.Uses(system.ByParam) && !m.IsSet(d.Node.Name) && (vary == nil || vary.Slot != d.Node.Slot) {
-			source.Follows[d.Node.Slot] = d.Value
-		}
-	}
-	for i, d := range m.Def.States {
-		if m.IsSet(d.Node.Name) {
-			source.Initial = append(source.Initial, expr.Number(m.Initial[i]))
-		} else {
-			source.Initial = append(source.Initial, d.Value)
-		}
-	}
-	return source
 }
 
 // build converts the model in a ring of its own.
