@@ -89,7 +89,7 @@ def test_worked_solutions_show_what_the_written_questions_ask_about(tblab, tmp_p
     # From a separate implementation: the two sides of a threshold, and two local optima.
     numbers = {
         "2-reproduction": [r"0\.909", r"1\.225"],
-        "4-strategies": [r"1410\d", r"889\d\d"],
+        "4-strategies": [r"14,10\d", r"88,9\d\d"],
         "5-audit": [r"0\.341", r"1\.2(9|89)"],
     }
     page = (tmp_path / f"{name}.html").read_text()
