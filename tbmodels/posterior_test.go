@@ -262,3 +262,29 @@ func TestPriorsAsRanges(t *testing.T) {
 	_, err := nested.PRCC(t.Context(), tbmodels.Must(nested.Priors()), output, nil)
 	modeltest.Says(t, err, "must be independent")
 }
+
+// The influenza outbreak in an English boarding school (BMJ, 1978), with the priors of Grinsztajn et al. (2021).
+func TestBoardingSchoolPosterior(t *testing.T) {
+	m := tbmodels.Must(tbmodels.Parse("flu", `horizon 14 "day"
+		param beta = 2 ~ normal(2, 1) in [0, inf]
+		param gamma = 0.4 ~ normal(0.4, 0.5) in [0, inf]
+		param dispersion = 0.2 ~ exponential(5)
+		state S = 762
+		state I = 1
+		S -> I : beta*S*I/763
+		I -> : gamma*I
+		observe in_bed ~ negbinomial(I, 1/dispersion)`))
+	inBed := data.Series{
+		Name:   "in_bed",
+		Times:  []float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14},
+		Values: []float64{3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4},
+	}
+	p := tbmodels.Must(m.Posterior(t.Context(), []data.Series{inBed}, &tbmodels.PosteriorSettings{ESS: 4000}))
+
+	// From quadrature on a grid of 70 by 70 by 150 points, with NumPy.
+	for j, want := range []struct{ mean, sd float64 }{{1.7349, 0.05282}, {0.54197, 0.04537}, {0.13748, 0.07481}} {
+		if u := p.Unknowns[j]; math.Abs(u.Mean-want.mean) > 0.07*want.sd || math.Abs(u.SD-want.sd) > 0.08*want.sd {
+			t.Errorf("%s has mean %.5g and sd %.4g, want %v", u.Name, u.Mean, u.SD, want)
+		}
+	}
+}

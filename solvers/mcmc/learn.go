@@ -1,6 +1,7 @@
 package mcmc
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -8,25 +9,76 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// learn saves the stage's draws for the next proposal. Chains that have no surrogate to take them far run again,
+// on a flattened density.
+func (s *sampler) learn(ctx context.Context, seen *history, size float64, sweeps int, explore bool) error {
+	favour := flattening(s.chains)
+	if !explore {
+		seen.add(s.chains, size, favour)
+		return nil
+	}
+
+	for _, c := range s.chains {
+		c.favour, c.kept = favour, nil
+	}
+	err := s.advance(ctx, sweeps)
+	for _, c := range s.chains {
+		c.favour = nil
+	}
+	if err == nil {
+		seen.add(s.chains, size, func(float64) float64 { return 0 })
+	}
+	return err
+}
+
 // history is the draws of the latest stages, from which the next proposal is learnt.
 type history struct {
 	stages [][][]float64
 	sizes  []float64 // their effective sizes
 }
 
-func (h *history) add(chains []*chain, size float64) {
+func (h *history) add(chains []*chain, size float64, logWeight func(logDensity float64) float64) {
 	const remembered = 2
 	// A few draws for each effective one hold all that there is to learn.
-	total := len(chains) * len(chains[0].kept)
-	every := max(1, total/int(min(max(4*size, 1000), 4000)))
-	var points [][]float64
+	var draws []Draw
 	for _, c := range chains {
-		for k := 0; k < len(c.kept); k += every {
-			points = append(points, c.kept[k].X)
-		}
+		draws = append(draws, c.kept...)
 	}
+	points := resampled(draws, min(len(draws), int(min(max(4*size, 1000), 4000))), logWeight)
 	oldest := max(0, len(h.stages)+1-remembered)
 	h.stages, h.sizes = append(h.stages[oldest:], points), append(h.sizes[oldest:], size)
+}
+
+// flattening returns the logarithm of a factor that favours points of less than the chains' typical density. A proposal
+// learnt under it reaches into the far ends of a curved valley, which chains otherwise visit too seldom to notice
+// that they are missing them.
+func flattening(chains []*chain) func(logDensity float64) float64 {
+	const mostFavour = 5 // which keeps the favoured law proper
+	power, typical := min(0.9/math.Sqrt(float64(len(chains[0].at.X))), 0.65), 0.0
+	for _, c := range chains {
+		for _, d := range c.kept {
+			typical += d.LogDensity / float64(len(chains)*len(c.kept))
+		}
+	}
+	return func(logDensity float64) float64 { return min(power*(typical-logDensity), mostFavour) }
+}
+
+// resampled takes about count points from the draws, each by its weight.
+func resampled(draws []Draw, count int, logWeight func(logDensity float64) float64) [][]float64 {
+	weights := make([]float64, len(draws))
+	for i, d := range draws {
+		weights[i] = math.Exp(logWeight(d.LogDensity))
+	}
+	floats.Scale(float64(count)/floats.Sum(weights), weights)
+
+	var points [][]float64
+	due := 0.5
+	for i, weight := range weights {
+		for due += weight; due >= 1; due-- {
+			points = append(points, draws[i].X)
+		}
+	}
+	return points
 }
 
 func (h *history) points() [][]float64 { return slices.Concat(h.stages...) }
@@ -41,8 +93,12 @@ type learner struct {
 
 // fitMixture begins with a component for each peak, and splits the components in two for as long as Akaike's
 // criterion approves. Heavy-tailed guards are added, which also keep every peak within reach.
-func fitMixture(points [][]float64, size float64, peaks []peak, spread []float64) mixture {
-	const mostComponents = 16
+func fitMixture(points [][]float64, size float64, peaks []peak, spread []float64, touring bool) mixture {
+	mostComponents, guarded := 16, 0.12
+	if touring {
+		// On a surrogate a rejection costs little, so a rough and wide mixture serves best.
+		mostComponents, guarded = 2, 0.4
+	}
 	l := learner{points: points, size: size}
 	var whole, guards mixture
 	for _, p := range peaks {
@@ -67,7 +123,7 @@ func fitMixture(points [][]float64, size float64, peaks []peak, spread []float64
 	for _, c := range whole {
 		wide = append(wide, c.guard(c.weight))
 	}
-	return slices.Concat(best.rescaled(0.85), wide.rescaled(0.12), guards.rescaled(0.03))
+	return slices.Concat(best.rescaled(0.97-guarded), wide.rescaled(guarded), guards.rescaled(0.03))
 }
 
 // split halves each component across its longest axis, with lengths measured against the spread.

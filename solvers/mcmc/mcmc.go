@@ -5,9 +5,11 @@
 // Laplace approximation at each peak, and then a fit to the draws so far. Each chain alternates an independent proposal
 // from the mixture, which can cross between modes, with a preconditioned Crank-Nicolson step within one of its
 // components (Cotter, Roberts, Stuart and White, 2013), which moves even where the mixture is a poor likeness.
+// Where quadratics in the residuals make a good surrogate, those moves run on it and the density judges where they end.
 // Nothing adapts while draws are kept, so they are those of ordinary Metropolis-Hastings chains.
 //
-// Convergence is judged as by Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021).
+// Convergence is judged as by Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021). Those measures cannot see
+// a region that no chain has visited: without residuals, the far ends of a thin, curved valley get too few draws.
 // For a given seed the draws are the same, bit for bit, on any number of cores.
 package mcmc
 
@@ -37,7 +39,7 @@ type Problem struct {
 	// It writes Residuals numbers into residuals.
 	LogDensity func(x, residuals []float64) (float64, error)
 	// Residuals may be 0. Otherwise the products of their slopes stand in for the curvature of -LogDensity, as those
-	// of standardised errors do, which makes the search for peaks several times cheaper.
+	// of standardised errors do, which makes the search for peaks and the sampling several times cheaper.
 	Residuals int
 	// Start is a first guess, and gives the dimension.
 	Start []float64
@@ -141,14 +143,15 @@ func newSampler(problem Problem, settings *Settings) (*sampler, error) {
 // converge runs stages of growing length, each with a proposal fitted to the earlier ones. A stage that comes
 // within reach of the goal is prolonged with the same proposal, and its draws are the result.
 func (s *sampler) converge(ctx context.Context, peaks []peak) error {
-	const growth, withinReach = 1.6, 0.3
+	const growth, withinReach, earlyStages = 1.6, 0.3, 3
 	proposal := laplaceMixture(peaks)
 	budget := s.result.Evaluations + s.MaxEvaluations
 	affordable := func() int { return (budget - s.result.Evaluations) / (s.Chains * s.chains[0].cost()) }
 
 	var seen history
+	var likeness *surrogate
 	for stage, length := 0, 50+10*len(s.Start); ; stage++ {
-		if err := s.tune(ctx, proposal, 30+length/20); err != nil {
+		if err := s.tune(ctx, proposal, likeness, 30+length/20); err != nil {
 			return err
 		}
 		// The last stage may take all that is left, so that a run which gives up returns its best draws.
@@ -157,7 +160,7 @@ func (s *sampler) converge(ctx context.Context, peaks []peak) error {
 
 		var state standing
 		for run, more := 0, length; more > 0; {
-			if err := s.advance(ctx, proposal, more); err != nil {
+			if err := s.advance(ctx, more); err != nil {
 				return err
 			}
 			run += more
@@ -176,8 +179,17 @@ func (s *sampler) converge(ctx context.Context, peaks []peak) error {
 			return nil
 		}
 
-		seen.add(s.chains, state.typicalSize)
-		proposal = fitMixture(seen.points(), seen.size(), peaks, s.spread)
+		explore := stage > 0 && s.chains[0].likeness == nil && affordable() > 4*length
+		if err := s.learn(ctx, &seen, state.typicalSize, length, explore); err != nil {
+			return err
+		}
+		var examples []example
+		for _, c := range s.chains {
+			examples = append(examples, c.examples...)
+		}
+		likeness = fitSurrogate(examples, peaks[0])
+		// The early stages lean on the surrogate. If they do not suffice, the mixture is fitted with care too.
+		proposal = fitMixture(seen.points(), seen.size(), peaks, s.spread, likeness != nil && stage < earlyStages)
 		length = int(growth * float64(length))
 	}
 }

@@ -17,6 +17,7 @@ type component struct {
 	freedom float64
 
 	root        []float64 // the Cholesky factor of scale, row by row
+	inverseRoot []float64
 	logConstant float64
 }
 
@@ -32,8 +33,9 @@ func newComponent(weight float64, centre []float64, scale *mat.SymDense, freedom
 	if !factors.Factorize(scale) {
 		return component{}, false
 	}
-	var lower mat.TriDense
+	var lower, inverse mat.TriDense
 	factors.LTo(&lower)
+	_ = inverse.InverseTri(&lower) // the only complaint can be of its condition, which scales alone may cause
 
 	d := float64(len(centre))
 	above, _ := math.Lgamma((freedom + d) / 2)
@@ -44,6 +46,7 @@ func newComponent(weight float64, centre []float64, scale *mat.SymDense, freedom
 		scale:       scale,
 		freedom:     freedom,
 		root:        lower.RawTriangular().Data,
+		inverseRoot: inverse.RawTriangular().Data,
 		logConstant: above - below - d/2*math.Log(freedom*math.Pi) - factors.LogDet()/2,
 	}, true
 }
@@ -56,18 +59,26 @@ func (c component) guard(weight float64) component {
 
 // distance is the square of Mahalanobis's distance from the centre.
 func (c *component) distance(x []float64) float64 {
-	d, sum := len(x), 0.0
 	memory := make([]float64, 24) // of a constant size, so that it stays on the stack
-	if d > len(memory) {
-		memory = make([]float64, d)
+	if len(x) > len(memory) {
+		memory = make([]float64, len(x))
 	}
+	return c.whiten(x, memory)
+}
+
+// whiten writes a point in the coordinates in which the scale is 1, and returns the sum of their squares.
+func (c *component) whiten(x, white []float64) float64 {
+	d, sum := len(x), 0.0
 	for i, v := range x {
-		row, rest := c.root[i*d:][:i+1], v-c.centre[i]
-		for j, white := range memory[:i] {
-			rest -= row[j] * white
+		white[i] = v - c.centre[i]
+	}
+	for i := d - 1; i >= 0; i-- {
+		row, entry := c.inverseRoot[i*d:][:i+1], 0.0
+		for j, offset := range white[:len(row)] {
+			entry += row[j] * offset
 		}
-		memory[i] = rest / row[i]
-		sum += memory[i] * memory[i]
+		white[i] = entry
+		sum += entry * entry
 	}
 	return sum
 }

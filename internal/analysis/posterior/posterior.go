@@ -32,6 +32,9 @@ type Settings struct {
 // The relative tolerances of the solver. The loose one serves unless the data are precise enough to notice.
 const loose, tight = 1e-6, 1e-10
 
+// laborious is the runs of the model for each effective draw above which the sampler has had little to guide it.
+const laborious = 25
+
 // density is the posterior of the unknowns, freed of their bounds.
 type density struct {
 	model    *system.System
@@ -91,6 +94,10 @@ func Sample(ctx context.Context, m *system.System, series []data.Series, s Setti
 	} else if share > 0 {
 		r.note("The model had no answer at %d of %d values tried, which were taken to be impossible.",
 			sampled.RuledOut, sampled.Proposed)
+	}
+	if cost := float64(sampled.Evaluations) / max(s.ESS, 1000); r.Converged && cost > laborious {
+		r.note("The posterior was slow to explore. If the pairs show a thin, curved valley, its far ends may have " +
+			"too few draws, which narrows the intervals: compare with a larger effective size.")
 	}
 	if sampled.Agreeing == 1 && sampled.Starts > 1 {
 		r.warn("Only one of %d searches reached the main peak, so there may be others that the chains never saw: "+
