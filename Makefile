@@ -39,7 +39,7 @@ guard:
 	$(DEV) pytest --quiet e2e/test_release.py
 
 race:
-	$(COMPILE) go build -race $(LIBRARY)
+	$(COMPILE) go build -race $(filter-out %/internal,$(LIBRARY))
 	go test -race -vet=off -short -timeout 30m $(LIBRARY)
 
 lint:
