@@ -3,6 +3,7 @@ package charts
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/charts/internal/tex"
@@ -69,6 +70,9 @@ func (a aligned) latex() string {
 	var lines []string
 	for _, equation := range a {
 		left, right := tex.Sides(string(equation))
+		if tex.Width(left) > latexMathWidth/2 {
+			left, right = "", string(equation) // as in a long polynomial = 0
+		}
 		line, width := left+" &", 0
 		for _, term := range tex.Terms(right) {
 			termWidth := tex.Width(term)
@@ -101,7 +105,7 @@ func (t Table) latex() string {
 		out.WriteString(`\caption{` + tex.Escape(t.Title) + "} \\\\\n")
 	}
 	out.WriteString("\\toprule\n")
-	header, rows := t.format(cellLaTeX)
+	header, rows := t.format(fittedCellLaTeX)
 	if header != nil {
 		out.WriteString(strings.Join(header, " & ") + " \\\\\n\\midrule\n")
 	}
@@ -113,6 +117,23 @@ func (t Table) latex() string {
 		out.WriteString(`{\small ` + tex.Escape(t.Caption) + "\\par}\n")
 	}
 	return out.String()
+}
+
+// fittedCellLaTeX keeps a term that cannot be broken, such as a long fraction, within its column.
+func fittedCellLaTeX(cell any) string {
+	const alwaysFits = latexMathWidth / 3
+	formula, ok := asMath(cell)
+	terms := tex.Terms(string(formula))
+	if !ok || !slices.ContainsFunc(terms, func(term string) bool { return tex.Width(term) > alwaysFits }) {
+		return cellLaTeX(cell)
+	}
+	for i, term := range terms {
+		if i > 0 {
+			term = "{}" + term // so that a leading sign stays binary
+		}
+		terms[i] = shrunk(`\(`+strings.TrimSpace(term)+`\)`, `\linewidth`)
+	}
+	return strings.Join(terms, `\hfil\allowbreak\hfilneg `) // a break that may leave the line short
 }
 
 // latexColumns lets the wide columns of a table that would overrun the line share what the narrow ones leave.

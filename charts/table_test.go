@@ -74,6 +74,14 @@ func TestLaTeXEscapesTextButNotMath(t *testing.T) {
 		`a &= b \\`, "c &< d")
 }
 
+func TestLaTeXKeepsLongFormulasOnThePage(t *testing.T) {
+	sum := strings.Repeat("a b c d + ", 20) + "z"
+	wantContains(t, LaTeX(Math(sum+" = 0")), "\\\\\n  &\\quad + a b c d")
+	fraction := `\frac{` + sum + `}{2}`
+	wantContains(t, LaTeX(Table{Rows: [][]any{{Math("1 + " + fraction)}}}),
+		`\allowbreak`, `\resizebox{\ifdim\width>\linewidth \linewidth\else\width\fi}{!}{\({}+ `+fraction+`\)}`)
+}
+
 func TestSaveLeavesAFileAloneOnFailure(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "kept.csv")
 	if err := Save(path, Table{Rows: [][]any{{1}}}); err != nil {
