@@ -17,7 +17,7 @@ type batch struct {
 	kind  batchKind
 	terms int // in each sum
 	// For each sum, to is where it goes, from has the registers that it adds, and weights those of their constant
-	// factors. The sums of a matrix share one from.
+	// factors. The sums of a matrix share one from, and a strip has only its first sum's.
 	to, from, weights []uint32
 	code              []instruction
 }
@@ -29,6 +29,7 @@ const (
 	productBatch
 	sumBatch
 	matrixBatch
+	stripBatch
 )
 
 // longSum is the number of terms from which sums of the same registers are a matrix.
@@ -91,6 +92,7 @@ func (p *Program) arrangeBatches(varying Classes) {
 		p.batches = append(p.batches, *b.batches[key])
 	}
 	b.lineUpOutputs(users)
+	p.batches = withStrips(p.batches)
 }
 
 // lineUpOutputs has the sums that nothing else uses written side by side, so that Run can copy them out at once.
@@ -170,11 +172,12 @@ func (b *batcher) addSum(to uint32, pairs []uint32) {
 	sums.to, sums.weights = append(sums.to, to), append(sums.weights, weights...)
 }
 
-// packed holds the values of a batch's weights: sum by sum, or for a matrix column by column.
+// packed holds the values of a batch's weights: sum by sum, or for a matrix or a strip column by column.
 type packed struct {
 	weights []float64
 	columns [][]float64
-	in, out []float64 // work space of a matrix
+	in, out []float64   // work space of a matrix; out is a strip's own registers
+	terms   [][]float64 // the registers that a strip adds
 }
 
 // packWeights gives each batch the values of its weights, once the constant part has been computed.
@@ -183,6 +186,10 @@ func (m *Machine) packWeights() {
 	m.packed = make([]packed, len(m.program.batches))
 	for k, b := range m.program.batches {
 		p := &m.packed[k]
+		if b.kind == stripBatch {
+			*p = b.packStrip(m.registers)
+			continue
+		}
 		if b.kind != matrixBatch || len(b.to) < block/2 {
 			p.weights = make([]float64, len(b.weights))
 			for i, r := range b.weights {
@@ -213,6 +220,8 @@ func (m *Machine) runBatches() {
 			linear.Gather(r, b.to, b.from, m.packed[k].weights)
 		case matrixBatch:
 			b.multiply(&m.packed[k], r)
+		case stripBatch:
+			linear.Weigh(m.packed[k].out, m.packed[k].columns, m.packed[k].terms)
 		}
 	}
 }

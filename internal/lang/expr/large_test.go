@@ -3,6 +3,7 @@ package expr
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -73,5 +74,30 @@ func TestLongProgramsAndTheirJacobiansMatchTheFormulas(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The rates of an ageing chain, a(i) x(i-1) - b(i) x(i), broken at places that leave strips of many lengths.
+func TestStripsMatchTheFormulas(t *testing.T) {
+	const n = 250
+	breaks := []int{0, 5, 21, 38, 70, 71, 120}
+	state := func(i int) *Node { return Variable("x", Slot{Class: State, Index: i}) }
+	field, x, want := make([]*Node, n), make([]float64, n), make([]float64, n)
+	for i := range field {
+		source := i - 1
+		if slices.Contains(breaks, i) {
+			source = n - 1
+		}
+		field[i] = Minus(Times(Number(float64(i+2)), state(source)), Times(Number(float64(3*i+2)), state(i)))
+		x[i], want[i] = float64(i*i), float64((i+2)*source*source-(3*i+2)*i*i)
+	}
+	program := Compile(field, Of(State))
+	if !slices.ContainsFunc(program.batches, func(b batch) bool { return b.kind == stripBatch }) {
+		t.Fatal("the program has no strip")
+	}
+	got := make([]float64, n)
+	program.Bind(&Env{}).At(0, x, got)
+	if !slices.Equal(got, want) {
+		t.Errorf("the rates are %v, want %v", got, want)
 	}
 }

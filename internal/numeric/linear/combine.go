@@ -30,6 +30,20 @@ func combineFrom(first int, out, weights []float64, vectors [][]float64) {
 	}
 }
 
+// Weigh is Combine with a weight for each entry of each vector.
+func Weigh(out []float64, weights, vectors [][]float64) {
+	for j, v := range vectors {
+		_, _ = v[:len(out)], weights[j][:len(out)]
+	}
+	for i := weighWide(out, weights, vectors); i < len(out); i++ {
+		sum := 0.0
+		for j, v := range vectors {
+			sum += weights[j][i] * v[i]
+		}
+		out[i] = sum
+	}
+}
+
 // Gather sets each r[to[i]] to a weighted sum of other entries of r. The sums are equally long and not empty, and from
 // and weights list their terms one sum after another. The places are not checked: all must lie within r.
 func Gather(r []float64, to, from []uint32, weights []float64) {

@@ -20,6 +20,19 @@ func hasFMA() bool
 //go:noescape
 func combineFMA(out, weights []float64, vectors [][]float64)
 
+// weighWide is to Weigh what combineWide is to Combine.
+func weighWide(out []float64, weights, vectors [][]float64) (done int) {
+	if !wide || len(vectors) == 0 {
+		return 0
+	}
+	done = len(out) &^ 15
+	weighFMA(out[:done], weights, vectors)
+	return done
+}
+
+//go:noescape
+func weighFMA(out []float64, weights, vectors [][]float64)
+
 // gatherWide does the sums of Gather four at a time, and returns how many that is.
 func gatherWide(r []float64, to, from []uint32, weights []float64, terms int) (done int) {
 	if !wide || terms == 0 {

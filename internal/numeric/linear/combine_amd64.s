@@ -60,6 +60,51 @@ done:
 	VZEROUPPER
 	RET
 
+// FOUR adds to four sums their terms at an offset from the weights in R10 and the values in DX.
+#define FOUR(offset, sums) VMOVUPD offset(R10), Y4; VFMADD231PD offset(DX), Y4, sums
+
+// func weighFMA(out []float64, weights, vectors [][]float64)
+TEXT ·weighFMA(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DI
+	MOVQ out_len+8(FP), R8
+	XORQ AX, AX // the first of the 16 entries in hand
+
+block:
+	CMPQ   AX, R8
+	JGE    done
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   weights_base+24(FP), SI
+	MOVQ   vectors_base+48(FP), BX
+	MOVQ   vectors_len+56(FP), CX
+
+vector:
+	MOVQ (BX), DX
+	MOVQ (SI), R10
+	LEAQ (DX)(AX*8), DX
+	LEAQ (R10)(AX*8), R10
+	FOUR(0, Y0)
+	FOUR(32, Y1)
+	FOUR(64, Y2)
+	FOUR(96, Y3)
+	ADDQ $24, BX
+	ADDQ $24, SI
+	DECQ CX
+	JNZ  vector
+
+	VMOVUPD Y0, (DI)(AX*8)
+	VMOVUPD Y1, 32(DI)(AX*8)
+	VMOVUPD Y2, 64(DI)(AX*8)
+	VMOVUPD Y3, 96(DI)(AX*8)
+	ADDQ    $16, AX
+	JMP     block
+
+done:
+	VZEROUPPER
+	RET
+
 // TERM adds to a sum the term whose place and weight are at two addresses.
 #define TERM(place, weight, sum) MOVL place, AX; VMOVSD weight, X4; VFMADD231SD (DI)(AX*8), X4, sum
 
