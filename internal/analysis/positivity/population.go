@@ -120,7 +120,7 @@ type bounds struct {
 func (p *Population) conclude(m *system.System, b bounds) {
 	const mayBe = " The total may be bounded all the same."
 	outflow := slices.Min(b.losses)
-	proof, _ := Examine(m)
+	proof := verdict(m)
 	switch {
 	case p.Conserved:
 		p.Bounded, p.Limit, p.Bound = true, p.Initial, p.Initial

@@ -53,9 +53,27 @@ func Examine(m *system.System) (Proof, []Face) {
 	return whole, faces
 }
 
+// verdict is the proof of Examine alone. Most models need none of the simplified rates for it.
+func verdict(m *system.System) Proof {
+	if !m.Def.IsLarge() {
+		rates := make([]*expr.Node, len(m.Initial))
+		for i := range rates {
+			rates[i] = rateWhenEmpty(m, i)
+		}
+		if slices.Min(lowest(m, rates...)) >= 0 {
+			return Proved
+		}
+	}
+	proof, _ := Examine(m)
+	return proof
+}
+
+func rateWhenEmpty(m *system.System, state int) *expr.Node {
+	return expr.Substitute(m.Def.Field[state], map[expr.Slot]*expr.Node{m.Def.States[state].Node.Slot: expr.Zero})
+}
+
 func examineFace(m *system.System, state int) Face {
-	empty := map[expr.Slot]*expr.Node{m.Def.States[state].Node.Slot: expr.Zero}
-	rate := expr.Substitute(m.Def.Field[state], empty)
+	rate := rateWhenEmpty(m, state)
 	face := Face{Rate: expr.Simplify(rate), Proof: Proved}
 
 	// An enclosure depends on how a formula is written, so three forms are tried.
