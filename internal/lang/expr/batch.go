@@ -172,35 +172,34 @@ func (b *batcher) addSum(to uint32, pairs []uint32) {
 	sums.to, sums.weights = append(sums.to, to), append(sums.weights, weights...)
 }
 
-// packed holds the values of a batch's weights: sum by sum, or for a matrix or a strip column by column.
+// packed holds the values of a batch's weights, in one of three forms.
 type packed struct {
-	weights []float64
-	columns [][]float64
-	in, out []float64   // work space of a matrix; out is a strip's own registers
-	terms   [][]float64 // the registers that a strip adds
+	weights []float64 // sum by sum
+
+	matrix *linear.Panels
+	in     []float64 // the vector that it multiplies
+
+	columns, terms [][]float64 // a strip's weights, and the registers that they multiply
+	out            []float64   // the registers that it writes
 }
 
 // packWeights gives each batch the values of its weights, once the constant part has been computed.
 func (m *Machine) packWeights() {
-	const block = 16 // the rows that linear.Combine takes at once
 	m.packed = make([]packed, len(m.program.batches))
 	for k, b := range m.program.batches {
-		p := &m.packed[k]
-		if b.kind == stripBatch {
+		switch p := &m.packed[k]; {
+		case b.kind == stripBatch:
 			*p = b.packStrip(m.registers)
-			continue
-		}
-		if b.kind != matrixBatch || len(b.to) < block/2 {
+		case b.kind == matrixBatch && len(b.to) >= linear.PanelRows/2:
+			p.in = make([]float64, b.terms)
+			p.matrix = linear.NewPanels(len(b.to), b.terms, func(i, j int) float64 {
+				return m.registers[b.weights[i*b.terms+j]]
+			})
+		default:
 			p.weights = make([]float64, len(b.weights))
 			for i, r := range b.weights {
 				p.weights[i] = m.registers[r]
 			}
-			continue
-		}
-		p.in, p.out = make([]float64, b.terms), make([]float64, (len(b.to)+block-1)/block*block)
-		p.columns = linear.Rows(b.terms, len(p.out))
-		for i, r := range b.weights {
-			p.columns[i%b.terms][i/b.terms] = m.registers[r]
 		}
 	}
 }
@@ -228,7 +227,7 @@ func (m *Machine) runBatches() {
 
 // multiply computes long sums of the same registers.
 func (b *batch) multiply(p *packed, r []float64) {
-	if p.columns == nil {
+	if p.matrix == nil {
 		for i, to := range b.to {
 			sum := 0.0
 			for j, w := range p.weights[i*b.terms:][:len(b.from)] {
@@ -241,8 +240,7 @@ func (b *batch) multiply(p *packed, r []float64) {
 	for j, from := range b.from {
 		p.in[j] = r[from]
 	}
-	linear.Combine(p.out, p.in, p.columns)
-	for i, to := range b.to {
-		r[to] = p.out[i]
+	for i, sum := range p.matrix.Times(p.in) {
+		r[b.to[i]] = sum
 	}
 }

@@ -33,6 +33,17 @@ func weighWide(out []float64, weights, vectors [][]float64) (done int) {
 //go:noescape
 func weighFMA(out []float64, weights, vectors [][]float64)
 
+// multiplyWide is multiplyPanels if the processor has the instructions, and reports whether it has.
+func multiplyWide(out, x, entries []float64) bool {
+	if wide {
+		multiplyFMA(out, x, entries)
+	}
+	return wide
+}
+
+//go:noescape
+func multiplyFMA(out, x, entries []float64)
+
 // gatherWide does the sums of Gather four at a time, and returns how many that is.
 func gatherWide(r []float64, to, from []uint32, weights []float64, terms int) (done int) {
 	if !wide || terms == 0 {

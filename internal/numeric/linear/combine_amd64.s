@@ -105,6 +105,45 @@ done:
 	VZEROUPPER
 	RET
 
+// func multiplyFMA(out, x, entries []float64)
+TEXT ·multiplyFMA(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DI
+	MOVQ out_len+8(FP), R8
+	MOVQ x_base+24(FP), SI
+	MOVQ x_len+32(FP), R9
+	MOVQ entries_base+48(FP), DX
+
+panel:
+	SUBQ   $16, R8
+	JLT    done
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	XORQ   CX, CX // the column in hand
+
+column:
+	VBROADCASTSD (SI)(CX*8), Y4
+	VFMADD231PD  (DX), Y4, Y0
+	VFMADD231PD  32(DX), Y4, Y1
+	VFMADD231PD  64(DX), Y4, Y2
+	VFMADD231PD  96(DX), Y4, Y3
+	ADDQ         $128, DX
+	INCQ         CX
+	CMPQ         CX, R9
+	JLT          column
+
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	ADDQ    $128, DI
+	JMP     panel
+
+done:
+	VZEROUPPER
+	RET
+
 // TERM adds to a sum the term whose place and weight are at two addresses.
 #define TERM(place, weight, sum) MOVL place, AX; VMOVSD weight, X4; VFMADD231SD (DI)(AX*8), X4, sum
 
