@@ -105,6 +105,15 @@ const alignPanels = (chart) => {
   chart.setOption({ grid: axes.map(() => ({ left })) });
 };
 
+// makeRoomForLastTick widens the right margin if the last label on the X axis would be cut off.
+const makeRoomForLastTick = (chart) => {
+  const model = chart.getModel(), grids = model.findComponents({ mainType: "grid" });
+  const axis = model.findComponents({ mainType: "xAxis" }).at(-1).axis, last = axis.getViewLabels().at(-1);
+  if (!last) return;
+  const end = axis.toGlobalCoord(axis.dataToCoord(last.tickValue)) + measure(last.formattedLabel, "11px") / 2;
+  if (end > chart.getWidth()) chart.setOption({ grid: grids.map((grid) => ({ right: grid.get("right") + end - chart.getWidth() + 2 })) });
+};
+
 const draw = (el) => {
   const color = getComputedStyle(el).color, width = el.clientWidth || 600, height = parseInt(el.style.height);
   let chart = echarts.getInstanceByDom(el);
@@ -115,5 +124,6 @@ const draw = (el) => {
   if (chart.getWidth() != width || chart.getHeight() != height) chart.resize({ width, height });
   chart.setOption(optionOf(el, chart, color, background(el), hiddenOrShown(chart)), true);
   alignPanels(chart);
+  makeRoomForLastTick(chart);
   el.look = [width, color] + "";
 };
