@@ -89,7 +89,7 @@ def main(library: str, cells: str = "30") -> None:
         low, median, high = statistics.quantiles(pair[column] for pair in pairs[WARM_UP:])
         print(f"  {name:13} median {median:.3f} s (quartiles {low:.3f} to {high:.3f})")
         medians.append(median)
-    print(f"  tblab is {medians[0] / medians[1]:.2f}x as fast; the target is 1.7x")
+    print(f"  tblab is {medians[0] / medians[1]:.2f}x as fast")
 
 
 if __name__ == "__main__":
