@@ -70,8 +70,12 @@ func Overview(papers ...*tbmodels.Paper) View {
 				assumed += len(source.Names)
 			}
 		}
-		table.Add(p.Title(), strings.Join(quantityNames(p.States()), " "), len(p.Controlled.Controls()), r0,
-			population.Initial, limit,
+		var states []any
+		for _, state := range p.States() {
+			states = append(states, symbol(state))
+		}
+		compartments := Note(strings.TrimSpace(strings.Repeat("%s ", len(states))), states...)
+		table.Add(p.Title(), compartments, len(p.Controlled.Controls()), r0, population.Initial, limit,
 			p.Horizon(), p.TimeUnit(), assumed)
 	}
 	return table

@@ -17,6 +17,7 @@ func TestSourcesAndOverview(t *testing.T) {
 		"resistant one inferred", "n1 10 cost of prevention assumed", "S(0) 100", "u1 0 to 1")
 	wantContains(t, squeezed(Overview(tbmodels.Papers()...)), "s e i r 1 2.4237 1 1 100 month 2", "3 none 780",
 		"For Otoo et al. there is no R0")
+	wantContains(t, LaTeX(Overview(tbmodels.Viriyapong())), `\(I\) \(T_{L}\) \(T_{I}\)`)
 }
 
 func TestAuditTable(t *testing.T) {

@@ -33,14 +33,6 @@ func stateUnit(m *tbmodels.Model) string {
 	return "individuals"
 }
 
-func quantityNames(quantities []tbmodels.Quantity) []string {
-	names := make([]string, len(quantities))
-	for i, q := range quantities {
-		names[i] = q.Name
-	}
-	return names
-}
-
 // curve is a formula as the charts of one model present it.
 type curve struct {
 	formula, title, unit string
