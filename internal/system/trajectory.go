@@ -107,6 +107,9 @@ func (tr *Trajectory) noteTrough() {
 		return
 	}
 	unresolved := 1e-12 * TroughDepth * s.TypicalSize()
+	if !slices.ContainsFunc(tr.Y[s.Def.Infected[0]], func(v float64) bool { return v <= unresolved }) {
+		return
+	}
 	present, lost := false, -1
 	for k, t := range tr.T {
 		total := 0.0

@@ -45,9 +45,9 @@ func (s *shooter) undo(c *cell, stages, gradient []float64) bool {
 // pullBack passes s.weights through the rates at one stage: into bar for the states, and into gradient for the
 // controls at the two knots between which the stage lies.
 func (s *shooter) pullBack(c *cell, node float64, stage, bar, gradient []float64) {
-	s.system.Gradient(c.t+node*c.h, stage, s.controlsAt(c, node), s.weights, bar)
-
 	fraction := s.fraction(c, node)
+	s.system.Gradient(c.t+node*c.h, stage, s.controlsPartway(c, fraction), s.weights, bar)
+
 	g := gradient[c.interval*s.m:]
 	for j, v := range bar[s.n:] {
 		g[j] += (1 - fraction) * v

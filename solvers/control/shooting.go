@@ -133,11 +133,17 @@ func (s *shooter) setTolerance(tolerance float64) {
 // fraction returns how far through its interval of the control grid a point of a cell lies.
 func (s *shooter) fraction(c *cell, node float64) float64 {
 	from, to := s.knots[c.interval], s.knots[c.interval+1]
-	return min((c.t+node*c.h-from)/(to-from), 1)
+	if fraction := (c.t + node*c.h - from) / (to - from); fraction < 1 {
+		return fraction // min is slower, since it must mind NaN and signed zeros
+	}
+	return 1
 }
 
 func (s *shooter) controlsAt(c *cell, node float64) []float64 {
-	fraction := s.fraction(c, node)
+	return s.controlsPartway(c, s.fraction(c, node))
+}
+
+func (s *shooter) controlsPartway(c *cell, fraction float64) []float64 {
 	z := s.z[c.interval*s.m:]
 	for j := range s.u {
 		s.u[j] = z[j] + fraction*(z[s.m+j]-z[j])

@@ -6,22 +6,22 @@ import "math"
 // all that depends only on the others is computed once, by Bind. Each sum is regrouped as constants times
 // products of varying factors, so a compartment model costs about one instruction per three terms.
 func Compile(outputs []*Node, varying Classes) *Program {
+	program := &Program{}
+	size := program.reserveInputs(outputs) // growing the maps would take as long as filling them
 	c := compiler{
-		program:  &Program{},
+		program:  program,
 		varying:  varying,
-		interned: map[*Node]*Node{},
-		byShape:  map[shape]*Node{},
-		users:    map[*Node]int{},
-		split:    map[*Node][2]*Node{},
+		interned: make(map[*Node]*Node, 2*size),
+		byShape:  make(map[shape]*Node, size),
+		users:    make(map[*Node]int, size),
+		split:    make(map[*Node][2]*Node, size),
 		register: map[*Node]uint32{},
 	}
-	c.reserveInputs(outputs)
 	roots := make([]*Node, len(outputs))
 	for i, n := range outputs {
 		roots[i] = c.intern(n)
-		c.users[roots[i]]++
+		c.countUse(roots[i])
 	}
-	Walk(func(n *Node) { c.users[n.A]++; c.users[n.B]++ }, roots...)
 	for _, n := range roots {
 		c.program.outputs = append(c.program.outputs, c.lower(n))
 	}
@@ -49,17 +49,32 @@ type compiler struct {
 }
 
 // reserveInputs gives the variables of each class a run of registers, so that they load with one copy.
-func (c *compiler) reserveInputs(outputs []*Node) {
+// It returns the number of nodes.
+func (p *Program) reserveInputs(outputs []*Node) (nodes int) {
 	var count [classCount]int
-	for slot := range Slots(outputs...) {
-		count[slot.Class] = max(count[slot.Class], slot.Index+1)
-	}
+	Walk(func(n *Node) {
+		if nodes++; n.Op == Var {
+			count[n.Slot.Class] = max(count[n.Slot.Class], n.Slot.Index+1)
+		}
+	}, outputs...)
 	total := 0
 	for class, n := range count {
-		c.program.inputs[class] = [2]int{total, total + n}
+		p.inputs[class] = [2]int{total, total + n}
 		total += n
 	}
-	c.program.registers = make([]float64, total)
+	p.registers = make([]float64, total)
+	return nodes
+}
+
+// countUse notes one more user of a node, and at the first the node's own use of its operands.
+func (c *compiler) countUse(n *Node) {
+	if n == nil {
+		return
+	}
+	if c.users[n]++; c.users[n] == 1 {
+		c.countUse(n.A)
+		c.countUse(n.B)
+	}
 }
 
 // intern returns the one node that stands for all formulas of this shape, with lets written out.

@@ -3,6 +3,7 @@ package expr
 import (
 	"slices"
 	"sync"
+	"unsafe"
 
 	"github.com/tblab-go/tblab/internal/numeric/sparse"
 )
@@ -99,25 +100,29 @@ func (m *Machine) Run(out []float64) {
 	}
 }
 
-func (p *Program) execute(code []instruction, r []float64) {
+// execute is the inner loop of every analysis. It tries the commonest operations first, and checks no bounds: the
+// compiler names only registers that it has allocated.
+func (p *Program) execute(code []instruction, registers []float64) {
+	first := unsafe.Pointer(unsafe.SliceData(registers))
+	r := func(i uint32) *float64 { return (*float64)(unsafe.Add(first, 8*uintptr(i))) }
 	for i := range code {
 		in := &code[i]
 		a := &in.arg
-		switch in.op {
-		case dot3:
-			r[in.to] = r[a[0]]*r[a[1]] + r[a[2]]*r[a[3]] + (r[a[4]]*r[a[5]] + r[a[6]])
-		case dot2:
-			r[in.to] = r[a[0]]*r[a[1]] + r[a[6]] + r[a[2]]*r[a[3]]
-		case dot1:
-			r[in.to] = r[a[0]]*r[a[1]] + r[a[6]]
-		case Mul:
-			r[in.to] = r[a[0]] * r[a[1]]
-		case Div:
-			r[in.to] = r[a[0]] / r[a[1]]
-		case Lookup:
-			r[in.to] = p.curves[a[1]].at(r[a[0]])
+		switch op := in.op; {
+		case op == dot3:
+			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[2])**r(a[3]) + (*r(a[4])**r(a[5]) + *r(a[6]))
+		case op == dot2:
+			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[6]) + *r(a[2])**r(a[3])
+		case op == dot1:
+			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[6])
+		case op == Mul:
+			*r(in.to) = *r(a[0]) * *r(a[1])
+		case op == Div:
+			*r(in.to) = *r(a[0]) / *r(a[1])
+		case op == Lookup:
+			*r(in.to) = p.curves[a[1]].at(*r(a[0]))
 		default:
-			r[in.to] = calculate(in.op, r[a[0]], r[a[1]])
+			*r(in.to) = calculate(in.op, *r(a[0]), *r(a[1]))
 		}
 	}
 }

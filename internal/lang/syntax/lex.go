@@ -107,8 +107,9 @@ type lexer struct {
 	tokens []token
 }
 
-func tokenize(line string, number int) []token {
-	l := lexer{line: []rune(line), number: number, tokens: make([]token, 0, min(len(line)/2, 24)+1)}
+// tokenize returns a line's tokens, in the given memory if that is large enough.
+func tokenize(line string, number int, memory []token) []token {
+	l := lexer{line: []rune(line), number: number, tokens: memory[:0]}
 	for l.skip(isBlank); l.next < len(l.line) && l.peek(0) != '#'; l.skip(isBlank) {
 		at := l.position()
 		switch r := l.peek(0); {

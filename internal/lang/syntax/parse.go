@@ -42,8 +42,10 @@ func Parse(text string) (file *File, err error) {
 		}
 	}
 	open := 0
+	var spare []token
 	for i, line := range p.lines {
-		tokens := tokenize(line, i+1)
+		tokens := tokenize(line, i+1, spare)
+		spare = tokens
 		switch {
 		case len(tokens) == 1:
 			continue
@@ -51,6 +53,7 @@ func Parse(text string) (file *File, err error) {
 			p.tokens = append(p.tokens[:len(p.tokens)-1], tokens...)
 		default:
 			finish()
+			spare = p.tokens
 			p.tokens, p.next, open = tokens, 0, 0
 		}
 		for _, t := range tokens {
@@ -70,7 +73,7 @@ func ParseFormula(text string) (formula Expr, err error) {
 
 	p := &parser{lines: strings.Split(lineEnds.Replace(text), "\n")}
 	for i, line := range p.lines {
-		p.tokens = append(p.tokens[:max(len(p.tokens)-1, 0)], tokenize(line, i+1)...)
+		p.tokens = append(p.tokens[:max(len(p.tokens)-1, 0)], tokenize(line, i+1, nil)...)
 	}
 	e := p.formula()
 	p.expectEnd()
