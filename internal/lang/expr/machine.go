@@ -104,25 +104,26 @@ func (m *Machine) Run(out []float64) {
 // compiler names only registers that it has allocated.
 func (p *Program) execute(code []instruction, registers []float64) {
 	first := unsafe.Pointer(unsafe.SliceData(registers))
-	r := func(i uint32) *float64 { return (*float64)(unsafe.Add(first, 8*uintptr(i))) }
+	place := func(i uint32) *float64 { return (*float64)(unsafe.Add(first, 8*uintptr(i))) }
+	r := func(i uint32) float64 { return *place(i) }
 	for i := range code {
 		in := &code[i]
-		a := &in.arg
-		switch op := in.op; {
+		a, to := &in.arg, place(in.to)
+		switch op := in.op; { //nolint:staticcheck // a tagged switch would search the cases in another order
 		case op == dot3:
-			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[2])**r(a[3]) + (*r(a[4])**r(a[5]) + *r(a[6]))
+			*to = r(a[0])*r(a[1]) + r(a[2])*r(a[3]) + (r(a[4])*r(a[5]) + r(a[6]))
 		case op == dot2:
-			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[6]) + *r(a[2])**r(a[3])
+			*to = r(a[0])*r(a[1]) + r(a[6]) + r(a[2])*r(a[3])
 		case op == dot1:
-			*r(in.to) = *r(a[0])**r(a[1]) + *r(a[6])
+			*to = r(a[0])*r(a[1]) + r(a[6])
 		case op == Mul:
-			*r(in.to) = *r(a[0]) * *r(a[1])
+			*to = r(a[0]) * r(a[1])
 		case op == Div:
-			*r(in.to) = *r(a[0]) / *r(a[1])
+			*to = r(a[0]) / r(a[1])
 		case op == Lookup:
-			*r(in.to) = p.curves[a[1]].at(*r(a[0]))
+			*to = p.curves[a[1]].at(r(a[0]))
 		default:
-			*r(in.to) = calculate(in.op, *r(a[0]), *r(a[1]))
+			*to = calculate(in.op, r(a[0]), r(a[1]))
 		}
 	}
 }
