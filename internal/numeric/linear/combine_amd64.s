@@ -1,5 +1,9 @@
 #include "textflag.h"
 
+// The wide routines keep 16 sums in Y0 to Y3.
+#define CLEAR16 VXORPD Y0, Y0, Y0; VXORPD Y1, Y1, Y1; VXORPD Y2, Y2, Y2; VXORPD Y3, Y3, Y3
+#define STORE16(to) VMOVUPD Y0, to; VMOVUPD Y1, 32 to; VMOVUPD Y2, 64 to; VMOVUPD Y3, 96 to
+
 // func hasFMA() bool
 TEXT ·hasFMA(SB), NOSPLIT, $0-1
 	MOVB $0, ret+0(FP)
@@ -29,10 +33,7 @@ TEXT ·combineFMA(SB), NOSPLIT, $0-72
 block:
 	CMPQ   AX, R8
 	JGE    done
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
+	CLEAR16
 	MOVQ   vectors_base+48(FP), BX
 	XORQ   CX, CX // the vector in hand
 
@@ -49,10 +50,7 @@ vector:
 	CMPQ         CX, R9
 	JLT          vector
 
-	VMOVUPD Y0, (DI)(AX*8)
-	VMOVUPD Y1, 32(DI)(AX*8)
-	VMOVUPD Y2, 64(DI)(AX*8)
-	VMOVUPD Y3, 96(DI)(AX*8)
+	STORE16((DI)(AX*8))
 	ADDQ    $16, AX
 	JMP     block
 
@@ -72,10 +70,7 @@ TEXT ·weighFMA(SB), NOSPLIT, $0-72
 block:
 	CMPQ   AX, R8
 	JGE    done
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
+	CLEAR16
 	MOVQ   weights_base+24(FP), SI
 	MOVQ   vectors_base+48(FP), BX
 	MOVQ   vectors_len+56(FP), CX
@@ -94,10 +89,7 @@ vector:
 	DECQ CX
 	JNZ  vector
 
-	VMOVUPD Y0, (DI)(AX*8)
-	VMOVUPD Y1, 32(DI)(AX*8)
-	VMOVUPD Y2, 64(DI)(AX*8)
-	VMOVUPD Y3, 96(DI)(AX*8)
+	STORE16((DI)(AX*8))
 	ADDQ    $16, AX
 	JMP     block
 
@@ -116,10 +108,7 @@ TEXT ·multiplyFMA(SB), NOSPLIT, $0-72
 panel:
 	SUBQ   $16, R8
 	JLT    done
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
+	CLEAR16
 	XORQ   CX, CX // the column in hand
 
 column:
@@ -133,10 +122,7 @@ column:
 	CMPQ         CX, R9
 	JLT          column
 
-	VMOVUPD Y0, (DI)
-	VMOVUPD Y1, 32(DI)
-	VMOVUPD Y2, 64(DI)
-	VMOVUPD Y3, 96(DI)
+	STORE16((DI))
 	ADDQ    $128, DI
 	JMP     panel
 
