@@ -133,10 +133,7 @@ func (s *shooter) setTolerance(tolerance float64) {
 // fraction returns how far through its interval of the control grid a point of a cell lies.
 func (s *shooter) fraction(c *cell, node float64) float64 {
 	from, to := s.knots[c.interval], s.knots[c.interval+1]
-	if fraction := (c.t + node*c.h - from) / (to - from); fraction < 1 {
-		return fraction // min is slower, since it must mind NaN and signed zeros
-	}
-	return 1
+	return min((c.t+node*c.h-from)/(to-from), 1)
 }
 
 func (s *shooter) controlsAt(c *cell, node float64) []float64 {
