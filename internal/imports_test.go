@@ -28,7 +28,9 @@ type layer struct {
 }
 
 // helpers know nothing of models, and every layer may import them.
-var helpers = []string{"internal/numeric/...", "internal/textenc", "internal/calendar", "internal/progress"}
+var helpers = []string{
+	"internal/numeric/...", "internal/textenc", "internal/calendar", "internal/pattern", "internal/progress",
+}
 
 // layers follows the pipeline, so each imports only those listed before it.
 var layers = []layer{

@@ -2,10 +2,11 @@ package calendar
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // OrderError says that dates can be read in two orders, or that no one order reads them all.
@@ -23,7 +24,7 @@ func Infer(texts []string, style Style) (_ Style, notes []string, err error) {
 			continue
 		}
 		seen[text] = true
-		if p, ok := takeApart(timeOfDay.ReplaceAllString(WithoutFootnote(text), "")); ok {
+		if p, ok := takeApart(timeOfDay().ReplaceAllString(WithoutFootnote(text), "")); ok {
 			shaped[p.shape] = append(shaped[p.shape], text)
 		}
 	}
@@ -71,7 +72,7 @@ func areYearRanges(texts []string) bool {
 	})
 }
 
-var endsInTwoDigits = regexp.MustCompile(`\D\d\d$`)
+var endsInTwoDigits = pattern.Lazy(`\D\d\d$`)
 
 // areShortMonths tells Jan-20, Feb-20 from days without a year, which stay in one month from row to row.
 func areShortMonths(texts []string) bool {
@@ -79,7 +80,7 @@ func areShortMonths(texts []string) bool {
 	for _, text := range texts {
 		text = WithoutFootnote(text)
 		p, _ := takeApart(text)
-		if !endsInTwoDigits.MatchString(text) || p.numbers[0] == previous {
+		if !endsInTwoDigits().MatchString(text) || p.numbers[0] == previous {
 			return false
 		}
 		previous, years[p.numbers[1]] = p.numbers[0], true

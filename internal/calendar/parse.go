@@ -2,10 +2,11 @@ package calendar
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // The orders of a date that is written in numbers and does not begin with a year of four digits.
@@ -27,14 +28,14 @@ type Style struct {
 }
 
 var (
-	timeOfDay = regexp.MustCompile(`(?i)[T ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$`)
-	footnote  = regexp.MustCompile(`(?i) ?([*†‡§¶¹²³⁴-⁹]+|\[[^\]]*\]|\((\pL|\d|prov\pL*\.?|prel\pL*\.?|est\pL*\.?)\))$`)
-	packed    = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)?$`)
-	decimal   = regexp.MustCompile(`^\d*[.,]\d*$`)
+	timeOfDay = pattern.Lazy(`(?i)[T ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)? ?(Z|UTC|GMT|[-+]\d\d(:?\d\d)?)?$`)
+	footnote  = pattern.Lazy(`(?i) ?([*†‡§¶¹²³⁴-⁹]+|\[[^\]]*\]|\((\pL|\d|prov\pL*\.?|prel\pL*\.?|est\pL*\.?)\))$`)
+	packed    = pattern.Lazy(`^((?:19|20)\d\d)(\d\d)(\d\d)?$`)
+	decimal   = pattern.Lazy(`^\d*[.,]\d*$`)
 )
 
 // WithoutFootnote drops a mark such as * or (p) from the end of a time.
-func WithoutFootnote(text string) string { return footnote.ReplaceAllString(text, "") }
+func WithoutFootnote(text string) string { return footnote().ReplaceAllString(text, "") }
 
 // pieces is a written time taken apart.
 type pieces struct {
@@ -49,14 +50,14 @@ func takeApart(text string) (p pieces, ok bool) {
 	}
 	for _, word := range Words(text) {
 		number, err := strconv.Atoi(word)
-		unit := cmp.Or(unitWords[word], unitMarks[word])
+		unit := cmp.Or(unitWords()[word], unitMarks()[word])
 		shape := "n"
 		switch {
 		case err == nil && len(word) == 4 && AreYears(float64(number)):
 			shape = "Y"
 		case err == nil && len(word) <= 3:
-		case months[word] > 0:
-			number, shape = months[word], "M"
+		case months()[word] > 0:
+			number, shape = months()[word], "M"
 		case romanNumbers[word] > 0:
 			number = romanNumbers[word]
 		case unit != "":
@@ -64,7 +65,7 @@ func takeApart(text string) (p pieces, ok bool) {
 				p.unit = unit
 			}
 			continue
-		case fillers[word] != "":
+		case fillers()[word] != "":
 			continue
 		default:
 			return p, false
@@ -100,13 +101,13 @@ func ParsePart(text, unit string) (Part, bool) {
 
 // Parse reads a day, week, month or quarter with its year. A time of day is ignored. A bare year is not read.
 func Parse(text string, style Style) (Span, bool) {
-	text = timeOfDay.ReplaceAllString(WithoutFootnote(text), "")
-	if m := packed.FindStringSubmatch(text); m != nil && (m[3] != "" || style.Unit != "") {
+	text = timeOfDay().ReplaceAllString(WithoutFootnote(text), "")
+	if m := packed().FindStringSubmatch(text); m != nil && (m[3] != "" || style.Unit != "") {
 		text = strings.Join(m[1:], " ")
 	}
 	p, ok := takeApart(text)
 	monthDotYear := p.shape == "nY" && len(text) == len("01.2024") && style.Unit == Month
-	if !ok || decimal.MatchString(text) && !monthDotYear {
+	if !ok || decimal().MatchString(text) && !monthDotYear {
 		return Span{}, false
 	}
 

@@ -1,11 +1,13 @@
 package calendar
 
 import (
-	"regexp"
 	"strings"
+	"sync"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 var monthNames = []string{
@@ -29,7 +31,7 @@ var monthNames = []string{
 }
 
 // months maps each name, and its beginnings of three letters or more, to its month; to 0 if two months share it.
-var months = func() map[string]int {
+var months = sync.OnceValue(func() map[string]int {
 	numbers := map[string]int{}
 	for _, names := range monthNames {
 		for i, name := range Words(names) {
@@ -45,7 +47,7 @@ var months = func() map[string]int {
 		}
 	}
 	return numbers
-}()
+})
 
 // unitWords are the names of the units.
 var unitWords = byWord(map[string]string{
@@ -63,20 +65,23 @@ var fillers = byWord(map[string]string{"filler": "de del of st nd rd th er e o k
 
 var romanNumbers = map[string]int{"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
-func byWord(lists map[string]string) map[string]string {
-	meanings := map[string]string{}
-	for meaning, list := range lists {
-		for _, word := range Words(list) {
-			meanings[word] = meaning
+// byWord turns lists by their meaning into meanings by their words, on first use.
+func byWord(lists map[string]string) func() map[string]string {
+	return sync.OnceValue(func() map[string]string {
+		meanings := map[string]string{}
+		for meaning, list := range lists {
+			for _, word := range Words(list) {
+				meanings[word] = meaning
+			}
 		}
-	}
-	return meanings
+		return meanings
+	})
 }
 
 // UnitNamed gives the unit that one of [Words] names in some language, or "".
-func UnitNamed(word string) string { return unitWords[word] }
+func UnitNamed(word string) string { return unitWords()[word] }
 
-var wordOrNumber = regexp.MustCompile(`[0-9]+|\pL+`)
+var wordOrNumber = pattern.Lazy(`[0-9]+|\pL+`)
 
 // Words splits a text into runs of letters and of digits, in lower case and without accents.
 func Words(text string) []string {
@@ -86,5 +91,5 @@ func Words(text string) []string {
 		}
 		return unicode.ToLower(unicode.ToUpper(r))
 	}, norm.NFKD.String(text))
-	return wordOrNumber.FindAllString(plain, -1)
+	return wordOrNumber().FindAllString(plain, -1)
 }

@@ -4,8 +4,9 @@ package claim
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 const (
@@ -21,7 +22,7 @@ type Call struct {
 }
 
 // token matches a number first, so that the e of 1e-3 is not taken for a name.
-var token = regexp.MustCompile(`[0-9.]+(?:[eE][-+]?[0-9]+)?|[\pL_][\pL\pN_]*`)
+var token = pattern.Lazy(`[0-9.]+(?:[eE][-+]?[0-9]+)?|[\pL_][\pL\pN_]*`)
 
 // Expand turns a claim's formula into one of the model language: it writes out the abbreviations
 // in let, and puts a variable in the place of each name for which isQuantity is true.
@@ -43,7 +44,7 @@ func (e *expander) expand(text string, depth int) error {
 		return errors.New("the abbreviations refer to themselves or grow too long")
 	}
 	for {
-		at := token.FindStringIndex(text)
+		at := token().FindStringIndex(text)
 		if at == nil {
 			e.out.WriteString(text)
 			return nil

@@ -3,9 +3,10 @@ package claim
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // Number is a number as a paper prints it, with the precision that its digits imply.
@@ -15,11 +16,11 @@ type Number struct {
 	rough bool
 }
 
-var number = regexp.MustCompile(`^(about )?([-+]?([0-9]+)(?:\.([0-9]+))?)$`)
+var number = pattern.Lazy(`^(about )?([-+]?([0-9]+)(?:\.([0-9]+))?)$`)
 
 // ParseNumber reads a decimal number, which may follow the word "about". It reports whether text is one.
 func ParseNumber(text string) (Number, bool) {
-	match := number.FindStringSubmatch(text)
+	match := number().FindStringSubmatch(text)
 	if match == nil {
 		return Number{}, false
 	}
@@ -52,15 +53,15 @@ func Same(a, b float64) bool {
 // Inequality compares two formulas.
 type Inequality struct{ Left, Relation, Right string }
 
-var relation = regexp.MustCompile(`[<>]=?`)
+var relation = pattern.Lazy(`[<>]=?`)
 
 // ParseInequality splits text at its one <, <=, > or >=.
 func ParseInequality(text string) (Inequality, error) {
-	sides := relation.Split(text, -1)
+	sides := relation().Split(text, -1)
 	if len(sides) != 2 {
 		return Inequality{}, fmt.Errorf("%q needs exactly one of <, <=, > and >=", text)
 	}
-	return Inequality{strings.TrimSpace(sides[0]), relation.FindString(text), strings.TrimSpace(sides[1])}, nil
+	return Inequality{strings.TrimSpace(sides[0]), relation().FindString(text), strings.TrimSpace(sides[1])}, nil
 }
 
 // Holds judges the values of the two sides. Values within rounding error count as equal.
