@@ -2,9 +2,10 @@ package table
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // boundWords are matched against keys, which have no spaces: "Lower 95% CI" is lower95%ci.
@@ -15,9 +16,9 @@ const (
 )
 
 var (
-	boundAtEnd   = regexp.MustCompile(`-?` + boundBefore + boundSide + boundAfter + `$`)
-	boundAtStart = regexp.MustCompile(`^` + boundBefore + boundSide + boundAfter)
-	bestAtEnd    = regexp.MustCompile(`(best|bestestimate|estimate|est|mean|median|mid|central|val|value)$`)
+	boundAtEnd   = pattern.Lazy(`-?` + boundBefore + boundSide + boundAfter + `$`)
+	boundAtStart = pattern.Lazy(`^` + boundBefore + boundSide + boundAfter)
+	bestAtEnd    = pattern.Lazy(`(best|bestestimate|estimate|est|mean|median|mid|central|val|value)$`)
 )
 
 // boundColumns maps a column of values to those of its lower and upper bounds.
@@ -59,7 +60,7 @@ func findBounds(headings []string) boundColumns {
 
 	bounds := boundColumns{}
 	for column, heading := range headings {
-		stems := []string{key(heading), key(withoutUnit(heading)), bestAtEnd.ReplaceAllString(key(heading), "")}
+		stems := []string{key(heading), key(withoutUnit(heading)), bestAtEnd().ReplaceAllString(key(heading), "")}
 		for _, stem := range stems {
 			if found := byStem[stem]; stem != "" && len(found.low) == 1 && len(found.high) == 1 {
 				bounds[column] = [2]int{found.low[0], found.high[0]}
@@ -98,14 +99,14 @@ func findBounds(headings []string) boundColumns {
 // numeric or, with "ic" for an interval, of numer.
 func boundStems(k string) (stems []string, isLow bool) {
 	for from := 0; ; {
-		m := boundAtEnd.FindStringSubmatchIndex(k[from:])
+		m := boundAtEnd().FindStringSubmatchIndex(k[from:])
 		if m == nil {
 			break
 		}
 		stems, isLow = append(stems, k[:from+m[0]]), m[2] >= 0
 		from += m[0] + 1
 	}
-	if m := boundAtStart.FindStringSubmatch(k); stems == nil && m != nil {
+	if m := boundAtStart().FindStringSubmatch(k); stems == nil && m != nil {
 		return []string{k[len(m[0]):]}, m[1] != ""
 	}
 	return stems, isLow
@@ -115,7 +116,7 @@ func boundStems(k string) (stems []string, isLow bool) {
 func (s *selection) readValue(numbers *numberReader, r row, columns ...int) (observation, error) {
 	o := observation{low: math.NaN(), high: math.NaN(), row: r, column: columns[0]}
 	var err, lowErr, highErr error
-	if m := withBounds.FindStringSubmatch(r.cell(o.column)); m != nil {
+	if m := withBounds().FindStringSubmatch(r.cell(o.column)); m != nil {
 		o.value, err = numbers.readText(m[1])
 		o.low, lowErr = numbers.readText(m[2])
 		o.high, highErr = numbers.readText(m[3])

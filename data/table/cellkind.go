@@ -1,18 +1,12 @@
 package table
 
 import (
-	"archive/zip"
-	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
-	"path"
-	"slices"
+	"math"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/xuri/excelize/v2"
 	"github.com/xuri/nfp"
 )
 
@@ -27,49 +21,42 @@ const (
 	booleanCell
 )
 
-type placedKind struct {
-	column int32
-	kind   cellKind
-}
-
-// book adds the kinds of cells to excelize, which gives them only after loading a whole sheet, by a search for each.
-type book struct {
-	*excelize.File
-	sheetFiles map[string]*zip.File
-	styleKinds []cellKind
-	from1904   bool
-}
-
-func newBook(file *excelize.File, archive *zip.Reader) (*book, error) {
-	properties, err := file.GetWorkbookProps()
-	if err != nil {
-		return nil, err
+// readStyles notes the kind of number that each style shows. A workbook need have no styles.
+func (b *book) readStyles(part string) error {
+	if b.archive[part] == nil {
+		return nil
 	}
-	b := &book{File: file, from1904: properties.Date1904 != nil && *properties.Date1904}
-	b.readStyles()
-	return b, b.findSheetFiles(archive)
-}
-
-func (b *book) readStyles() {
-	if b.Styles == nil || b.Styles.CellXfs == nil {
-		return
+	type format struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
 	}
+	var styles struct {
+		Custom  []format `xml:"numFmts>numFmt"`
+		OfCells []format `xml:"cellXfs>xf"`
+	}
+	if err := b.decode(part, &styles); err != nil {
+		return err
+	}
+
 	custom := map[int]cellKind{}
-	if b.Styles.NumFmts != nil {
-		for _, format := range b.Styles.NumFmts.NumFmt {
-			custom[format.NumFmtID] = customKind(format.FormatCode)
-		}
+	for _, format := range styles.Custom {
+		custom[format.ID] = customKind(format.Code)
 	}
-	for _, style := range b.Styles.CellXfs.Xf {
-		kind := numberCell
-		if id := style.NumFmtID; id != nil {
-			var isCustom bool
-			if kind, isCustom = custom[*id]; !isCustom {
-				kind = builtInKind(*id)
-			}
+	for _, format := range styles.OfCells {
+		kind, isCustom := custom[format.ID]
+		if !isCustom {
+			kind = builtInKind(format.ID)
 		}
 		b.styleKinds = append(b.styleKinds, kind)
 	}
+	return nil
+}
+
+func (b *book) kindOf(style int) cellKind {
+	if style < 0 || style >= len(b.styleKinds) {
+		return numberCell
+	}
+	return b.styleKinds[style]
 }
 
 // builtInKind knows the formats that a file names by number, including those of East Asian and Thai versions.
@@ -107,107 +94,6 @@ func customKind(code string) cellKind {
 	return dateCell
 }
 
-// findSheetFiles follows the workbook's relationships from each sheet's name to its part of the archive.
-func (b *book) findSheetFiles(archive *zip.Reader) error {
-	files := map[string]*zip.File{}
-	for _, file := range archive.File {
-		files[strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/"))] = file
-	}
-	targets := map[string]*zip.File{}
-	for name, file := range files {
-		if folder := path.Dir(path.Dir(name)); strings.HasSuffix(name, ".rels") && (folder == "xl" || folder == ".") {
-			var links struct {
-				Relationship []struct {
-					ID     string `xml:"Id,attr"`
-					Type   string `xml:"Type,attr"`
-					Target string `xml:"Target,attr"`
-				}
-			}
-			if err := decodeFile(file, func(d *xml.Decoder) error { return d.Decode(&links) }); err != nil {
-				return err
-			}
-			for _, link := range links.Relationship {
-				target, absolute := strings.CutPrefix(strings.ToLower(strings.ReplaceAll(link.Target, `\`, "/")), "/")
-				if !absolute {
-					target = path.Join(folder, target)
-				}
-				if strings.HasSuffix(link.Type, "sheet") {
-					targets[link.ID] = files[target]
-				}
-			}
-		}
-	}
-	b.sheetFiles = map[string]*zip.File{}
-	for _, sheet := range b.WorkBook.Sheets.Sheet {
-		b.sheetFiles[sheet.Name] = targets[sheet.ID]
-	}
-	return nil
-}
-
-func decodeFile(file *zip.File, read func(*xml.Decoder) error) error {
-	contents, err := file.Open()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = contents.Close() }()
-	return read(xml.NewDecoder(contents))
-}
-
-// cellKinds lists, by the number of their row, the cells of a sheet that are not text.
-func (b *book) cellKinds(sheet string) (map[int][]placedKind, error) {
-	if b.sheetFiles[sheet] == nil {
-		return nil, errors.New("the workbook is damaged: it names the sheet but does not hold it")
-	}
-	kinds := map[int][]placedKind{}
-	return kinds, decodeFile(b.sheetFiles[sheet], func(decoder *xml.Decoder) error {
-		// A row or cell that does not give its place follows the one before.
-		number, column := 0, 0
-		for {
-			token, err := decoder.RawToken()
-			if errors.Is(err, io.EOF) {
-				return nil
-			} else if err != nil {
-				return err
-			}
-			switch element, _ := token.(xml.StartElement); element.Name.Local {
-			case "row":
-				number, column = number+1, 0
-				if given, _ := strconv.Atoi(attribute(element, "r")); given > 0 {
-					number = given
-				}
-			case "c":
-				column++
-				if given, _, err := excelize.CellNameToCoordinates(attribute(element, "r")); err == nil {
-					column = given
-				}
-				if kind, ok := b.kindOf(element); ok {
-					kinds[number] = append(kinds[number], placedKind{column: int32(column - 1), kind: kind})
-				}
-			}
-		}
-	})
-}
-
-func attribute(element xml.StartElement, name string) string {
-	if i := slices.IndexFunc(element.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
-		return element.Attr[i].Value
-	}
-	return ""
-}
-
-func (b *book) kindOf(cell xml.StartElement) (kind cellKind, ok bool) {
-	switch attribute(cell, "t") {
-	case "b":
-		return booleanCell, true
-	case "", "n":
-		if style, _ := strconv.Atoi(attribute(cell, "s")); 0 <= style && style < len(b.styleKinds) {
-			return b.styleKinds[style], true
-		}
-		return numberCell, true
-	}
-	return 0, false
-}
-
 // interpret writes a stored value as what it stands for, and tells whether that is a number.
 func (b *book) interpret(cell string, kind cellKind) (text string, isNumber bool) {
 	value, err := strconv.ParseFloat(cell, 64)
@@ -220,11 +106,23 @@ func (b *book) interpret(cell string, kind cellKind) (text string, isNumber bool
 	case clockCell:
 		return fmt.Sprintf("%d:%02d", int(value*24), int(value*24*60)%60), false
 	case dateCell:
-		date, err := excelize.ExcelDateToTime(value, b.from1904)
-		if err != nil {
-			return "#####", false // as a spreadsheet shows a date that it cannot
-		}
-		return date.Format(time.DateOnly), false
+		return b.date(value), false
 	}
 	return cell, true
+}
+
+// date writes the day of a count of days (ECMA-376, part 1, 18.17.4).
+func (b *book) date(days float64) string {
+	const lastDay, secondsInDay = 2_958_465, 24 * 60 * 60 // in the year 9999
+	if days < 0 || days >= lastDay+1 {
+		return "#####" // as a spreadsheet shows a date that it cannot
+	}
+	dayZero := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)
+	switch {
+	case b.from1904:
+		dayZero = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC)
+	case days >= 1 && days < 60: // before 29 February 1900, which the count has and the calendar has not
+		days++
+	}
+	return dayZero.AddDate(0, 0, int(math.Round(days*secondsInDay)/secondsInDay)).Format(time.DateOnly)
 }

@@ -3,10 +3,10 @@ package table
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/calendar"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // clock reads the time of a row in a long table: from one column, or from a year, a part of it, and a day.
@@ -257,23 +257,23 @@ var errNoTime = errors.New("the row has a value but no time")
 
 var (
 	// packedDate matches 202401 and 20240131, whose differences are not spans of time.
-	packedDate = regexp.MustCompile(`^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])(\d\d)?$`)
+	packedDate = pattern.Lazy(`^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])(\d\d)?$`)
 	// counted matches "Week 12" and "day 0".
-	counted = regexp.MustCompile(`^(\pL+) ?(\d{1,3})$`)
+	counted = pattern.Lazy(`^(\pL+) ?(\d{1,3})$`)
 	// yearDotPart matches 2024.1, which under "month" or "quarter" is not a count of either.
-	yearDotPart = regexp.MustCompile(`^(19|20)\d\d[.,]\d\d?$`)
+	yearDotPart = pattern.Lazy(`^(19|20)\d\d[.,]\d\d?$`)
 )
 
 func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, error) {
 	cell := r.cell(c.column)
 	span, isDate := calendar.Parse(cell, c.style)
-	if isDate && (!isNumber(cell) || packedDate.MatchString(cell) || !r.isStored(c.column)) {
+	if isDate && (!isNumber(cell) || packedDate().MatchString(cell) || !r.isStored(c.column)) {
 		return 0, span, nil
 	}
 	if year, ok := yearIn(cell); ok && !isNumber(cell) {
 		return float64(year), calendar.Span{}, nil
 	}
-	if m := counted.FindStringSubmatch(cell); m != nil && s.unit != "" && unitOf(m[1]) == s.unit {
+	if m := counted().FindStringSubmatch(cell); m != nil && s.unit != "" && unitOf(m[1]) == s.unit {
 		when, _ := parseWith(m[2], '.')
 		return when, calendar.Span{}, nil
 	}
@@ -288,7 +288,7 @@ func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, erro
 	name, _ := parseTimeName(s.header.cell(c.column))
 	dayCount := when > 3000 && (name.isDate || name.unit == calendar.Year) ||
 		c.style.Unit != "" && when > 25_000 && when < 60_000 && key(s.header.cell(c.column)) == name.unit
-	if packedDate.MatchString(cell) || dayCount || c.style.Unit != "" && yearDotPart.MatchString(cell) {
+	if packedDate().MatchString(cell) || dayCount || c.style.Unit != "" && yearDotPart().MatchString(cell) {
 		err = fmt.Errorf("%q looks like a date written as a number: write it as 2024-01-31, or count time from "+
 			"the start", cell)
 	}

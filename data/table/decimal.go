@@ -3,9 +3,10 @@ package table
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // notation is what the cells of some columns show about the marks in them.
@@ -32,7 +33,7 @@ func (s *spread) add(value float64) {
 
 func (n *notation) add(r row, column int) {
 	cell := r.cell(column)
-	if m := withBounds.FindStringSubmatch(cell); m != nil {
+	if m := withBounds().FindStringSubmatch(cell); m != nil {
 		cell = m[1]
 	}
 	asPoint, point := parseWith(cell, '.')
@@ -75,7 +76,7 @@ type numberReader struct {
 }
 
 // withBounds matches an estimate with its interval, as in "187 [160-218]".
-var withBounds = regexp.MustCompile(`^(\d[\d., ]*?) ?[\[(](\d[\d., ]*?) ?(?:-|–|to) ?(\d[\d., ]*)[\])]$`)
+var withBounds = pattern.Lazy(`^(\d[\d., ]*?) ?[\[(](\d[\d., ]*?) ?(?:-|–|to) ?(\d[\d., ]*)[\])]$`)
 
 // isZero knows the publisher's mark for zero. Any dash stands for the others.
 func (t *Table) isZero(cell string) bool {
@@ -85,7 +86,7 @@ func (t *Table) isZero(cell string) bool {
 func isDash(cell string) bool { return cell == "-" || cell == "–" || cell == "—" || cell == "−" }
 
 func (t *Table) isValue(cell string) bool {
-	return isNumber(cell) || t.isZero(cell) || withBounds.MatchString(cell)
+	return isNumber(cell) || t.isZero(cell) || withBounds().MatchString(cell)
 }
 
 // read gives NaN for a missing value.

@@ -2,11 +2,11 @@ package table
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/calendar"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // The keys of labels that stand where a time or a place would.
@@ -26,7 +26,7 @@ func keys(names ...string) []string {
 }
 
 // remark matches the start of a footnote: "Source: ...", "* provisional", "(1) ...".
-var remark = regexp.MustCompile(`^(\pL[\pL ]{1,20}:|[*†‡#]|\(\w\) |\[\w\] )`)
+var remark = pattern.Lazy(`^(\pL[\pL ]{1,20}:|[*†‡#]|\(\w\) |\[\w\] )`)
 
 // dropFurniture leaves out footnotes, units, repeated headers and totals, unless the query names the total.
 func (s *selection) dropFurniture(query Query) {
@@ -96,19 +96,19 @@ func (s *selection) hasYear(r row) bool {
 func (s *selection) isFootnote(r row) bool {
 	first := firstCell(r)
 	if !slices.ContainsFunc(r.cells, startsWithDigit) {
-		return r.filled() == 1 && s.timeColumn >= 0 || remark.MatchString(first) && r.filled() < s.header.filled()
+		return r.filled() == 1 && s.timeColumn >= 0 || remark().MatchString(first) && r.filled() < s.header.filled()
 	}
 	if r.filled() == 1 && len(strings.Fields(first)) > 3 {
 		return true
 	}
 	if s.timeColumn < 0 {
-		return remark.MatchString(first) && r.filled() < min(3, len(s.across))
+		return remark().MatchString(first) && r.filled() < min(3, len(s.across))
 	}
 	when := r.cell(s.timeColumn)
 	if s.hasYear(r) || isNumber(when) {
-		return remark.MatchString(first) && r.filled() < min(3, s.header.filled())
+		return remark().MatchString(first) && r.filled() < min(3, s.header.filled())
 	}
-	return remark.MatchString(first) || len(strings.Fields(when)) > 3
+	return remark().MatchString(first) || len(strings.Fields(when)) > 3
 }
 
 // isProse tells units and footnotes from data, even data written like "FY2001, <5".

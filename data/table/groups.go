@@ -158,5 +158,5 @@ func (s *selection) chooseGroup(name string) (chosen []timeHeading, bounds map[i
 
 // namesItsGroups tells "cases 2019, rate 2020", which are not one series, from "Reported, Projected" over one.
 func (s *selection) namesItsGroups() bool {
-	return namedYear.MatchString(s.header.cell(s.across[0].column))
+	return namedYear().MatchString(s.header.cell(s.across[0].column))
 }

@@ -2,11 +2,11 @@ package table
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/calendar"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 var (
@@ -28,10 +28,10 @@ type timeName struct {
 	sundayWeeks bool
 }
 
-var camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+var camelHump = pattern.Lazy(`(\p{Ll})(\p{Lu})`)
 
 func parseTimeName(heading string) (name timeName, ok bool) {
-	words := calendar.Words(camelHump.ReplaceAllString(withoutUnit(heading), "$1 $2"))
+	words := calendar.Words(camelHump().ReplaceAllString(withoutUnit(heading), "$1 $2"))
 	for _, word := range words {
 		unit := calendar.UnitNamed(word)
 		switch {

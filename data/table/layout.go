@@ -78,7 +78,7 @@ func startsWithDigit(cell string) bool {
 
 func isTime(cell string) bool {
 	_, isPart := calendar.ParsePart(cell, "")
-	m := counted.FindStringSubmatch(cell)
+	m := counted().FindStringSubmatch(cell)
 	return isPart || startsWithDigit(cell) || calendar.IsDate(cell) || m != nil && unitOf(m[1]) != ""
 }
 

@@ -2,23 +2,23 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"golang.org/x/text/width"
 
 	"github.com/tblab-go/tblab/internal/calendar"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 var (
 	signs = strings.NewReplacer("−", "-", "–", "-",
 		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", " ", "'", " ")
-	powerOfTen = regexp.MustCompile(`^(.*\d) ?[×x*·] ?10(?:\^\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴-⁹]+))$`)
+	powerOfTen = pattern.Lazy(`^(.*\d) ?[×x*·] ?10(?:\^\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴-⁹]+))$`)
 	lowered    = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6",
 		"⁷", "7", "⁸", "8", "⁹", "9")
 	// Thousands come in threes, or in India in twos before the last three.
-	grouped = regexp.MustCompile(`^[-+]?[1-9](\d{0,2}(_\d{3})+|\d?(_\d{2})+_\d{3})$`)
+	grouped = pattern.Lazy(`^[-+]?[1-9](\d{0,2}(_\d{3})+|\d?(_\d{2})+_\d{3})$`)
 )
 
 // parseWith reads a number whose decimal mark is known.
@@ -28,7 +28,7 @@ func parseWith(cell string, decimal byte) (float64, bool) {
 	}
 	if strings.Trim(cell, "0123456789.,") != "" {
 		cell = signs.Replace(width.Fold.String(cell))
-		if m := powerOfTen.FindStringSubmatch(cell); m != nil {
+		if m := powerOfTen().FindStringSubmatch(cell); m != nil {
 			cell = m[1] + "e" + m[2] + lowered.Replace(m[3])
 		}
 		if strings.Trim(cell, "0123456789.,+-eE ") != "" {
@@ -38,7 +38,7 @@ func parseWith(cell string, decimal byte) (float64, bool) {
 	whole, fraction, hasFraction := strings.Cut(cell, string(rune(decimal)))
 	if i := strings.IndexAny(whole, "., "); i >= 0 {
 		mark := whole[i : i+1]
-		if !grouped.MatchString(strings.ReplaceAll(whole, mark, "_")) {
+		if !grouped().MatchString(strings.ReplaceAll(whole, mark, "_")) {
 			return 0, false
 		}
 		whole = strings.ReplaceAll(whole, mark, "")

@@ -2,16 +2,16 @@ package table
 
 import (
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
-var identifier = regexp.MustCompile(`^[\pL_][\pL\pN\pM_]*$`)
+var identifier = pattern.Lazy(`^[\pL_][\pL\pN\pM_]*$`)
 
 // Parameters reads a table of names and values, ready for a model's With method.
 //
@@ -29,7 +29,7 @@ func (t *Table) Parameters() (map[string]float64, error) {
 	first := map[string]row{}
 	for i, r := range rows {
 		name, cell := norm.NFKC.String(r.cell(nameColumn)), r.cell(valueColumn)
-		if !identifier.MatchString(name) {
+		if !identifier().MatchString(name) {
 			// A footnote, a section's title, or the units under the header.
 			if r.filled() == 1 && !isNumber(cell) || strings.HasPrefix(name, "#") ||
 				i == 0 && !strings.ContainsAny(cell, "0123456789") {
@@ -96,7 +96,7 @@ func (t *Table) parameterRows() (rows []row, nameColumn, valueColumn int, err er
 		// Of "Parameter" and "Symbol", one holds words and the other the names.
 		nameColumn = slices.MaxFunc(names, func(a, b int) int { return countNames(rows, a) - countNames(rows, b) })
 		named := slices.DeleteFunc(slices.Clone(rows), func(r row) bool {
-			return !identifier.MatchString(r.cell(nameColumn))
+			return !identifier().MatchString(r.cell(nameColumn))
 		})
 		return rows, nameColumn, values[0], t.checkAlignment(header, named)
 	}
@@ -106,7 +106,7 @@ func (t *Table) parameterRows() (rows []row, nameColumn, valueColumn int, err er
 func countNames(rows []row, column int) int {
 	count := 0
 	for _, r := range rows {
-		if identifier.MatchString(r.cell(column)) {
+		if identifier().MatchString(r.cell(column)) {
 			count++
 		}
 	}

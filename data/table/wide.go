@@ -3,12 +3,12 @@ package table
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/calendar"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // timeHeading is a column whose heading is a time or a part of a year.
@@ -22,13 +22,13 @@ type timeHeading struct {
 
 var (
 	// yearHeading matches 2000 and the forms that R, Stata and the World Bank's DataBank give it.
-	yearHeading = regexp.MustCompile(`(?i)^(?:x|y|yr|year ?)?((?:1[89]|2[01])\d\d)(?:[.,]0+|年|년| ?[a-z])?$`)
+	yearHeading = pattern.Lazy(`(?i)^(?:x|y|yr|year ?)?((?:1[89]|2[01])\d\d)(?:[.,]0+|年|년| ?[a-z])?$`)
 	// namedYear matches "cases_2019" and "2019 rate".
-	namedYear = regexp.MustCompile(`^(?:(\pL\D*?)[ _.]*((?:19|20)\d\d)|((?:19|20)\d\d)[ _.]+(\pL\D*))$`)
+	namedYear = pattern.Lazy(`^(?:(\pL\D*?)[ _.]*((?:19|20)\d\d)|((?:19|20)\d\d)[ _.]+(\pL\D*))$`)
 )
 
 func yearIn(cell string) (int, bool) {
-	m := yearHeading.FindStringSubmatch(calendar.WithoutFootnote(cell))
+	m := yearHeading().FindStringSubmatch(calendar.WithoutFootnote(cell))
 	if m == nil {
 		return 0, false
 	}
@@ -98,7 +98,7 @@ func namedYears(header row) []timeHeading {
 	var across []timeHeading
 	counts, most := map[string]int{}, 0
 	for i, cell := range header.cells {
-		if m := namedYear.FindStringSubmatch(cell); m != nil {
+		if m := namedYear().FindStringSubmatch(cell); m != nil {
 			year, _ := parseWith(m[2]+m[3], '.')
 			across = append(across, timeHeading{column: i, time: year, group: m[1] + m[4]})
 			counts[m[1]+m[4]]++

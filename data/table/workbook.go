@@ -1,115 +1,100 @@
 package table
 
 import (
-	"archive/zip"
-	"bytes"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
+	"path"
 	"slices"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 )
 
-func readWorkbook(raw []byte, sheet string) (rows []row, err error) {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+// Workbooks are read here, after ECMA-376, and the tests hold the result to excelize's. That library is not imported
+// because every program that reads a model would link it, with net/http, which makes a notebook cell a third slower.
+
+// book is what the sheets of a workbook share.
+type book struct {
+	archive
+	sheets     []sheet
+	strings    []string
+	styleKinds []cellKind
+	from1904   bool
+}
+
+type sheet struct{ name, part string }
+
+func readWorkbook(raw []byte, name string) ([]row, error) {
+	parts, err := openArchive(raw)
 	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged or cut short: %w", err)
-	}
-	if err := checkArchive(archive); err != nil {
 		return nil, err
 	}
-	// excelize indexes by what the file says, and panics on some damaged files.
-	defer func() {
-		if fault := recover(); fault != nil {
-			rows, err = nil, fmt.Errorf("the workbook is damaged: %v", fault)
-		}
-	}()
-	file, err := excelize.OpenReader(bytes.NewReader(raw),
-		excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxUnzippedBytes})
-	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	b := &book{archive: parts}
+	if err := b.open(); err != nil {
+		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	book, err := newBook(file, archive)
-	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+	if name == "" {
+		return b.readOnlySheet()
 	}
-	sheets := book.GetSheetList()
-	if sheet == "" {
-		return readOnlySheet(book, sheets)
-	}
-	found := findAll(sheets, sheet)
-	if len(found) != 1 {
-		return nil, fmt.Errorf("there is no sheet %q; the sheets are %s", sheet, list(sheets))
-	}
-	return readSheet(book, sheets[found[0]], &rowList{})
-}
 
-func checkArchive(archive *zip.Reader) error {
-	var size uint64
 	var names []string
-	for _, file := range archive.File {
-		if size += min(file.UncompressedSize64, maxUnzippedBytes+1); size > maxUnzippedBytes {
-			return fmt.Errorf("the workbook unpacks to more than the limit of %d MB", maxUnzippedBytes>>20)
-		}
-		names = append(names, file.Name)
+	for _, sheet := range b.sheets {
+		names = append(names, sheet.name)
 	}
-	switch {
-	case slices.Contains(names, "content.xml"):
-		return errors.New("this is an OpenDocument file: save it as .xlsx or CSV")
-	case !slices.Contains(names, "[Content_Types].xml"):
-		return fmt.Errorf("this is a zip archive, not a workbook: unpack it and read one of %s", list(names))
+	found := findAll(names, name)
+	if len(found) != 1 {
+		return nil, fmt.Errorf("there is no sheet %q; the sheets are %s", name, list(names))
 	}
-	for _, file := range archive.File {
-		if strings.HasSuffix(file.Name, ".xml") {
-			if err := checkXML(file); err != nil {
-				return fmt.Errorf("the workbook is damaged or too large: %s: %w", file.Name, err)
-			}
-		}
-	}
-	return nil
+	return b.read(b.sheets[found[0]], &rowList{})
 }
 
-// checkXML is needed because excelize takes a fault in a sheet for its end,
-// which would drop the remaining rows without a word.
-func checkXML(file *zip.File) error {
-	contents, err := file.Open()
+// open follows the links from the archive to the workbook, and from there to its sheets, texts and styles.
+func (b *book) open() error {
+	root, err := b.linksOf("")
 	if err != nil {
 		return err
 	}
-	defer func() { _ = contents.Close() }()
-	decoder := xml.NewDecoder(contents)
-	depth, elements := 0, 0
-	for {
-		token, err := decoder.RawToken()
-		switch token.(type) {
-		case xml.StartElement:
-			depth++
-			elements++
-		case xml.EndElement:
-			depth--
-		}
-		switch {
-		case errors.Is(err, io.EOF) && depth == 0:
-			return nil
-		case err != nil:
-			return err
-		case depth > 100 || elements > 2*maxCells:
-			return errors.New("it has more XML than a table within the limits needs")
-		}
+	main := root.partOfType("officeDocument", "xl/workbook.xml")
+	if strings.HasSuffix(main, ".bin") {
+		return errors.New("this is a binary workbook: save it as .xlsx or CSV")
 	}
+	links, err := b.linksOf(main)
+	if err != nil {
+		return err
+	}
+
+	var workbook struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []struct {
+			Name string `xml:"name,attr"`
+			Link string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	if err := b.decode(main, &workbook); err != nil {
+		return err
+	}
+	if len(workbook.Sheets) == 0 {
+		return errors.New("this file holds no sheet: it is damaged, or a document of another kind")
+	}
+	b.from1904 = workbook.Properties.From1904
+	for _, s := range workbook.Sheets {
+		b.sheets = append(b.sheets, sheet{name: s.Name, part: links.partWithID(s.Link)})
+	}
+
+	folder := path.Dir(main)
+	if err := b.readStrings(links.partOfType("sharedStrings", folder+"/sharedstrings.xml")); err != nil {
+		return err
+	}
+	return b.readStyles(links.partOfType("styles", folder+"/styles.xml"))
 }
 
 // readOnlySheet passes over cover sheets and notes, which have no two rows of numbers.
-func readOnlySheet(book *book, sheets []string) ([]row, error) {
+func (b *book) readOnlySheet() ([]row, error) {
 	var chosen []row
 	var withData []string
 	var all rowList
-	for _, sheet := range sheets {
-		rows, err := readSheet(book, sheet, &all)
+	for _, sheet := range b.sheets {
+		rows, err := b.read(sheet, &all)
 		if err != nil {
 			return nil, err
 		}
@@ -120,7 +105,7 @@ func readOnlySheet(book *book, sheets []string) ([]row, error) {
 			}
 		}
 		if numeric > 1 {
-			withData = append(withData, sheet)
+			withData = append(withData, sheet.name)
 		}
 		if numeric > 1 || len(withData) == 0 && (numeric == 1 || len(chosen) == 0) {
 			chosen = rows
@@ -130,41 +115,4 @@ func readOnlySheet(book *book, sheets []string) ([]row, error) {
 		return nil, fmt.Errorf("several sheets hold data: name one of %s (Sheet, or --sheet)", list(withData))
 	}
 	return chosen, nil
-}
-
-// readSheet takes each cell's stored value, not its rounded display.
-func readSheet(book *book, sheet string, all *rowList) ([]row, error) {
-	kinds, err := book.cellKinds(sheet)
-	if err != nil {
-		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
-	}
-	rows, err := book.Rows(sheet)
-	if err != nil {
-		return nil, fmt.Errorf("sheet %q: %w", sheet, err)
-	}
-	defer func() { _ = rows.Close() }()
-
-	first := len(all.rows)
-	for number := 1; rows.Next(); number++ {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return nil, fmt.Errorf("sheet %q, row %d: %w", sheet, number, err)
-		}
-		if number > maxRows {
-			return nil, fmt.Errorf("sheet %q has more than the limit of %d rows", sheet, maxRows)
-		}
-		r := row{number: number, cells: cells, stored: make([]bool, len(cells))}
-		for i, cell := range cells {
-			cells[i] = clean(cell)
-		}
-		for _, cell := range kinds[number] {
-			if i := int(cell.column); i < len(cells) {
-				cells[i], r.stored[i] = book.interpret(cells[i], cell.kind)
-			}
-		}
-		if err := all.add(r); err != nil {
-			return nil, err
-		}
-	}
-	return all.rows[first:], rows.Error()
 }
