@@ -32,8 +32,8 @@ type sweepTask struct {
 	parameters, initial, times, betas, checked []float64
 }
 
-// simulation returns each state at the task's times.
-type simulation func(beta float64) ([][]float64, error)
+// simulation calls use with each state at the task's times. The series last only for that call.
+type simulation func(beta float64, use func(state int, series []float64)) error
 
 func newSweepTask() *sweepTask {
 	task := &sweepTask{
@@ -51,23 +51,25 @@ func newSweepTask() *sweepTask {
 	return task
 }
 
-func (task *sweepTask) fromText(ctx context.Context, tolerance float64) simulation {
-	settings := &tbmodels.SimulateSettings{RelTol: tolerance, AbsTol: tolerance / relTol * absTol, Times: task.times}
+func (task *sweepTask) fromText(ctx context.Context, release bool) simulation {
+	settings := &tbmodels.SimulateSettings{RelTol: relTol, AbsTol: absTol, Times: task.times}
 	states := task.model.States()
-	return func(beta float64) ([][]float64, error) {
+	return func(beta float64, use func(int, []float64)) error {
 		model, err := task.model.With(tbmodels.Values{"beta": beta})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		trajectory, err := model.Simulate(ctx, settings)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		series := make([][]float64, len(states))
 		for i, state := range states {
-			series[i] = trajectory.States[state.Name]
+			use(i, trajectory.States[state.Name])
 		}
-		return series, nil
+		if release {
+			trajectory.Release()
+		}
+		return nil
 	}
 }
 
@@ -85,7 +87,7 @@ func (task *sweepTask) byHand(ctx context.Context) simulation {
 	q := p[10]
 	w := p[11]
 	relapse := p[12]
-	return func(beta float64) ([][]float64, error) {
+	return func(beta float64, use func(int, []float64)) error {
 		rates := func(_ float64, y, dy []float64) {
 			s, l, i, tl, ti, r := y[0], y[1], y[2], y[3], y[4], y[5]
 			infections := beta * s * i
@@ -102,9 +104,13 @@ func (task *sweepTask) byHand(ctx context.Context) simulation {
 			End:     task.model.Horizon(),
 		}, settings)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		return solution.Y, nil
+		for i, series := range solution.Y {
+			use(i, series)
+		}
+		solution.Release()
+		return nil
 	}
 }
 
@@ -117,11 +123,9 @@ type timed struct {
 func (task *sweepTask) values(simulate simulation) ([]float64, error) {
 	var values []float64
 	for _, beta := range task.checked {
-		series, err := simulate(beta)
-		if err != nil {
+		if err := simulate(beta, func(_ int, series []float64) { values = append(values, series...) }); err != nil {
 			return nil, err
 		}
-		values = append(values, slices.Concat(series...)...)
 	}
 	return values, nil
 }
@@ -129,11 +133,11 @@ func (task *sweepTask) values(simulate simulation) ([]float64, error) {
 // sweep returns the whole job, on as many cores as Go may use.
 func (task *sweepTask) sweep(ctx context.Context, simulate simulation) func() error {
 	run := func(i int, out []float64) error {
-		series, err := simulate(task.betas[i])
-		if err == nil {
-			out[0] = series[2][len(task.times)-1]
-		}
-		return err
+		return simulate(task.betas[i], func(state int, series []float64) {
+			if state == 2 {
+				out[0] = series[len(series)-1]
+			}
+		})
 	}
 	return func() error {
 		done := 0
@@ -237,8 +241,18 @@ func benchSweep(ctx context.Context) error {
 			},
 		},
 		{"SciPy `odeint`, Numba model", func() (timed, error) { return task.inPeer(ctx, p, p.python, "sweep.py") }},
-		{"tblab, one core", func() (timed, error) { return task.inGo(ctx, 1, task.fromText(ctx, relTol)) }},
-		{"tblab, two cores", func() (timed, error) { return task.inGo(ctx, 2, task.fromText(ctx, relTol)) }},
+		{"tblab, one core", func() (timed, error) { return task.inGo(ctx, 1, task.fromText(ctx, true)) }},
+		{"tblab, two cores", func() (timed, error) { return task.inGo(ctx, 2, task.fromText(ctx, true)) }},
+		{
+			"tblab without `Release`, one core", func() (timed, error) {
+				return task.inGo(ctx, 1, task.fromText(ctx, false))
+			},
+		},
+		{
+			"tblab without `Release`, two cores", func() (timed, error) {
+				return task.inGo(ctx, 2, task.fromText(ctx, false))
+			},
+		},
 		{
 			"Hand-written Go in tblab's integrator, one core", func() (timed, error) {
 				return task.inGo(ctx, 1, task.byHand(ctx))
@@ -255,5 +269,5 @@ func benchSweep(ctx context.Context) error {
 		fmt.Printf("| %s | %.4f | %.1e | %.2fx |\n", contestant.name, 1e3*result.seconds/sweepRuns,
 			worstError(result.values, exact.values), deSolve.seconds/result.seconds)
 	}
-	return secondCore(task.sweep(ctx, task.fromText(ctx, relTol)))
+	return secondCore(task.sweep(ctx, task.fromText(ctx, true)))
 }

@@ -34,7 +34,9 @@ func (m *Model) Simulate(ctx context.Context, settings *SimulateSettings) (*Traj
 	if err != nil {
 		return nil, public(err)
 	}
-	return m.trajectory(run), nil
+	tr := m.trajectory(run)
+	tr.standsAlone = true
+	return tr, nil
 }
 
 // Trajectory is a model's solution in time. At the time of an instant move it holds the values after the move.
@@ -49,6 +51,18 @@ type Trajectory struct {
 	Notes []string
 
 	run *system.Trajectory
+	// A trajectory that stands alone is no part of another result, which might share its slices.
+	standsAlone bool
+}
+
+// Release lets later simulations reuse the memory of a result of [Model.Simulate], which spares a long loop most of
+// its garbage. It is optional. It empties the trajectory; slices taken from its fields, and the fields of a copy,
+// must not be used again. A trajectory within another result, such as an optimal solution, is left as it is.
+func (tr *Trajectory) Release() {
+	if tr.standsAlone {
+		tr.run.Release()
+		*tr = Trajectory{Model: tr.Model, run: tr.run}
+	}
 }
 
 // trajectory names the series of a run of the model, or of a copy of it with other values.
@@ -74,6 +88,9 @@ func (m *Model) trajectory(run *system.Trajectory) *Trajectory {
 // tabulated returns the run as the exported fields have it, which a caller may have filled in or changed.
 func (tr *Trajectory) tabulated() (*system.Trajectory, error) {
 	run := orDefault(tr.run)
+	if run.Released {
+		return nil, system.ErrReleased
+	}
 	run.System, run.T, run.Y = tr.Model.system, tr.T, nil
 	for _, name := range system.Integrated(run.System.Def) {
 		series, isState := tr.States[name]

@@ -46,14 +46,17 @@ var Accumulators = Derive(func(d *Definition) []int {
 // unreadStates lists the uninfected states on which nothing depends.
 func (d *Definition) unreadStates() []int {
 	read := slices.Clone(d.IsInfected)
-	for slot := range expr.Slots(slices.Concat(d.Amounts(), d.NewInfections, d.Field)...) {
-		if slot.Class == expr.State {
-			read[slot.Index] = true
-		}
-	}
 	for _, flow := range d.Flows {
 		if flow.From != flat.Outside {
 			read[flow.From] = true
+		}
+	}
+	if !slices.Contains(read, false) {
+		return nil
+	}
+	for slot := range expr.Slots(slices.Concat(d.Amounts(), d.NewInfections, d.Field)...) {
+		if slot.Class == expr.State {
+			read[slot.Index] = true
 		}
 	}
 	var unread []int

@@ -34,9 +34,9 @@ type Definition struct {
 	// Sparse asks for the methods of large models whatever the size, so that the two kinds can be compared.
 	Sparse bool
 
-	followers []int    // the parameters that are formulas of others
-	derived   sync.Map // what Derive's functions have built
-	variants  sync.Map // by the infected compartments that they add
+	followers []int // the parameters that are formulas of others
+	derived   cache // what Derive's functions have built
+	variants  cache // by the infected compartments that they add
 }
 
 // Define prepares a flat model for use.
@@ -46,6 +46,8 @@ func Define(name string, model *flat.Model) *Definition {
 		Name:       name,
 		StateNames: Names(model.States),
 		IsInfected: make([]bool, len(model.States)),
+		derived:    newCache(),
+		variants:   newCache(),
 	}
 	for _, rate := range model.Field {
 		d.UsesTime = d.UsesTime || rate.Uses(ByTime)

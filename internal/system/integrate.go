@@ -46,6 +46,7 @@ func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Setti
 	}
 
 	rates, jacobian := s.bindRates()
+	defer rates.Release()
 	problem := ode.Problem{Rates: rates.At, Jacobian: jacobian, Initial: start, Start: s.Start, End: end}
 	problem.Names = Integrated(s.Def)
 	if len(s.Def.Counters) > 0 {
@@ -149,7 +150,7 @@ func (s *System) AbsoluteTolerances(ofInfected float64) []float64 {
 
 // bindField returns the states' rates, and their Jacobian, which most runs never need and so is bound on first use.
 func (s *System) bindField(env *expr.Env) (*expr.Machine, func(t float64, x, out []float64)) {
-	return FieldProgram(s.Def).Bind(env), s.lazily(JacobianProgram, env)
+	return FieldProgram(s.Def).Borrow(env), s.lazily(JacobianProgram, env)
 }
 
 // bindRates is bindField for the states and the counters.
@@ -158,7 +159,7 @@ func (s *System) bindRates() (*expr.Machine, func(t float64, x, out []float64)) 
 	if len(s.Def.Counters) == 0 {
 		return s.bindField(env)
 	}
-	return countedRates(s.Def).Bind(env), s.lazily(countedJacobian, env)
+	return countedRates(s.Def).Borrow(env), s.lazily(countedJacobian, env)
 }
 
 func (s *System) lazily(program func(*Definition) *expr.Program, env *expr.Env) func(t float64, x, out []float64) {

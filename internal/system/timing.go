@@ -16,10 +16,10 @@ import (
 // narrow. A part in which a state decides when things happen cannot be examined in advance, and the result says so.
 type Timing struct {
 	parts  []timedPart
-	doubt  *expr.Node  // the first part whose times depend on the states
-	inputs []expr.Slot // all that the parts use besides t
-	clocks []int       // the states that only count time
-	last   atomic.Pointer[foundChanges]
+	doubt  *expr.Node   // the first part whose times depend on the states
+	inputs []expr.Slot  // all that the parts use besides t
+	clocks []int        // the states that only count time
+	last   atomic.Value // a *foundChanges; see cache for why it is not generic
 }
 
 // Changes is what a [Timing] finds for one set of values. The caller must not change its slices.
@@ -118,7 +118,7 @@ func (t *Timing) Changes(s *System, state []float64, end float64) Changes {
 		key = append(key, env[slot.Class][slot.Index])
 	}
 	// Most runs of a sweep or a fit change nothing that decides the times.
-	if last := t.last.Load(); last != nil && slices.Equal(last.key, key) {
+	if last, ok := t.last.Load().(*foundChanges); ok && slices.Equal(last.key, key) {
 		return last.Changes
 	}
 

@@ -3,6 +3,7 @@ package system
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -23,8 +24,11 @@ type Trajectory struct {
 	// Schedule has all the controls, or is empty if they rest.
 	Schedule control.Schedule
 	Notes    []string
+	// Released is set by [Trajectory.Release].
+	Released bool
 
 	whole func() (*ode.Solution, error) // the solution between the times too
+	own   *ode.Solution                 // whose memory no one else holds
 }
 
 // Simulate integrates the system with the controls at rest. Without chosen times, the trajectory has enough to draw.
@@ -42,7 +46,7 @@ func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, 
 		times = s.PlottingTimes(path.Solution)
 	}
 	tr := s.NewTrajectory(times, path.Solution, control.Schedule{})
-	tr.Notes = append(path.Notes, tr.Notes...)
+	tr.Notes, tr.own = append(path.Notes, tr.Notes...), path.Solution
 	if len(settings.Times) > 0 {
 		settings.Times = nil
 		tr.whole = sync.OnceValues(func() (*ode.Solution, error) {
@@ -51,6 +55,18 @@ func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, 
 		})
 	}
 	return tr, nil
+}
+
+// ErrReleased is the error of using a trajectory after its release.
+var ErrReleased = errors.New("the trajectory has been released; take what is needed from it before calling Release")
+
+// Release empties a result of [System.Simulate], and lets a later run reuse its memory.
+func (tr *Trajectory) Release() {
+	if tr.own != nil {
+		tr.own.Release()
+	}
+	*tr = Trajectory{System: tr.System, Released: true}
+	tr.whole = func() (*ode.Solution, error) { return nil, ErrReleased }
 }
 
 // shownTiming is the timing of everything that a chart may show.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
@@ -40,7 +39,7 @@ func (d *Definition) variant(model *flat.Model) *Definition {
 // dating is the time that questions about the long run are for.
 type dating struct {
 	time   float64
-	frozen sync.Map // each definition's variant with t replaced by that time
+	frozen cache // each definition's variant with t replaced by that time
 }
 
 // AsOf returns a copy whose equilibria and thresholds are those of the rates at one time. Its runs are unchanged.
@@ -52,7 +51,7 @@ func (s *System) AsOf(time float64) (*System, error) {
 		return nil, fmt.Errorf("t = %v is outside the horizon, which runs from %v to %v", time, s.Start, s.End)
 	}
 	c := *s
-	c.date = &dating{time: time}
+	c.date = &dating{time: time, frozen: newCache()}
 	return &c, nil
 }
 

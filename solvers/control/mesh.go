@@ -2,6 +2,7 @@ package control
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,7 +25,7 @@ func (s *shooter) cover(c cell, failed bool) bool {
 	}
 
 	if c.h <= s.longestStep(c.t) {
-		stiffness := c.h * s.fastestRate(&c)
+		stiffness := c.h * s.fastestRate(&c, explicitUpTo/c.h)
 		chosen := c
 		chosen.kind = explicitCell
 		if stiffness > implicitFrom {
@@ -60,11 +61,14 @@ func (s *shooter) longestStep(t float64) float64 {
 }
 
 // fastestRate estimates the spectral radius of df/dx at the start of a cell, or returns 0 if it is not finite.
-func (s *shooter) fastestRate(c *cell) float64 {
+// It may settle for an upper bound that is below the harmless rate.
+func (s *shooter) fastestRate(c *cell, harmless float64) float64 {
 	var radius float64
 	if u := s.controlsAt(c, 0); s.n <= denseUpTo {
 		s.system.Jacobian(c.t, s.x, u, s.jacobian)
-		radius = linear.SpectralRadius(s.jacobian, s.n, s.work)
+		if radius = largestRowSum(s.jacobian, s.n); !(radius < harmless) {
+			radius = linear.SpectralRadius(s.jacobian, s.n, s.work)
+		}
 	} else {
 		radius = s.powerIteration(c.t, u)
 	}
@@ -72,6 +76,14 @@ func (s *shooter) fastestRate(c *cell) float64 {
 		return 0
 	}
 	return radius
+}
+
+// largestRowSum returns a norm of an n by n matrix, which no eigenvalue exceeds.
+func largestRowSum(matrix []float64, n int) (largest float64) {
+	for row := range slices.Chunk(matrix, n) {
+		largest = max(largest, floats.Norm(row, 1))
+	}
+	return largest
 }
 
 // powerIteration estimates the spectral radius without the matrix, since a gradient is its transpose times a vector.

@@ -141,11 +141,12 @@ func (s *shooter) controlsAt(c *cell, node float64) []float64 {
 }
 
 func (s *shooter) controlsPartway(c *cell, fraction float64) []float64 {
-	z := s.z[c.interval*s.m:]
-	for j := range s.u {
-		s.u[j] = z[j] + fraction*(z[s.m+j]-z[j])
+	u, z := s.u, s.z[c.interval*s.m:]
+	before, after := z[:len(u)], z[len(u):][:len(u)]
+	for j := range u {
+		u[j] = before[j] + fraction*(after[j]-before[j])
 	}
-	return s.u
+	return u
 }
 
 // forward returns the objective of the controls z, or +Inf where the states cannot be integrated.
@@ -229,7 +230,11 @@ func (s *shooter) cross(interval int, seam *seam) bool {
 // take tries one cell from s.x, whose rates are in s.k[0], and records it if it succeeds.
 func (s *shooter) take(c cell) bool {
 	used := len(s.stages)
-	s.stages = slices.Grow(s.stages, maxStages*s.n)
+	if cap(s.stages) < used+maxStages*s.n {
+		// append alone would copy them far more often
+		more := max(len(s.cells), len(s.knots)) + 1
+		s.stages, s.cells = slices.Grow(s.stages, more*maxStages*s.n), slices.Grow(s.cells, more)
+	}
 	stages := s.stages[:used+maxStages*s.n]
 
 	cost, ok := s.apply(&c, stages[used:])

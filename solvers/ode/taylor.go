@@ -1,6 +1,10 @@
 package ode
 
-import "math"
+import (
+	"math"
+
+	"github.com/tblab-go/tblab/internal/numeric/linear"
+)
 
 // taylor steps along the solution's own power series, which Problem.Series supplies. The last coefficients choose the
 // step, and the defect of the polynomial at the step's end checks it.
@@ -11,6 +15,7 @@ type taylor struct {
 	origin   float64
 	unit     float64
 	attempts int
+	powers   [][]float64 // scratch of reportBlock
 }
 
 func newTaylor(r *run) *taylor {
@@ -44,11 +49,7 @@ func (m *taylor) try(h float64) (failure, growth float64) {
 	m.attempts++
 	s := h / m.unit
 	for i := range m.y {
-		c := m.series[i*m.terms:][:m.terms]
-		value, slope := 0.0, 0.0
-		for k := len(c) - 1; k >= 0; k-- {
-			value, slope = value*s+c[k], slope*s+value
-		}
+		value, slope := withSlope(m.series[i*m.terms:][:m.terms], s)
 		m.yNew[i], m.failure[i] = value, slope*s
 	}
 	m.Rates(m.t+h, m.yNew, m.fNew)
@@ -64,20 +65,37 @@ func (m *taylor) try(h float64) (failure, growth float64) {
 
 func (m *taylor) report(_, end float64) {
 	times, done := m.due(end)
+	for len(times) >= shortestBlock {
+		count := min(len(times)-len(times)%shortestBlock, longestBlock)
+		m.reportBlock(times[:count], done)
+		times, done = times[count:], done+count
+	}
 	for i, values := range m.solution.Y {
 		c, values := m.series[i*m.terms:][:m.terms], values[done:][:len(times)]
-		for k, t := range times {
-			// Odd and even powers are summed apart, which halves the wait for each multiplication.
-			s := (t - m.t) / m.unit
-			square, high, low, j := s*s, 0.0, 0.0, len(c)-1
-			if j%2 == 0 {
-				low, j = c[j], j-1
-			}
-			for ; j > 0; j -= 2 {
-				high, low = high*square+c[j], low*square+c[j-1]
-			}
-			values[k] = low + s*high
+		for k := 0; k < len(times); k += 2 {
+			next := min(k+1, len(times)-1)
+			values[k], values[next] = atTwo(c, (times[k]-m.t)/m.unit, (times[next]-m.t)/m.unit)
 		}
+	}
+}
+
+// Many output times in one step are done in blocks, which are long enough for vector instructions and fit the cache.
+const shortestBlock, longestBlock = 32, 128
+
+// reportBlock fills the output times from the index first on, as weighted sums of their powers.
+func (m *taylor) reportBlock(times []float64, first int) {
+	if m.powers == nil {
+		m.powers = linear.Rows(m.terms, longestBlock)
+	}
+	ones, places := m.powers[0], m.powers[1]
+	for k, t := range times {
+		ones[k], places[k] = 1, (t-m.t)/m.unit
+	}
+	for j := 2; j < m.terms; j++ {
+		linear.Weigh(m.powers[j][:len(times)], m.powers[j-1:j], m.powers[1:2])
+	}
+	for i, values := range m.solution.Y {
+		linear.Combine(values[first:][:len(times)], m.series[i*m.terms:][:m.terms], m.powers)
 	}
 }
 

@@ -39,6 +39,7 @@ type solver struct {
 	f, jacobian, step, next []float64
 	nextF, nextJacobian     []float64
 	lu                      *linear.LU[float64]
+	damped                  *dampedSystem // made on first use
 }
 
 func newSolver(system System, n int) *solver {
@@ -85,13 +86,10 @@ func (s *solver) newtonStep() bool {
 
 // dampedStep minimises |J step + f|² + damping²|step|².
 func (s *solver) dampedStep(damping float64) bool {
-	stacked, right := mat.NewDense(s.Equations+s.n, s.n, nil), mat.NewVecDense(s.Equations+s.n, nil)
-	copy(stacked.RawMatrix().Data, s.jacobian)
-	for i := range s.n {
-		stacked.Set(s.Equations+i, i, max(damping, 1e-12))
+	if s.damped == nil {
+		s.damped = newDampedSystem(s.Equations, s.n)
 	}
-	floats.ScaleTo(right.RawVector().Data[:s.Equations], -1, s.f)
-	return mat.NewVecDense(s.n, s.step).SolveVec(stacked, right) == nil
+	return s.damped.solve(s.step, s.jacobian, s.f, max(damping, 1e-12))
 }
 
 // descend moves x along the step far enough to lower the deflated residual.

@@ -73,7 +73,7 @@ type Balance struct {
 	*system.System
 	table                *termTable
 	weights              []float64     // like terms of an equation are gathered in the first of them
-	products, withSlopes *expr.Machine // the second is bound on first use
+	products, withSlopes *expr.Machine // each is bound on first use
 	out                  []float64
 }
 
@@ -94,15 +94,15 @@ func balanceOf(m *system.System) *Balance {
 }
 
 func newBalance(m *system.System, t *termTable) *Balance {
-	env := m.Env(nil)
 	b := &Balance{
-		System:   m,
-		table:    t,
-		weights:  make([]float64, len(t.entries)),
-		products: t.values.Bind(env),
-		out:      make([]float64, len(t.products)),
+		System:  m,
+		table:   t,
+		weights: make([]float64, len(t.entries)),
+		out:     make([]float64, len(t.products)),
 	}
-	t.weights.Bind(env).Run(b.weights)
+	weights := t.weights.Borrow(m.Env(nil))
+	weights.Run(b.weights)
+	weights.Release()
 
 	// Gather the like terms of each equation, and drop what is only rounding.
 	first, gross := slices.Repeat([]int{-1}, len(t.products)), make([]float64, len(t.entries))
@@ -122,7 +122,12 @@ func newBalance(m *system.System, t *termTable) *Balance {
 	return b
 }
 
-func (b *Balance) moveTo(x []float64) { b.products.At(0, x, b.out) }
+func (b *Balance) moveTo(x []float64) {
+	if b.products == nil {
+		b.products = b.table.values.Bind(b.Env(nil))
+	}
+	b.products.At(0, x, b.out)
+}
 
 func (b *Balance) moveWithSlopes(x []float64) {
 	if b.withSlopes == nil {

@@ -2,6 +2,7 @@ package equilibria
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/lang/expr"
@@ -20,8 +21,10 @@ func (b *Balance) ConservedTotals() []stability.Total {
 	}
 	var totals []stability.Total
 	var leading []int // the column that each finished row eliminates
+	exact, whole, sums := make([]float64, n), make([]float64, n), make([]termSum, len(b.table.products))
 	for column := range n {
-		exact, whole := make([]float64, n), make([]float64, n)
+		clear(exact)
+		clear(whole)
 		exact[column], whole[column] = 1, 1
 		for r, c := range leading {
 			exact[c] = -rows[r][column]/rows[r][c] + 0
@@ -36,10 +39,10 @@ func (b *Balance) ConservedTotals() []stability.Total {
 		// Rounding builds up in the elimination, so a total is judged on the original terms, and whole weights come
 		// first.
 		switch {
-		case b.conserves(whole):
-			totals = append(totals, stability.Total{Weights: whole, Pivot: column})
-		case b.conserves(exact):
-			totals = append(totals, stability.Total{Weights: exact, Pivot: column})
+		case b.conserves(whole, sums):
+			totals = append(totals, stability.Total{Weights: slices.Clone(whole), Pivot: column})
+		case b.conserves(exact, sums):
+			totals = append(totals, stability.Total{Weights: slices.Clone(exact), Pivot: column})
 		case best >= 0:
 			rows[done], rows[best] = rows[best], rows[done]
 			eliminate(rows, done, column)
@@ -49,19 +52,18 @@ func (b *Balance) ConservedTotals() []stability.Total {
 	return totals
 }
 
-// conserves reports whether every term cancels in a weighted sum of the equations.
-func (b *Balance) conserves(weights []float64) bool {
-	net, gross := make([]float64, len(b.table.products)), make([]float64, len(b.table.products))
+// termSum is what multiplies one product in a sum of equations, and the same if nothing cancelled.
+type termSum struct{ net, gross float64 }
+
+// conserves reports whether every term cancels in a weighted sum of the equations. sums is scratch, by product.
+func (b *Balance) conserves(weights []float64, sums []termSum) bool {
+	clear(sums)
 	for e, entry := range b.table.entries {
 		v := weights[entry.state] * b.weights[e]
-		net[entry.product], gross[entry.product] = net[entry.product]+v, gross[entry.product]+math.Abs(v)
+		sums[entry.product].net += v
+		sums[entry.product].gross += math.Abs(v)
 	}
-	for k, v := range net {
-		if !(math.Abs(v) <= 1e-13*gross[k]) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(sums, func(s termSum) bool { return !(math.Abs(s.net) <= 1e-13*s.gross) })
 }
 
 // eliminate clears a column in all rows but one. What cancels down to rounding becomes exactly zero.

@@ -98,6 +98,7 @@ type controlSystem struct {
 	mover                               *system.Mover
 
 	controls     []float64 // all of them
+	choosesAll   bool      // in their declared order, so that none need be moved
 	out, weights []float64
 }
 
@@ -105,11 +106,12 @@ func (p *posed) newSystem() *controlSystem {
 	m := p.model
 	size := len(p.Initial) + len(m.Resting) + len(m.Def.Constraints) + 1
 	s := &controlSystem{
-		posed:    p,
-		mover:    m.NewMover(),
-		controls: slices.Clone(m.Resting),
-		out:      make([]float64, size),
-		weights:  make([]float64, size),
+		posed:      p,
+		mover:      m.NewMover(),
+		controls:   slices.Clone(m.Resting),
+		choosesAll: len(p.chosen) == len(m.Resting) && slices.IsSorted(p.chosen),
+		out:        make([]float64, size),
+		weights:    make([]float64, size),
 	}
 	s.bind(programsOf(m.Def), m.Env(nil))
 	for _, program := range eventGradientsOf(m.Def) {
@@ -132,16 +134,23 @@ func (s *controlSystem) bind(p *programs, env *expr.Env) {
 }
 
 func (s *controlSystem) run(machine *expr.Machine, t float64, x, u, out []float64) {
-	for k, j := range s.chosen {
-		s.controls[j] = u[k]
+	if !s.choosesAll {
+		for k, j := range s.chosen {
+			s.controls[j] = u[k]
+		}
+		u = s.controls
 	}
-	machine.Set(expr.Control, s.controls)
+	machine.Set(expr.Control, u)
 	machine.At(t, x, out)
 }
 
 // differentiate runs a gradient's machine, and leaves out the controls at rest.
 func (s *controlSystem) differentiate(machine *expr.Machine, t float64, x, u, weights, out []float64) {
 	machine.Set(expr.Costate, weights)
+	if s.choosesAll {
+		s.run(machine, t, x, u, out)
+		return
+	}
 	s.run(machine, t, x, u, s.out)
 	for i := range x {
 		out[i] = s.out[i]

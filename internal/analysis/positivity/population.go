@@ -40,7 +40,6 @@ func Total(full *system.System) *Population {
 	for _, part := range balance(m) {
 		term := expr.Times(part.weight, part.states.Node())
 		shown = expr.Plus(shown, term)
-		weight := expr.Range(part.weight, lo, hi)
 		if cancels(m, part.weight) {
 			continue
 		}
@@ -48,7 +47,7 @@ func Total(full *system.System) *Population {
 		p.Conserved = p.Conserved && span == expr.Interval{}
 		switch state, sole := formula.SoleState(part.states); {
 		case sole && span.Hi <= 0:
-			b.losses[state] = -weight.Hi
+			b.losses[state] = -expr.Range(part.weight, lo, hi).Hi
 		case math.IsInf(span.Hi, 1):
 			b.obstacle = expr.Simplify(term).String()
 		default:
@@ -78,14 +77,15 @@ type part struct {
 }
 
 func balance(m *system.System) []part {
-	var parts []part
-	position := map[uint64]int{}
 	var terms []expr.Term
 	if m.Def.IsLarge() {
 		terms = largeBalance(m.Def)
 	} else {
 		terms = expr.Expand(expr.Sum(m.Def.Field...), ^expr.Classes(0))
 	}
+
+	parts := make([]part, 0, len(terms))
+	position := make(map[uint64]int, len(terms))
 	for _, term := range terms {
 		weight, states := term.Split(system.ByState)
 		k, known := position[states.Key()]

@@ -53,27 +53,29 @@ func Examine(m *system.System) (Proof, []Face) {
 	return whole, faces
 }
 
-// verdict is the proof of Examine alone. Most models need none of the simplified rates for it.
+// verdict is the proof of Examine alone, which for most models needs no rate to be rewritten.
 func verdict(m *system.System) Proof {
-	if !m.Def.IsLarge() {
-		rates := make([]*expr.Node, len(m.Initial))
-		for i := range rates {
-			rates[i] = rateWhenEmpty(m, i)
-		}
-		if slices.Min(lowest(m, rates...)) >= 0 {
-			return Proved
-		}
+	if !m.Def.IsLarge() && holdsAsWritten(m) {
+		return Proved
 	}
 	proof, _ := Examine(m)
 	return proof
 }
 
-func rateWhenEmpty(m *system.System, state int) *expr.Node {
-	return expr.Substitute(m.Def.Field[state], map[expr.Slot]*expr.Node{m.Def.States[state].Node.Slot: expr.Zero})
+func holdsAsWritten(m *system.System) bool {
+	lo, hi := m.Region()
+	for i, rate := range m.Def.Field {
+		most := hi[expr.State][i]
+		if hi[expr.State][i] = 0; !(expr.Range(rate, lo, hi).Lo >= 0) {
+			return false
+		}
+		hi[expr.State][i] = most
+	}
+	return true
 }
 
 func examineFace(m *system.System, state int) Face {
-	rate := rateWhenEmpty(m, state)
+	rate := expr.Substitute(m.Def.Field[state], map[expr.Slot]*expr.Node{m.Def.States[state].Node.Slot: expr.Zero})
 	face := Face{Rate: expr.Simplify(rate), Proof: Proved}
 
 	// An enclosure depends on how a formula is written, so three forms are tried.

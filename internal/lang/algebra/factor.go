@@ -31,11 +31,14 @@ func (r *Ring) factorize(p polynomial) Fraction {
 		return Fraction{}
 	}
 	r.Spend(2 * p.weight())
+	if len(p) == 1 {
+		return Fraction{number: ratOf(p[0].coefficient), powers: r.powersOf(p[0].monomial)}
+	}
 
 	// Take out the number and the monomial that all terms share.
 	content, shared := new(big.Int).Abs(p[0].coefficient), p[0].monomial
 	for _, t := range p[1:] {
-		if content.Cmp(bigOne) != 0 {
+		if content.Cmp(bigOne) != 0 && content.CmpAbs(t.coefficient) != 0 {
 			content.GCD(nil, nil, content, t.coefficient)
 		}
 		if shared != "" {
@@ -45,28 +48,27 @@ func (r *Ring) factorize(p polynomial) Fraction {
 	if p[0].coefficient.Sign() < 0 {
 		content.Neg(content)
 	}
-	powers := r.powersOf(shared)
-	if len(p) == 1 {
-		return Fraction{number: new(big.Rat).SetInt(content), powers: powers}
-	}
 
 	primitive := p
 	if shared != "" || content.Cmp(bigOne) != 0 {
 		primitive = make(polynomial, len(p))
 		for i, t := range p {
 			m, _ := t.monomial.over(shared)
-			primitive[i] = term{monomial: m, coefficient: new(big.Int).Quo(t.coefficient, content)}
+			primitive[i] = term{monomial: m, coefficient: bigOne}
+			if t.coefficient.Cmp(content) != 0 {
+				primitive[i].coefficient = new(big.Int).Quo(t.coefficient, content)
+			}
 		}
 	}
 	key := primitive.key()
 	if r.factored[key] == nil {
 		r.factored[key] = r.split(primitive)
 	}
-	return Fraction{number: new(big.Rat).SetInt(content), powers: mergePowers(powers, r.factored[key], add)}
+	return Fraction{number: ratOf(content), powers: mergePowers(r.powersOf(shared), r.factored[key], add)}
 }
 
 func (r *Ring) powersOf(m monomial) []power {
-	var powers []power
+	powers := make([]power, 0, len(m))
 	for i := range len(m) {
 		if i > 0 && m[i] == m[i-1] {
 			powers[len(powers)-1].exponent++
@@ -89,6 +91,9 @@ func (r *Ring) split(p polynomial) []power {
 	}
 
 	for _, s := range symbols {
+		if p.termsWith(s) == 1 {
+			continue // the shortest coefficient is one term, and the terms of p share no symbol
+		}
 		parts, coefficients := p.collect(SetOf(s))
 		shortest := slices.MinFunc(parts, func(a, b monomial) int {
 			return len(coefficients[a]) - len(coefficients[b])

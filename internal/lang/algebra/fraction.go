@@ -17,8 +17,6 @@ type power struct {
 	exponent int
 }
 
-var ratOne = big.NewRat(1, 1)
-
 // One is the number 1.
 var One = Fraction{number: ratOne}
 
@@ -53,7 +51,7 @@ func (f Fraction) Rat() (*big.Rat, bool) {
 
 // Symbol returns the symbol that f is, if it is one.
 func (f Fraction) Symbol() (Symbol, bool) {
-	if len(f.powers) != 1 || f.powers[0].exponent != 1 || !f.powers[0].factor.isSymbol() || f.number.Cmp(ratOne) != 0 {
+	if len(f.powers) != 1 || f.powers[0].exponent != 1 || !f.powers[0].factor.isSymbol() || !isOne(f.number) {
 		return 0, false
 	}
 	return Symbol(f.powers[0].factor.polynomial[0].monomial[0]), true
@@ -88,7 +86,10 @@ func (f Fraction) Key() string {
 		return "0"
 	}
 
-	key := []byte(f.number.RatString())
+	key := []byte{'1'}
+	if !isOne(f.number) {
+		key = []byte(f.number.RatString())
+	}
 	for _, p := range f.powers {
 		key = strconv.AppendInt(append(key, '*'), int64(p.factor.id), 32)
 		key = strconv.AppendInt(append(key, '^'), int64(p.exponent), 32)
@@ -131,6 +132,9 @@ func (f Fraction) Numerator() Fraction {
 
 // Denominator returns the factors below the line.
 func (f Fraction) Denominator() Fraction {
+	if !slices.ContainsFunc(f.powers, func(p power) bool { return p.exponent < 0 }) {
+		return One
+	}
 	return Fraction{number: ratOne, powers: mergePowers(nil, f.powers, func(_, e int) int { return max(-e, 0) })}
 }
 
@@ -163,7 +167,7 @@ func (f Fraction) Neg() Fraction {
 	if f.IsZero() {
 		return f
 	}
-	return Fraction{number: new(big.Rat).Neg(f.number), powers: f.powers}
+	return Fraction{number: negated(f.number), powers: f.powers}
 }
 
 // Mul returns f*g.
@@ -172,17 +176,12 @@ func (f Fraction) Mul(g Fraction) Fraction {
 		return Fraction{}
 	}
 
-	product := Fraction{number: f.number, powers: mergePowers(f.powers, g.powers, add)}
-	switch {
-	case isOne(f.number):
-		product.number = g.number
-	case !isOne(g.number):
-		product.number = new(big.Rat).Mul(f.number, g.number)
+	product := Fraction{number: multiplied(f.number, g.number), powers: f.powers}
+	if len(g.powers) > 0 {
+		product.powers = mergePowers(f.powers, g.powers, add)
 	}
 	return product
 }
-
-func isOne(v *big.Rat) bool { return v.IsInt() && v.Num().Cmp(bigOne) == 0 }
 
 // Div returns f/g.
 func (f Fraction) Div(g Fraction) Fraction { return f.Mul(g.Pow(-1)) }
@@ -244,11 +243,18 @@ func (r *Ring) Add(terms ...Fraction) Fraction {
 
 	var sum polynomial
 	for _, t := range terms {
-		whole := new(big.Int).Quo(denominator, t.number.Denom())
-		whole.Mul(whole, t.number.Num())
-		sum = r.plus(sum, r.multiplyOut(whole, mergePowers(t.powers, shared, subtract)))
+		whole := t.number.Num()
+		if t.number.Denom().Cmp(denominator) != 0 {
+			multiple := new(big.Int).Quo(denominator, t.number.Denom())
+			whole = multiple.Mul(multiple, whole)
+		}
+		powers := t.powers
+		if len(shared) > 0 {
+			powers = mergePowers(powers, shared, subtract)
+		}
+		sum = r.plus(sum, r.multiplyOut(whole, powers))
 	}
-	return r.factorize(sum).Mul(Fraction{number: new(big.Rat).SetFrac(bigOne, denominator), powers: shared})
+	return r.factorize(sum).Mul(Fraction{number: divided(ratOne, ratOf(denominator)), powers: shared})
 }
 
 // multiplyOut expands a number times the factors with positive exponents.

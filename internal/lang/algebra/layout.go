@@ -28,13 +28,11 @@ func (r *Ring) layOut(f *factor) *layout {
 	}
 
 	parts, cost := r.group(f.polynomial)
-	l := &layout{scale: r.scaleOf(f.polynomial), cost: cost}
-	for _, part := range parts {
-		l.parts = append(l.parts, part.Mul(Number(l.scale)))
+	l := &layout{scale: r.scaleOf(f.polynomial), parts: parts, cost: cost}
+	for k, part := range parts {
+		l.parts[k] = part.Mul(Number(l.scale))
 	}
-	slices.SortStableFunc(l.parts, func(a, b Fraction) int {
-		return slices.Compare(a.Symbols().List(), b.Symbols().List())
-	})
+	slices.SortStableFunc(l.parts, func(a, b Fraction) int { return a.Symbols().compare(b.Symbols()) })
 	f.layout = l
 	return l
 }
@@ -50,10 +48,11 @@ func (r *Ring) group(p polynomial) (parts []Fraction, cost int) {
 		return cmp.Compare(a.monomial, b.monomial)
 	})
 	var counts [maxSymbols]int
-	for _, t := range byName {
-		part := r.factorize(polynomial{t})
+	parts = make([]Fraction, 0, len(p))
+	for k := range byName {
+		part := r.factorize(byName[k : k+1])
 		parts, cost = append(parts, part), cost+r.cost(part)
-		for _, s := range part.Symbols().List() {
+		for s := range part.Symbols().all() {
 			counts[s]++
 		}
 	}
@@ -65,7 +64,7 @@ func (r *Ring) group(p polynomial) (parts []Fraction, cost int) {
 		tries = thoroughTries
 	}
 	for _, s := range common[:min(tries, len(common))] {
-		var with, without polynomial
+		with, without := make(polynomial, 0, counts[s]), make(polynomial, 0, len(p)-counts[s])
 		for _, t := range p {
 			if t.monomial.degree(s) > 0 {
 				with = append(with, t)
@@ -93,7 +92,7 @@ func (r *Ring) partsOf(f Fraction) (parts []Fraction, cost int) {
 
 	l := r.layOut(f.powers[0].factor)
 	for _, part := range l.parts {
-		parts = append(parts, part.Mul(Number(new(big.Rat).Quo(f.number, l.scale))))
+		parts = append(parts, part.Mul(Number(divided(f.number, l.scale))))
 	}
 	return parts, l.cost
 }
@@ -124,22 +123,23 @@ func (r *Ring) scaleOf(p polynomial) *big.Rat {
 		mostOnes = len(p) // small whole numbers read well as they are
 	}
 	for _, t := range p[:min(len(p), 8)] {
-		scale, ones := new(big.Rat).SetFrac(bigOne, new(big.Int).Abs(t.coefficient)), 0
+		ones := 0
 		for _, other := range p {
 			if other.coefficient.CmpAbs(t.coefficient) == 0 {
 				ones++
-			} else if !isDecimal(new(big.Rat).SetFrac(other.coefficient, t.coefficient)) {
-				ones = 0
-				break
 			}
 		}
-		if ones > mostOnes {
-			best, mostOnes = scale, ones
+		if ones <= mostOnes {
+			continue
+		}
+		awkward := func(other term) bool { return !isDecimalQuotient(other.coefficient, t.coefficient) }
+		if !slices.ContainsFunc(p, awkward) {
+			best, mostOnes = divided(ratOne, absolute(ratOf(t.coefficient))), ones
 		}
 	}
 
 	if p.sign() == 0 && r.isNegative(p) {
-		return new(big.Rat).Neg(best)
+		return negated(best)
 	}
 	return best
 }

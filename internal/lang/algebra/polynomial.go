@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/big"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -108,12 +109,24 @@ func (p polynomial) degree(s Symbol) int {
 	return degree
 }
 
+func (p polynomial) termsWith(s Symbol) int {
+	count := 0
+	for _, t := range p {
+		count += min(t.monomial.degree(s), 1)
+	}
+	return count
+}
+
 // key is equal for equal polynomials only.
 func (p polynomial) key() string {
 	var key strings.Builder
 	var digits []byte
 	for _, t := range p {
-		digits = t.coefficient.Append(digits[:0], 32)
+		if t.coefficient.IsInt64() {
+			digits = strconv.AppendInt(digits[:0], t.coefficient.Int64(), 32)
+		} else {
+			digits = t.coefficient.Append(digits[:0], 32)
+		}
 		key.Write(digits)
 		key.Write([]byte{' ', byte(len(t.monomial) >> 8), byte(len(t.monomial))})
 		key.WriteString(string(t.monomial))
@@ -175,7 +188,10 @@ func (r *Ring) times(p, q polynomial) polynomial {
 		product := make(polynomial, len(q))
 		for i, t := range q {
 			product[i] = term{monomial: t.monomial.times(p[0].monomial), coefficient: t.coefficient}
-			if p[0].coefficient.Cmp(bigOne) != 0 {
+			switch {
+			case t.coefficient.Cmp(bigOne) == 0:
+				product[i].coefficient = p[0].coefficient
+			case p[0].coefficient.Cmp(bigOne) != 0:
 				product[i].coefficient = new(big.Int).Mul(t.coefficient, p[0].coefficient)
 			}
 		}

@@ -13,6 +13,9 @@ import (
 // a fraction of small terms that rounds to it, such as 1/3.
 func Rational(v float64) *big.Rat {
 	const typedDigits, smallBits = 12, 40
+	if v == math.Trunc(v) && math.Abs(v) < 1e9 {
+		return new(big.Rat).SetInt64(int64(v))
+	}
 	text := strconv.FormatFloat(v, 'e', -1, 64)
 	decimal, _ := new(big.Rat).SetString(text)
 	if strings.Index(text, "e") <= typedDigits+2 {

@@ -11,7 +11,6 @@ package algebra
 
 import (
 	"errors"
-	"math/bits"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 )
@@ -26,50 +25,6 @@ var (
 type Symbol uint8
 
 const maxSymbols = 256
-
-// Set is a set of symbols.
-type Set [maxSymbols / 64]uint64
-
-// SetOf returns the set of the symbols.
-func SetOf(symbols ...Symbol) Set {
-	var set Set
-	for _, s := range symbols {
-		set[s/64] |= 1 << (s % 64)
-	}
-	return set
-}
-
-// Has reports whether s is in the set.
-func (a Set) Has(s Symbol) bool { return a[s/64]>>(s%64)&1 != 0 }
-
-// Union returns the symbols in either set.
-func (a Set) Union(b Set) Set {
-	for i := range a {
-		a[i] |= b[i]
-	}
-	return a
-}
-
-// Meets reports whether the sets share a symbol.
-func (a Set) Meets(b Set) bool {
-	for i := range a {
-		if a[i]&b[i] != 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// List returns the symbols in order.
-func (a Set) List() []Symbol {
-	var list []Symbol
-	for i, word := range a {
-		for ; word != 0; word &= word - 1 {
-			list = append(list, Symbol(64*i+bits.TrailingZeros64(word)))
-		}
-	}
-	return list
-}
 
 // Ring holds symbols, and the factors met so far. It is not safe for concurrent use, and whatever computes in it
 // must run inside [Ring.Try].
@@ -135,7 +90,10 @@ func (r *Ring) Spend(operations int) {
 
 // Symbol returns the symbol that is written as the node, which the algebra does not look into.
 func (r *Ring) Symbol(node *expr.Node) Symbol {
-	text := node.String()
+	text := node.Name
+	if node.Op != expr.Var {
+		text = node.String()
+	}
 	if s, ok := r.byText[text]; ok {
 		return s
 	}

@@ -1,6 +1,10 @@
 package algebra
 
-import "github.com/tblab-go/tblab/internal/lang/expr"
+import (
+	"slices"
+
+	"github.com/tblab-go/tblab/internal/lang/expr"
+)
 
 // Simplify returns an equal formula for display, with fewer names if it can find one. It keeps the names of lets,
 // and brackets around states and costates, such as the difference of two costates.
@@ -47,43 +51,74 @@ func (s *simplifier) shorten(n *expr.Node) *expr.Node {
 
 func isSum(n *expr.Node) bool { return n.Op == expr.Add || n.Op == expr.Sub }
 
-func (s *simplifier) shortenSum(n *expr.Node) *expr.Node {
-	// Summands over different denominators stay apart.
-	var order []string
-	written, values := map[string][]*expr.Node{}, map[string][]Fraction{}
-	var all []*expr.Node
-	for _, summand := range summands(n) {
-		summand = s.shorten(summand)
-		value := s.product(summand)
-		key := value.Denominator().Key()
-		if written[key] == nil {
-			order = append(order, key)
-		}
-		all, written[key], values[key] = append(all, summand), append(written[key], summand), append(values[key], value)
-	}
-
-	plain, gathered := expr.Sum(all...), expr.Zero
-	for _, key := range order {
-		best := expr.Sum(written[key]...)
-		if other := s.ring.Node(s.ring.Add(values[key]...)); Names(other) < Names(best) {
-			best = other
-		}
-		gathered = expr.Sum(append([]*expr.Node{gathered}, summands(best)...)...)
-	}
-	if Names(gathered) < Names(plain) {
-		return gathered
-	}
-	return plain
+// likeFractions is the summands of a sum that have one denominator.
+type likeFractions struct {
+	denominator string
+	written     []*expr.Node
+	values      []Fraction
 }
 
-func summands(n *expr.Node) []*expr.Node {
+func (s *simplifier) shortenSum(n *expr.Node) *expr.Node {
+	// Summands over different denominators stay apart.
+	var groups []likeFractions
+	all := appendSummands(nil, n)
+	for k := range all {
+		all[k] = s.shorten(all[k])
+		value := s.product(all[k])
+		key := value.Denominator().Key()
+		place := slices.IndexFunc(groups, func(g likeFractions) bool { return g.denominator == key })
+		if place < 0 {
+			place, groups = len(groups), append(groups, likeFractions{denominator: key})
+		}
+		g := &groups[place]
+		g.written, g.values = append(g.written, all[k]), append(g.values, value)
+	}
+
+	var gathered []*expr.Node
+	isShorter := false
+	for _, g := range groups {
+		if short := s.gather(g); short != nil {
+			g.written, isShorter = []*expr.Node{short}, true
+		}
+		for _, part := range g.written {
+			gathered = appendSummands(gathered, part)
+		}
+	}
+	if isShorter {
+		return expr.Sum(gathered...)
+	}
+	return expr.Sum(all...)
+}
+
+// gather returns the sum of like fractions if that has fewer names than they have, and otherwise nil.
+func (s *simplifier) gather(g likeFractions) *expr.Node {
+	written, distinct := 0, 0
+	var symbols Set
+	for k, value := range g.values {
+		written += Names(g.written[k])
+		symbols = symbols.Union(value.Symbols())
+	}
+	for symbol := range symbols.all() {
+		distinct += Names(s.ring.Written(symbol))
+	}
+	if distinct >= written {
+		return nil // no name comes twice
+	}
+
+	if sum := s.ring.Node(s.ring.Add(g.values...)); Names(sum) < written {
+		return sum
+	}
+	return nil
+}
+
+func appendSummands(list []*expr.Node, n *expr.Node) []*expr.Node {
 	switch n.Op {
 	case expr.Add:
-		return append(summands(n.A), summands(n.B)...)
+		return appendSummands(appendSummands(list, n.A), n.B)
 	case expr.Sub:
-		return append(summands(n.A), expr.Negate(n.B))
+		return append(appendSummands(list, n.A), expr.Negate(n.B))
 	default:
-		return []*expr.Node{n}
+		return append(list, n)
 	}
 }
 

@@ -21,14 +21,14 @@ func (r *Ring) node(f Fraction, isSummand bool) *expr.Node {
 		return r.partsNode(parts, One)
 	}
 
-	powers, number := slices.Clone(f.powers), new(big.Rat).Set(f.number)
+	powers, number := slices.Clone(f.powers), f.number
 	slices.SortStableFunc(powers, func(a, b power) int { return cmp.Compare(r.rank(a.factor), r.rank(b.factor)) })
 	scales := make([]*big.Rat, len(powers))
 	for k, p := range powers {
 		scales[k] = ratOne
 		if !p.factor.isSymbol() {
 			scales[k] = r.layOut(p.factor).scale
-			number.Quo(number, Number(scales[k]).Pow(p.exponent).number)
+			number = divided(number, Number(scales[k]).Pow(p.exponent).number)
 		}
 	}
 
@@ -37,16 +37,15 @@ func (r *Ring) node(f Fraction, isSummand bool) *expr.Node {
 		cancels := slices.ContainsFunc(powers[0].factor.polynomial, func(t term) bool {
 			return t.coefficient.CmpAbs(f.number.Denom()) == 0 && f.number.Num().CmpAbs(bigOne) == 0
 		})
-		if isOne(new(big.Rat).Abs(number)) || r.turnable(powers) < 0 && (cancels || isDecimal(number)) {
+		if isUnit(number) || r.turnable(powers) < 0 && (cancels || isDecimal(number)) {
 			return r.sumNode(powers[0].factor, f.number)
 		}
 	}
 	if k := r.turnable(powers); k >= 0 && number.Sign() < 0 && !isSummand {
-		scales[k] = new(big.Rat).Neg(scales[k])
-		number.Neg(number)
+		scales[k], number = negated(scales[k]), negated(number)
 	}
 
-	above, below := numberNodes(new(big.Rat).Abs(number))
+	above, below := numberNodes(absolute(number))
 	for k, p := range powers {
 		var base *expr.Node
 		if s, ok := p.factor.alone().Symbol(); ok {
@@ -57,9 +56,9 @@ func (r *Ring) node(f Fraction, isSummand bool) *expr.Node {
 			base = r.sumNode(p.factor, scales[k])
 		}
 		if p.exponent > 0 {
-			above = expr.Times(above, expr.Power(base, expr.Number(float64(p.exponent))))
+			above = expr.Times(above, expr.WholePower(base, p.exponent))
 		} else {
-			below = expr.Times(below, expr.Power(base, expr.Number(float64(-p.exponent))))
+			below = expr.Times(below, expr.WholePower(base, -p.exponent))
 		}
 	}
 	if number.Sign() < 0 {
@@ -107,7 +106,7 @@ func (f *factor) isBracket() bool { return !f.isSymbol() && f.alias == nil }
 // rank orders the factors of a product: by the class of their variables, names before brackets.
 func (r *Ring) rank(f *factor) int {
 	rank := 0
-	for _, s := range f.symbols.List() {
+	for s := range f.symbols.all() {
 		node, own := r.symbols[s].node, 0
 		switch {
 		case f.isBracket():
@@ -145,7 +144,7 @@ func (r *Ring) turnable(powers []power) int {
 
 func (r *Ring) sumNode(f *factor, multiple *big.Rat) *expr.Node {
 	l := r.layOut(f)
-	return r.partsNode(l.parts, Number(new(big.Rat).Quo(multiple, l.scale)))
+	return r.partsNode(l.parts, Number(divided(multiple, l.scale)))
 }
 
 // partsNode writes a multiple of a sum, with what is added before what is taken away.
@@ -156,17 +155,10 @@ func (r *Ring) partsNode(parts []Fraction, multiple Fraction) *expr.Node {
 		if node.Op == expr.Neg || node.Op == expr.Num && node.Value < 0 {
 			taken = append(taken, node)
 		} else {
-			added = append(added, summands(node)...)
+			added = appendSummands(added, node)
 		}
 	}
 	return expr.Sum(append(added, taken...)...)
-}
-
-// isDecimal reports whether a number is a decimal of few digits.
-func isDecimal(v *big.Rat) bool {
-	const digits = 10
-	rounded, ok := new(big.Rat).SetString(new(big.Float).SetRat(v).Text('e', digits-1))
-	return ok && rounded.Cmp(v) == 0
 }
 
 // numberNodes writes a positive number as a decimal or as a quotient. One of very long terms is rounded.

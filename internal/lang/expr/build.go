@@ -96,6 +96,14 @@ func Power(a, b *Node) *Node {
 	return New(Pow, a, b)
 }
 
+// WholePower returns a^n.
+func WholePower(a *Node, n int) *Node {
+	if n == 1 {
+		return a
+	}
+	return Power(a, Number(float64(n)))
+}
+
 // If returns yes where the condition is not 0, and otherwise no. The one not chosen may be undefined.
 func If(condition, yes, no *Node) *Node {
 	unmet := New(AtMost, New(Abs, condition, nil), Zero)

@@ -5,9 +5,11 @@ import "math"
 // Env gives the value of each variable, by class and index.
 type Env [classCount][]float64
 
+// Above this size, shared operands make a plain walk slower than one that remembers them.
+const walkAsTreeBelow = 1000
+
 // Eval computes a formula once. Compile serves formulas that are computed often.
 func Eval(n *Node, env *Env) float64 {
-	const walkAsTreeBelow = 1000 // above this, shared operands make a plain walk slower than compiling
 	if n.size > walkAsTreeBelow {
 		var out [1]float64
 		Compile([]*Node{n}, 0).Bind(env).Run(out[:])
@@ -111,28 +113,40 @@ func Cancel(a, b float64) float64 {
 // Measure returns a formula's value and the size it would have if no terms cancelled,
 // which is the yardstick for its rounding error.
 func Measure(root *Node, env *Env) (value, gross float64) {
-	seen := map[*Node][2]float64{}
-	Walk(func(n *Node) {
-		a, b := seen[n.A], seen[n.B]
-		v := calculate(n.Op, a[0], b[0])
+	m := fold(root, func(n *Node, a, b measured) measured {
+		v := calculate(n.Op, a.value, b.value)
 		if n.A == nil {
 			v = Eval(n, env)
 		} else if n.Op == Lookup {
-			v = n.B.curve.at(a[0])
+			v = n.B.curve.at(a.value)
 		}
-		g := math.Abs(v)
 		switch n.Op {
 		case Add, Sub, Neg, Let:
-			g = a[1] + b[1]
+			return measured{v, a.gross + b.gross}
 		case Mul:
-			g = a[1] * b[1]
+			return measured{v, a.gross * b.gross}
 		case Div:
-			g = a[1] / math.Abs(b[0])
+			return measured{v, a.gross / math.Abs(b.value)}
 		default:
+			return measured{v, math.Abs(v)}
 		}
-		seen[n] = [2]float64{v, g}
-	}, root)
-	return seen[root][0], seen[root][1]
+	})
+	return m.value, m.gross
+}
+
+type measured struct{ value, gross float64 }
+
+// fold computes a result for a formula from those of its operands. A missing operand gives the zero value.
+func fold[T any](root *Node, combine func(n *Node, a, b T) T) (result T) {
+	switch {
+	case root == nil:
+		return result
+	case root.size <= walkAsTreeBelow:
+		return combine(root, fold(root.A, combine), fold(root.B, combine))
+	}
+	results := map[*Node]T{}
+	Walk(func(n *Node) { results[n] = combine(n, results[n.A], results[n.B]) }, root)
+	return results[root]
 }
 
 // Calculate applies an operation other than Lookup to numbers. A unary one ignores b.

@@ -16,14 +16,25 @@ func (d Derivatives) By(class Class, index int) *Node {
 // Gradient differentiates exactly with respect to every variable of the classes.
 // It works in reverse mode, so all derivatives together are about as large as the formula.
 func Gradient(root *Node, classes Classes) Derivatives {
+	// List the nodes that vary, operands first.
 	var order []*Node
-	Walk(func(n *Node) {
-		if n.Uses(classes) {
+	adjoint := make(map[*Node]*Node, expectedNodes(root))
+	var list func(*Node)
+	list = func(n *Node) {
+		if n == nil || !n.Uses(classes) {
+			return
+		}
+		if _, listed := adjoint[n]; !listed {
+			adjoint[n] = nil
+			list(n.A)
+			list(n.B)
 			order = append(order, n)
 		}
-	}, root)
+	}
+	list(root)
+
 	gradient := Derivatives{}
-	adjoint := map[*Node]*Node{root: One}
+	adjoint[root] = One
 	for _, n := range slices.Backward(order) {
 		if n.Op == Var {
 			gradient[n.Slot] = Plus(adjoint[n], gradient.By(n.Slot.Class, n.Slot.Index))

@@ -10,8 +10,7 @@ var everything = Interval{math.Inf(-1), math.Inf(1)}
 // Range encloses the values that a formula takes, wherever it is defined, as each variable
 // runs from its value in lo to its value in hi. The enclosure may be wider than the truth.
 func Range(root *Node, lo, hi *Env) Interval {
-	e := NewEncloser(root)
-	return e.Over(lo, hi, make([]Interval, e.Size()))[0]
+	return fold(root, func(n *Node, a, b Interval) Interval { return encloseNode(n, a, b, lo, hi, Cancel) })
 }
 
 // Encloser is Range for formulas that are enclosed many times. It is immutable.
@@ -50,34 +49,38 @@ func (e *Encloser) Exactly(lo, hi *Env, work []Interval) []Interval {
 
 func (e *Encloser) run(lo, hi *Env, work []Interval, add func(a, b float64) float64) []Interval {
 	for i, n := range e.nodes {
-		a, b := work[e.operands[i][0]], work[e.operands[i][1]]
-		var r Interval
-		switch n.Op {
-		case Num, Var:
-			r = Interval{Eval(n, lo), Eval(n, hi)}
-		case Add:
-			r = Interval{add(a.Lo, b.Lo), add(a.Hi, b.Hi)}
-		case Sub:
-			r = Interval{add(a.Lo, -b.Hi), add(a.Hi, -b.Lo)}
-		case Lookup:
-			r = n.B.curve.enclose(a)
-		case Mul:
-			if r = enclose(Mul, a, b); n.A == n.B {
-				r.Lo = max(r.Lo, 0)
-			}
-		default:
-			r = enclose(n.Op, a, b)
-		}
-		if math.IsNaN(r.Lo) || math.IsNaN(r.Hi) {
-			r = everything
-		}
-		work[i] = r
+		work[i] = encloseNode(n, work[e.operands[i][0]], work[e.operands[i][1]], lo, hi, add)
 	}
 	results := work[len(e.nodes):][:len(e.roots)]
 	for k, root := range e.roots {
 		results[k] = work[root]
 	}
 	return results
+}
+
+// encloseNode returns a node's enclosure, given those of its operands.
+func encloseNode(n *Node, a, b Interval, lo, hi *Env, add func(a, b float64) float64) Interval {
+	var r Interval
+	switch n.Op {
+	case Num, Var:
+		r = Interval{Eval(n, lo), Eval(n, hi)}
+	case Add:
+		r = Interval{add(a.Lo, b.Lo), add(a.Hi, b.Hi)}
+	case Sub:
+		r = Interval{add(a.Lo, -b.Hi), add(a.Hi, -b.Lo)}
+	case Lookup:
+		r = n.B.curve.enclose(a)
+	case Mul:
+		if r = enclose(Mul, a, b); n.A == n.B {
+			r.Lo = max(r.Lo, 0)
+		}
+	default:
+		r = enclose(n.Op, a, b)
+	}
+	if math.IsNaN(r.Lo) || math.IsNaN(r.Hi) {
+		return everything
+	}
+	return r
 }
 
 func enclose(op Op, a, b Interval) Interval {

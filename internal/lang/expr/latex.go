@@ -1,10 +1,11 @@
 package expr
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // LaTeX writes the formula for mathematics mode.
@@ -147,12 +148,12 @@ func NameLaTeX(name string) string {
 	return wordLaTeX(name)
 }
 
-var indexPart = regexp.MustCompile(`[\pL\pM\pN_]+|[-+*/.,()]`)
+var indexPart = pattern.Lazy(`[\pL\pM\pN_]+|[-+*/.,()]`)
 
 // indicesLaTeX typesets levels and indices, such as child,neg or a + 1 or a in 15 to 49.
 func indicesLaTeX(indices string) string {
 	var b strings.Builder
-	for _, part := range indexPart.FindAllString(indices, -1) {
+	for _, part := range indexPart().FindAllString(indices, -1) {
 		switch {
 		case part == "in":
 			b.WriteString(` \in `)

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"slices"
 	"sync"
 	"unsafe"
 
@@ -23,18 +22,24 @@ type instruction struct {
 
 // Program is compiled formulas. It is immutable; Bind makes a machine that runs it.
 type Program struct {
-	setup, body []instruction
-	registers   []float64
-	inputs      [classCount][2]int
-	outputs     []uint32
-	curves      []*curve
-	zero        uint32  // the register of that number
-	batches     []batch // the body rearranged, if it is long
-	lineUp      int     // the register from which the batches write the outputs in order
-	strays      []int   // the outputs that they write elsewhere
-	spareSeries sync.Pool
-	planOnce    sync.Once
-	plan        *jacobianPlan
+	setup, body                []instruction
+	registers                  []float64
+	inputs                     [classCount][2]int
+	outputs                    []uint32
+	curves                     []*curve
+	zero                       uint32  // the register of that number
+	batches                    []batch // the body rearranged, if it is long
+	lineUp                     int     // the register from which the batches write the outputs in order
+	strays                     []int   // the outputs that they write elsewhere
+	spareMachines, spareSeries pool
+	planOnce                   sync.Once
+	plan                       *jacobianPlan
+}
+
+// pool is a sync.Pool, whose generic insides every notebook cell would compile if it were a plain field.
+type pool interface {
+	Get() any
+	Put(any)
 }
 
 // Machine runs a program for one goroutine.
@@ -47,8 +52,18 @@ type Machine struct {
 }
 
 // Bind gives every variable its value from env, or zero where env has none, and computes the constant part.
-func (p *Program) Bind(env *Env) *Machine {
-	m := &Machine{program: p, registers: slices.Clone(p.registers)}
+func (p *Program) Bind(env *Env) *Machine { return p.bind(&Machine{program: p}, env) }
+
+// Borrow is Bind for a program that is bound very often. It reuses the memory of machines that have been released.
+func (p *Program) Borrow(env *Env) *Machine {
+	if spare, ok := p.spareMachines.Get().(*Machine); ok {
+		return p.bind(spare, env)
+	}
+	return p.Bind(env)
+}
+
+func (p *Program) bind(m *Machine, env *Env) *Machine {
+	m.registers = append(m.registers[:0], p.registers...)
 	for class, span := range p.inputs {
 		m.inputs[class] = m.registers[span[0]:span[1]]
 		copy(m.inputs[class], env[class])
@@ -58,6 +73,12 @@ func (p *Program) Bind(env *Env) *Machine {
 		m.packWeights()
 	}
 	return m
+}
+
+// Release lets a later Borrow reuse the machine's memory. It is optional, and ends the machine's use.
+func (m *Machine) Release() {
+	*m = Machine{program: m.program, registers: m.registers}
+	m.program.spareMachines.Put(m)
 }
 
 // Set changes the variables of a class that was compiled as varying.

@@ -88,18 +88,17 @@ type Slot struct {
 
 // Node is a formula. Nodes are never changed, so they may be shared freely.
 type Node struct {
-	Op    Op
 	A, B  *Node   // operands; a Let keeps its body in A
 	Value float64 // of a Num
 	Name  string  // of a Var, a Let or a named Num
 	Slot  Slot    // of a Var
+	Op    Op
 
-	curve *curve    // of the second operand of a Lookup
-	form  *notation // of a Let that stands for a call or a condition
-	uses  Classes
-	kinks bool
-	size  int
-	depth int
+	uses        Classes
+	kinks       bool
+	size, depth int32
+	curve       *curve    // of the second operand of a Lookup
+	form        *notation // of a Let that stands for a call or a condition
 }
 
 // Zero and One are the two commonest numbers.
@@ -147,17 +146,29 @@ func (n *Node) Uses(classes Classes) bool { return n.uses&classes != 0 }
 func (n *Node) HasKinks() bool { return n.kinks }
 
 // Size counts the nodes that the formula has with every let written out.
-func (n *Node) Size() int { return n.size }
+func (n *Node) Size() int { return int(n.size) }
 
 // Depth is the longest chain of operations, with every let written out.
-func (n *Node) Depth() int { return n.depth }
+func (n *Node) Depth() int { return int(n.depth) }
 
 // Is reports whether the node is the number v.
 func (n *Node) Is(v float64) bool { return n.Op == Num && n.Value == v }
 
+// expectedNodes guesses the number of distinct nodes, since growing a map of them takes as long as filling it.
+func expectedNodes(roots ...*Node) int {
+	const most = 800 // sizes count shared operands many times
+	total := 0
+	for _, root := range roots {
+		if root != nil {
+			total = min(total+root.Size()/2, most)
+		}
+	}
+	return total
+}
+
 // Walk visits each distinct node below the roots once, operands first.
 func Walk(visit func(*Node), roots ...*Node) {
-	seen := map[*Node]bool{}
+	seen := make(map[*Node]bool, expectedNodes(roots...))
 	var walk func(*Node)
 	walk = func(n *Node) {
 		if n == nil || seen[n] {

@@ -201,7 +201,7 @@ func (c *curve) spelt(x *Node, first, last int) *Node {
 	if first == last {
 		s, sum := Minus(x, Number(c.knots[max(first-1, 0)])), Zero
 		for power, coefficient := range c.pieces[first] {
-			sum = Plus(sum, Times(Number(coefficient), Power(s, Number(float64(power)))))
+			sum = Plus(sum, Times(Number(coefficient), WholePower(s, power)))
 		}
 		return sum
 	}

@@ -10,19 +10,23 @@ type coefficients = [MaxOrder + 1]float64
 // Series expands the solution of dx/dt = f(x) in powers of time, by running the program of f on truncated
 // power series instead of numbers. It serves one goroutine.
 type Series struct {
-	program       *Program
-	registers     []coefficients
-	code          []seriesInstruction
-	weights       []weightSource
-	states, rates []*coefficients
+	program   *Program
+	registers []coefficients
+	code      []seriesInstruction
+	weights   []weightSource
+	states    []*coefficients
 }
 
-// A seriesInstruction is a product, a quotient, or (dot3) a weighted sum of four series.
+// integral is a dot3 whose sum is the rate of a state, and so gives that state's next coefficient.
+const integral = dot3 + 1
+
+// A seriesInstruction is a product, a quotient, or a weighted sum of four series.
 type seriesInstruction struct {
 	op     Op
 	to     *coefficients
 	from   [4]*coefficients
 	weight [4]float64
+	state  int // of an integral
 }
 
 // weightSource says which constant register one of the code's weights comes from.
@@ -59,20 +63,19 @@ func (p *Program) newSeries() *Series {
 		return nil
 	}
 	// The capacities are never passed, so the pointers into these slices stay good.
-	s := &Series{program: p, code: make([]seriesInstruction, 0, 4*len(p.body))}
+	s := &Series{program: p, code: make([]seriesInstruction, 0, 4*len(p.body)+len(p.outputs))}
 	s.registers = make([]coefficients, len(p.registers), len(p.registers)+3*len(p.body)+len(p.outputs)+1)
 	spare := func() *coefficients {
 		s.registers = append(s.registers, coefficients{})
 		return &s.registers[len(s.registers)-1]
 	}
 	zero, varies := spare(), make([]bool, len(p.registers))
-	for i, from := range p.outputs {
+	for i := range p.outputs {
 		if r := p.inputs[State][0] + i; r < p.inputs[State][1] {
 			s.states, varies[r] = append(s.states, &s.registers[r]), true
 		} else {
 			s.states = append(s.states, spare()) // a state that no rate uses has no register
 		}
-		s.rates = append(s.rates, &s.registers[from])
 	}
 	binary := func(op Op, to *coefficients, a, b uint32) *coefficients {
 		s.code = append(s.code, seriesInstruction{
@@ -82,15 +85,17 @@ func (p *Program) newSeries() *Series {
 		})
 		return to
 	}
+	copyOf := func(from, to uint32) seriesInstruction {
+		terms := [4]*coefficients{zero, zero, zero, &s.registers[from]}
+		return seriesInstruction{op: dot3, to: &s.registers[to], from: terms, weight: [4]float64{1, 1, 1, 1}}
+	}
+	sums := map[uint32]*seriesInstruction{} // by the register that each writes
 	for _, in := range p.body {
 		if varies[in.to] = true; in.op < dot1 {
 			binary(in.op, &s.registers[in.to], in.arg[0], in.arg[1])
 			continue
 		}
-		sum := seriesInstruction{
-			dot3, &s.registers[in.to], [4]*coefficients{zero, zero, zero, &s.registers[in.arg[6]]},
-			[4]float64{1, 1, 1, 1},
-		}
+		sum := copyOf(in.arg[6], in.to)
 		pairs := int(in.op-dot1) + 1
 		for k := range pairs {
 			if a, b := in.arg[2*k], in.arg[2*k+1]; varies[a] {
@@ -100,11 +105,21 @@ func (p *Program) newSeries() *Series {
 			}
 		}
 		s.code = append(s.code, sum)
+		sums[in.to] = &s.code[len(s.code)-1]
 		for k := range pairs {
 			if a := in.arg[2*k]; !varies[a] {
-				s.weights = append(s.weights, weightSource{&s.code[len(s.code)-1].weight[k], a})
+				s.weights = append(s.weights, weightSource{&sums[in.to].weight[k], a})
 			}
 		}
+	}
+
+	for i, rate := range p.outputs {
+		sum := sums[rate]
+		if sum == nil || sum.op == integral { // the rate is no sum, or is that of another state too
+			s.code = append(s.code, copyOf(rate, rate))
+			sum = &s.code[len(s.code)-1]
+		}
+		sum.op, sum.state = integral, i
 	}
 	return s
 }
@@ -114,17 +129,22 @@ func (p *Program) newSeries() *Series {
 func (s *Series) Expand(x []float64, unit float64, out []float64) {
 	terms := len(out) / len(s.states)
 	for i, state := range s.states {
-		state[0] = x[i]
+		state[0], out[i*terms] = x[i], x[i]
 	}
-	code, states, rates := s.code, s.states, s.rates[:len(s.states)]
+	code, states := s.code, s.states
 	for order := range min(terms-1, MaxOrder) {
 		k := order & MaxOrder // the masks spare the bounds checks
+		factor := unit / float64(k+1)
 		for i := range code {
 			in := &code[i]
 			a, b := in.from[0], in.from[1]
 			switch in.op {
-			case dot3:
-				in.to[k] = in.weight[0]*a[k] + in.weight[1]*b[k] + (in.weight[2]*in.from[2][k] + in.from[3][k])
+			case dot3, integral:
+				sum := in.weight[0]*a[k] + in.weight[1]*b[k] + (in.weight[2]*in.from[2][k] + in.from[3][k])
+				if in.to[k] = sum; in.op == integral {
+					next := factor * sum
+					states[in.state][(k+1)&MaxOrder], out[in.state*terms+k+1] = next, next
+				}
 			case Mul:
 				sum := 0.0
 				for j := 1; j < k; j++ {
@@ -142,12 +162,5 @@ func (s *Series) Expand(x []float64, unit float64, out []float64) {
 				in.to[k] = (a[k] - sum) / b[0]
 			}
 		}
-		factor := unit / float64(k+1)
-		for i, state := range states {
-			state[(k+1)&MaxOrder] = factor * rates[i][k]
-		}
-	}
-	for i, state := range states {
-		copy(out[i*terms:][:terms], state[:])
 	}
 }

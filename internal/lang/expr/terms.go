@@ -45,19 +45,21 @@ func (t Term) Split(classes Classes) (rest, using Term) {
 // Node writes the term as a formula, with parameters first and costates last.
 func (t Term) Node() *Node {
 	size := math.Abs(t.Coefficient)
-	above, below := Number(size), One
+	above, below := One, One
 	isFraction := slices.ContainsFunc(t.Factors, func(f Factor) bool { return f.Power < 0 })
-	if inverse := math.Round(1 / size); size > 0 && 1/inverse == size &&
+	if inverse := math.Round(1 / size); size > 0 && size < 1 && 1/inverse == size &&
 		(isFraction || len(strconv.FormatFloat(size, 'g', -1, 64)) > 8) {
-		above, below = One, Number(inverse)
+		below = Number(inverse)
+	} else if size != 1 {
+		above = Number(size)
 	}
-	factors := slices.Clone(t.Factors)
+	factors := append(make([]Factor, 0, 8), t.Factors...) // most stay off the heap
 	slices.SortStableFunc(factors, func(a, b Factor) int { return cmp.Compare(a.Base.rank(), b.Base.rank()) })
 	for _, f := range factors {
 		if f.Power > 0 {
-			above = Times(above, Power(f.Base, Number(float64(f.Power))))
+			above = Times(above, WholePower(f.Base, f.Power))
 		} else {
-			below = Times(below, Power(f.Base, Number(float64(-f.Power))))
+			below = Times(below, WholePower(f.Base, -f.Power))
 		}
 	}
 	if t.Coefficient < 0 {
@@ -94,7 +96,7 @@ func Factored(n *Node) *Node { return SumTerms(bracket(Expand(n, 0))) }
 // A product that would have over a thousand terms keeps its brackets.
 func Expand(n *Node, classes Classes) []Term {
 	const workLimit = 20_000
-	e := expander{classes: classes, done: map[*Node][]Term{}, budget: workLimit}
+	e := expander{classes: classes, done: make(map[*Node][]Term, expectedNodes(n)/2), budget: workLimit}
 	return e.terms(n)
 }
 
@@ -122,7 +124,7 @@ func (e *expander) expand(n *Node) []Term {
 	case n.Op == Num || n.Op == Var || n.Op == Let:
 		return atom(n, nameKey(n.Name))
 	case n.Op == Neg || n.Op == Add || n.Op == Sub:
-		return merge(e.appendSummands(nil, n, 1))
+		return merge(e.appendSummands(make([]Term, 0, min(n.Size()/3+1, 64)), n, 1))
 	case n.Op == Mul:
 		return e.multiply(e.operand(n.A), e.operand(n.B))
 	case n.Op == Gate && n.B.Uses(e.classes) && !n.A.Uses(e.classes):
@@ -189,10 +191,10 @@ func (e *expander) multiply(a, b []Term) []Term {
 			e.budget -= count
 		}
 	}
-	var product []Term
+	product := make([]Term, 0, len(a)*len(b))
 	for _, x := range a {
 		for _, y := range b {
-			factors := slices.Clone(x.Factors)
+			factors := append(make([]Factor, 0, len(x.Factors)+len(y.Factors)), x.Factors...)
 			for _, f := range y.Factors {
 				if i := slices.IndexFunc(factors, func(g Factor) bool { return g.key == f.key }); i >= 0 {
 					factors[i].Power += f.Power

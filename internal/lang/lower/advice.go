@@ -129,7 +129,10 @@ func (c *compiler) rejectMisreadings(e *syntax.Chain) {
 			operand = signed.Operand
 		}
 		name, ok := operand.(*syntax.Name)
-		if !ok || c.isDeclared(name.Text) || c.declarations[name.Text] != nil || c.index(name.Text) != nil {
+		if !ok || operator.Text != "^" && operator.Text != "/" {
+			continue
+		}
+		if c.isDeclared(name.Text) || c.declarations[name.Text] != nil || c.index(name.Text) != nil {
 			continue
 		}
 		switch next := e.Operands[k+1]; {

@@ -18,7 +18,9 @@ var kinds = map[string]flat.Kind{
 
 func (l *lowerer) declare(s *syntax.Declaration) {
 	m, name, kind := l.model, s.Name.Text, kinds[s.Keyword]
-	l.once(fmt.Sprintf("the name %q", name), s.Name)
+	if first := l.declarations[name]; first != s {
+		failTwice(fmt.Sprintf("the name %q", name), s.Name, first.Name.Position)
+	}
 	if name == "pi" {
 		l.releasePi()
 	}
@@ -131,6 +133,10 @@ func (l *lowerer) trace(s *syntax.Declaration, strata []int) {
 	}
 	if isMatrix || s.Keyword == "count" {
 		l.reached = append(l.reached, s.Name.Text)
+	}
+
+	if l.reached == nil {
+		return
 	}
 
 	// One counter shows the dependence, and more matrices than this would not be read about.
@@ -276,5 +282,5 @@ func (l *lowerer) settable(target *syntax.Name) builder {
 		return func() *expr.Node { return entries[place(l.indices)] }
 	}
 	l.bindEnds(target)
-	return l.name(target).build
+	return l.name(target).builder()
 }

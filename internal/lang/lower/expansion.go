@@ -3,13 +3,13 @@ package lower
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/syntax"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // Expansion writes a model as Text does, but with its strata written out: S[child,neg] becomes the plain name
@@ -37,7 +37,7 @@ type expander struct {
 
 var (
 	punctuation = strings.NewReplacer("[", "_", ",", "_", "]", "", ".", "p", "-", "m")
-	indexedName = regexp.MustCompile(`[\pL\pM\pN_]+(\[[^\]]*\]|\([\pL\pM\pN_]+\))`)
+	indexedName = pattern.Lazy(`[\pL\pM\pN_]+(\[[^\]]*\]|\([\pL\pM\pN_]+\))`)
 )
 
 func (w *expander) rename() {
@@ -56,7 +56,7 @@ func (w *expander) rename() {
 }
 
 func (w *expander) rewrite(formula string) string {
-	return indexedName.ReplaceAllStringFunc(formula, func(name string) string { return cmp.Or(w.plain[name], name) })
+	return indexedName().ReplaceAllStringFunc(formula, func(name string) string { return cmp.Or(w.plain[name], name) })
 }
 
 // line writes a statement. Its nodes are formulas to rewrite.

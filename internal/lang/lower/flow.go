@@ -50,16 +50,23 @@ func (l *lowerer) mention(at syntax.Expr, state, what int) {
 	}
 }
 
-// state compiles a name to the number of the state that it is. The missing end of a flow is outside.
-func (l *lowerer) state(e *syntax.Name) func() int {
+// state compiles the name of a state. The missing end of a flow gives an empty term.
+func (l *lowerer) state(e *syntax.Name) term {
 	if e == nil {
-		return func() int { return flat.Outside }
+		return term{}
 	}
 	if d := l.declarations[e.Text]; d == nil || d.Keyword != "state" || !l.isDeclared(e.Text) {
 		l.failState(e)
 	}
-	build := l.name(e).build
-	return func() int { return build().Slot.Index }
+	return l.name(e)
+}
+
+// stateNumber returns the state that a compiled name is at the levels where the indices stand.
+func (t term) stateNumber() int {
+	if t.node == nil && t.build == nil {
+		return flat.Outside
+	}
+	return t.formula().Slot.Index
 }
 
 func (l *lowerer) failState(e *syntax.Name) {
@@ -102,7 +109,7 @@ func (l *lowerer) infected(s *syntax.Infected) {
 		state := l.state(e)
 		l.checkIndices(false)
 		for range each(l.indices) {
-			add(e, state())
+			add(e, state.stateNumber())
 		}
 	}
 }
@@ -131,9 +138,9 @@ func (l *lowerer) expand(s *syntax.Flow, description string) []flat.Flow {
 	// In S[a] -> S[b] those who stay where they are make no flow.
 	var flows []flat.Flow
 	for range each(l.indices) {
-		flow := flat.Flow{From: from(), To: to(), Infection: s.Arrow.Text == "=>", Description: description}
+		flow := flat.Flow{From: from.stateNumber(), To: to.stateNumber(), Description: description}
 		if flow.From != flow.To {
-			flow.Rate = rate()
+			flow.Rate, flow.Infection = rate(), s.Arrow.Text == "=>"
 			flows = append(flows, flow)
 		}
 	}
@@ -184,10 +191,10 @@ func (l *lowerer) equation(s *syntax.Equation) {
 	for range each(l.indices) {
 		if s.New {
 			view.Keyword = "new"
-			l.infect(s.State, state(), byNew, value())
+			l.infect(s.State, state.stateNumber(), byNew, value())
 		} else {
-			l.mention(s.State, state(), byEquation)
-			l.model.Equations[state()] = value()
+			l.mention(s.State, state.stateNumber(), byEquation)
+			l.model.Equations[state.stateNumber()] = value()
 		}
 	}
 	l.show(view, nil, s.State, s.Value)

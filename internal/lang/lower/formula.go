@@ -60,21 +60,33 @@ func (c *compiler) unary(e *syntax.Unary) term {
 	return operand
 }
 
-var arithmetic = map[string]expr.Op{"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "^": expr.Pow}
+func arithmetic(operator string) (op expr.Op, isArithmetic bool) {
+	switch operator {
+	case "+":
+		return expr.Add, true
+	case "-":
+		return expr.Sub, true
+	case "*":
+		return expr.Mul, true
+	case "/":
+		return expr.Div, true
+	}
+	return expr.Pow, operator == "^"
+}
 
 func (c *compiler) chain(e *syntax.Chain) term {
-	op, isArithmetic := arithmetic[e.Operators[0].Text]
+	op, isArithmetic := arithmetic(e.Operators[0].Text)
 	if !isArithmetic {
 		return c.condition(e)
 	}
 
 	c.rejectMisreadings(e)
-	operands := make([]term, len(e.Operands))
-	for i, operand := range e.Operands {
-		operands[i] = c.compile(operand)
+	operands := make([]term, 0, 8) // enough for most chains to stay off the heap
+	for _, operand := range e.Operands {
+		operands = append(operands, c.compile(operand))
 	}
 	if len(operands) > maxFormulaDepth/2 && (op == expr.Add || op == expr.Sub) {
-		return c.longSum(e, operands)
+		return c.longSum(e, slices.Clone(operands))
 	}
 	if len(operands) > maxFormulaDepth+1 {
 		fail(e, "group its factors in brackets",
@@ -82,8 +94,8 @@ func (c *compiler) chain(e *syntax.Chain) term {
 	}
 
 	t := operands[0]
-	for i, operator := range e.Operators {
-		t = c.combine(operator, primitive(arithmetic[operator.Text]), t, operands[i+1])
+	for i := range e.Operators {
+		t = c.binary(&e.Operators[i], t, operands[i+1])
 	}
 	c.watchSubtraction(e, operands)
 	return t

@@ -7,6 +7,7 @@ package lower
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
@@ -91,13 +92,15 @@ type lowerer struct {
 }
 
 func newLowerer(tree *syntax.File, tables Tables) *lowerer {
-	names := map[string]*expr.Node{"t": expr.Variable("t", expr.Slot{Class: expr.Time}), "pi": expr.Pi()}
-	model := &flat.Model{Names: names, Tree: tree, Contents: map[syntax.Expr][]syntax.Expr{}}
+	model := &flat.Model{Tree: tree, Contents: map[syntax.Expr][]syntax.Expr{}}
 	l := &lowerer{compiler: newCompiler(model), first: map[string]Position{}, matrices: map[string]bool{}}
 	l.tables, l.env = tables, &expr.Env{}
 
+	flows := 0
 	for _, s := range tree.Statements {
 		switch s := s.(type) {
+		case *syntax.Flow:
+			flows++
 		case *syntax.Declaration:
 			if l.declarations[s.Name.Text] == nil {
 				l.declarations[s.Name.Text] = s
@@ -106,6 +109,11 @@ func newLowerer(tree *syntax.File, tables Tables) *lowerer {
 			l.strataLines[s.Name.Text] = s.Line.Line
 		}
 	}
+
+	// Without strata these are the final sizes.
+	model.Flows = slices.Grow(model.Flows, flows)
+	model.Names = make(map[string]*expr.Node, len(l.declarations)+2)
+	model.Names["t"], model.Names["pi"] = expr.Variable("t", expr.Slot{Class: expr.Time}), expr.Pi()
 	return l
 }
 

@@ -2,11 +2,11 @@ package lower
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"sort"
 
 	"github.com/tblab-go/tblab/internal/lang/syntax"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // Age groups are given by the age at which each starts. The last has no end.
@@ -14,7 +14,7 @@ import (
 const regroupUsage = `write regroup(table "contacts.csv", from: 0 to 75 by 5, to: [0, 15, 65], ` +
 	`population: table "ages.csv")`
 
-var ageHeading = regexp.MustCompile(`(?i)^age`)
+var ageHeading = pattern.Lazy(`(?i)^age`)
 
 // census is the number of people in each of some age groups.
 type census struct {
@@ -142,7 +142,7 @@ func (c *compiler) census(e syntax.Expr) census {
 	column, first, ages := s.valueColumn(1), 0, 0
 	if s.hasHeadings() {
 		first = 1
-		ages = max(0, slices.IndexFunc(texts(s.rows[0].Cells), ageHeading.MatchString))
+		ages = max(0, slices.IndexFunc(texts(s.rows[0].Cells), ageHeading().MatchString))
 	}
 	if first == len(s.rows) || ages == column {
 		s.fail("give it a column of ages and then one of people", "it has no ages")

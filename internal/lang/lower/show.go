@@ -91,12 +91,13 @@ func (l *lowerer) display(e syntax.Expr) *expr.Node {
 		return operand
 	case *syntax.Chain:
 		operands := l.displayAll(e.Operands)
-		if _, isArithmetic := arithmetic[e.Operators[0].Text]; !isArithmetic {
+		if _, isArithmetic := arithmetic(e.Operators[0].Text); !isArithmetic {
 			return joined(operatorsOf(e)).make(operands...)
 		}
 		n := operands[0]
 		for k, operator := range e.Operators {
-			n = expr.New(arithmetic[operator.Text], n, operands[k+1])
+			op, _ := arithmetic(operator.Text)
+			n = expr.New(op, n, operands[k+1])
 		}
 		return n
 	}

@@ -3,7 +3,6 @@ package lower
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/syntax"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // Tables returns the rows of the file that a model names. None of them is empty.
@@ -171,7 +171,7 @@ func (s *sheet) valueColumn(labels int) int {
 	return column
 }
 
-var timeHeading = regexp.MustCompile(`(?i)^(t|time|years?|a[nñ]o|année|jahr|tahun)$`)
+var timeHeading = pattern.Lazy(`(?i)^(t|time|years?|a[nñ]o|année|jahr|tahun)$`)
 
 // knotsFromTable reads a column of places and a column of values, in any order of rows.
 func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
@@ -179,7 +179,7 @@ func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
 	places, values, first := 0, s.valueColumn(1), 0
 	if s.hasHeadings() {
 		first = 1
-		places = max(0, slices.IndexFunc(texts(s.rows[0].Cells), timeHeading.MatchString))
+		places = max(0, slices.IndexFunc(texts(s.rows[0].Cells), timeHeading().MatchString))
 	}
 	if places == values && s.Column == "" {
 		values = 0
@@ -222,8 +222,8 @@ func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
 }
 
 var (
-	numberInLabel = regexp.MustCompile(`\d+(\.\d+)?`)
-	belowLabel    = regexp.MustCompile(`(?i)^\s*(<|≤|under|below|less)`)
+	numberInLabel = pattern.Lazy(`\d+(\.\d+)?`)
+	belowLabel    = pattern.Lazy(`(?i)^\s*(<|≤|under|below|less)`)
 )
 
 // lowestAge returns the age at which a label such as 5-9, [5,10), 75+ or <5 starts.
@@ -231,8 +231,8 @@ func lowestAge(label Cell) (age float64, ok bool) {
 	if label.isNumber() {
 		return label.Value, true
 	}
-	age, err := strconv.ParseFloat(numberInLabel.FindString(label.Text), 64)
-	if belowLabel.MatchString(label.Text) {
+	age, err := strconv.ParseFloat(numberInLabel().FindString(label.Text), 64)
+	if belowLabel().MatchString(label.Text) {
 		age = 0
 	}
 	return age, err == nil
@@ -247,7 +247,7 @@ func spellings(label string) [3]string {
 		}
 		return -1
 	}, label)
-	return [3]string{label, letters, strings.Join(numberInLabel.FindAllString(label, -1), "-")}
+	return [3]string{label, letters, strings.Join(numberInLabel().FindAllString(label, -1), "-")}
 }
 
 // matcher returns a function that gives the place of a label along an axis, or -1.

@@ -13,8 +13,10 @@ import (
 // builder returns a formula for the levels at which the indices now stand.
 type builder func() *expr.Node
 
-// term is a formula that has been checked and is yet to be built.
+// term is a formula that has been checked. If it involves no index it is mostly built at once, and has a node in place
+// of build.
 type term struct {
+	node  *expr.Node
 	build builder
 	free  indexSet // the indices that it varies with
 	// number gives its value if it is made of numbers and indices alone, in as many operations as work says.
@@ -23,7 +25,21 @@ type term struct {
 	isLeaf bool // building it makes nothing new
 }
 
-func constant(n *expr.Node) term { return term{build: func() *expr.Node { return n }, isLeaf: true} }
+func constant(n *expr.Node) term { return term{node: n, isLeaf: true} }
+
+func (t term) formula() *expr.Node {
+	if t.node != nil {
+		return t.node
+	}
+	return t.build()
+}
+
+func (t term) builder() builder {
+	if n := t.node; n != nil {
+		return func() *expr.Node { return n }
+	}
+	return t.build
+}
 
 // compiler turns formulas into terms.
 type compiler struct {
@@ -108,10 +124,10 @@ func (c *compiler) fixed(e syntax.Expr, what string) builder {
 // within returns the builder of a term whose user is built once for each combination of the outer indices.
 // Arithmetic on indices is done now, and what varies with fewer indices than its user is built once and shared.
 func (c *compiler) within(at syntax.Expr, t term, outer indexSet) builder {
-	build := t.build
+	build := t.builder()
 	if t.number != nil && t.free != 0 {
 		build = c.workedOut(at, t)
-	} else if t.isLeaf {
+	} else if t.isLeaf || t.node != nil {
 		return build
 	}
 	if t.free == outer {
@@ -196,6 +212,16 @@ func (c *compiler) combine(at syntax.Expr, op operation, operands ...term) term 
 		return c.checked(at, op.make(nodes...))
 	}
 	return t
+}
+
+// binary is combine for an arithmetic operator. Operands that are built already need no builders.
+func (c *compiler) binary(at *syntax.Operator, a, b term) term {
+	op, _ := arithmetic(at.Text)
+	if a.node == nil || b.node == nil || a.number != nil && b.number != nil {
+		return c.combine(at, primitive(op), a, b)
+	}
+	c.charge(at, 1, 0)
+	return term{node: c.checked(at, expr.New(op, a.node, b.node))}
 }
 
 // checked holds a formula to the limits that protect whatever walks it.

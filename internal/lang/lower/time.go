@@ -2,11 +2,11 @@ package lower
 
 import (
 	"fmt"
-	"regexp"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/syntax"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 func (l *lowerer) horizon(s *syntax.Horizon) {
@@ -105,7 +105,7 @@ func (c *compiler) watchBeside(e *syntax.Chain, operands []term, isCertain bool)
 	for k := range e.Operators {
 		for _, pair := range [2][2]int{{k, k + 1}, {k + 1, k}} {
 			if other := operands[pair[1]]; word(e.Operands[pair[0]]) == "t" && other.isLeaf && other.free == 0 {
-				c.watch(e.Operands[pair[1]], other.build(), isCertain)
+				c.watch(e.Operands[pair[1]], other.formula(), isCertain)
 			}
 		}
 	}
@@ -121,10 +121,13 @@ func (c *compiler) watchSubtraction(e *syntax.Chain, operands []term) {
 	}
 }
 
-var yearUnit = regexp.MustCompile(`(?i)^(|y|yrs?|(calendar )?years?|a[nñ]os?|ans?|années?|jahre?|tahun)$`)
+var yearUnit = pattern.Lazy(`(?i)^(|y|yrs?|(calendar )?years?|a[nñ]os?|ans?|années?|jahre?|tahun)$`)
 
 // checkDates looks for times that were written for another clock than the horizon's.
 func (l *lowerer) checkDates() {
+	if len(l.dates) == 0 {
+		return
+	}
 	m, start, end := l.model, 0.0, 0.0
 	if m.Start != nil {
 		start = l.values(m.Start)[0]
@@ -137,7 +140,7 @@ func (l *lowerer) checkDates() {
 		longestRun = 500 // in years; a clock that goes further counts something else
 		calendar   = "write the horizon in calendar years, as in horizon 2000 to 2035, or count time from 0 throughout"
 	)
-	inYears, noted := yearUnit.MatchString(m.TimeUnit), false
+	inYears, noted := yearUnit().MatchString(m.TimeUnit), false
 	for _, d := range l.dates {
 		if isYear(d.value) && start == 0 && end > 0 && end < longestRun && inYears && d.isCertain {
 			fail(d, calendar, "%v looks like a calendar year, but t runs from 0 to %v", d.value, end)

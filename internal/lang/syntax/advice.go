@@ -2,9 +2,10 @@ package syntax
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // This file explains text that is not in the language. Advice is followed blindly, so where text has two readings it
@@ -27,14 +28,14 @@ func failHigherOrder(at Position) {
 }
 
 // derivativeSign matches D and its marks for Caputo, Caputo-Fabrizio, Atangana-Baleanu and Riemann-Liouville.
-var derivativeSign = regexp.MustCompile(`^(d|(?i:_?0?_?(c|cf|abc?|abr|rl)?_?0?_?)D(_?[0t]){0,2}_?)$`)
+var derivativeSign = pattern.Lazy(`^(d|(?i:_?0?_?(c|cf|abc?|abr|rl)?_?0?_?)D(_?[0t]){0,2}_?)$`)
 
-func isDerivativeSign(word string) bool { return derivativeSign.MatchString(word) }
+func isDerivativeSign(word string) bool { return derivativeSign().MatchString(word) }
 
-var fractionalWord = regexp.MustCompile(`(?i:caputo|^frac|riemann|atangana)|^[cC]?D_?(t_?)?(alpha|α|q$)`)
+var fractionalWord = pattern.Lazy(`(?i:caputo|^frac|riemann|atangana)|^[cC]?D_?(t_?)?(alpha|α|q$)`)
 
 // IsFractional reports whether a word that is not declared names a fractional derivative.
-func IsFractional(word string) bool { return fractionalWord.MatchString(word) }
+func IsFractional(word string) bool { return fractionalWord().MatchString(word) }
 
 // left returns the tokens of the statement before its = or <-, or nil if it has neither.
 func (p *parser) left() []token {
@@ -53,17 +54,18 @@ func (p *parser) rejectOtherDerivatives() {
 		return
 	}
 
-	head := left[0]
+	head := &left[0]
 	power := slices.IndexFunc(left, func(t token) bool { return t.is("^") })
-	hasSign := slices.ContainsFunc(left, func(t token) bool { return isDerivativeSign(t.text) || t.isWord("dt") })
+	isSign := func(t token) bool { return isDerivativeSign(t.text) || t.isWord("dt") }
+	hasSign := power >= 0 && slices.ContainsFunc(left, isSign)
 	switch last := left[len(left)-1]; {
-	case last.isWord("dt2"), power >= 0 && hasSign && slices.Contains([]string{"2", "3", "4"}, p.tokens[power+1].text):
+	case last.isWord("dt2"), hasSign && slices.Contains([]string{"2", "3", "4"}, p.tokens[power+1].text):
 		failHigherOrder(head.at)
 	case power >= 0 && (hasSign || power == 0 || p.declared[head.text] == "state" && left[2].is("(")):
 		failFractional(head.at)
-	case IsFractional(head.text) && p.declared[head.text] == "" && !left[1].is("/") && !left[1].is("["):
+	case !left[1].is("/") && !left[1].is("[") && p.declared[head.text] == "" && IsFractional(head.text):
 		failFractional(head.at)
-	case isDerivativeSign(head.text) && len(left) > 4 && left[1].is("(") && left[3].is(",") && !left[4].isWord("t"):
+	case len(left) > 4 && left[1].is("(") && left[3].is(",") && !left[4].isWord("t") && isDerivativeSign(head.text):
 		failFractional(head.at)
 	}
 
@@ -171,7 +173,7 @@ func (p *parser) failDeclaredFunction(keyword string) {
 }
 
 // failAssignment explains NAME = ... and NAME <- ...
-func (p *parser) failAssignment(sign token) {
+func (p *parser) failAssignment(sign *token) {
 	head := p.peek(0)
 	state, isChange := strings.CutPrefix(head.text, "d")
 	if !isChange || p.declared[state] != "state" {

@@ -20,7 +20,7 @@ func (p *parser) flow() *Flow {
 	if !arrow.isArrow() {
 		Fail(arrow.at, flowUsage, "expected a state or an arrow but found %v", arrow)
 	}
-	s.Arrow = Operator{Position: arrow.at, Text: arrow.text}
+	s.Arrow = arrow.operator()
 	if p.peek(0).kind == nameToken {
 		s.To = p.name()
 	}

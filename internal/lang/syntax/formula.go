@@ -1,55 +1,53 @@
 package syntax
 
-import (
-	"fmt"
-	"slices"
-)
+import "fmt"
 
-var comparisons = []string{"<", "<=", ">", ">=", "==", "!="}
-
-// followers are the words that may come after a complete formula, where a name never could.
-var followers = []string{"in", "and", "or", "to", "by", "from", "over"}
-
-// chain reads operands for as long as one of the operators follows.
-func (p *parser) chain(operand func() Expr, operators ...string) Expr {
-	first := operand()
-	var c *Chain
-	for t := p.peek(0); t.kind != textToken && slices.Contains(operators, t.text); t = p.peek(0) {
-		if c == nil {
-			c = &Chain{Position: first.Pos(), Operands: []Expr{first}}
-		}
-		p.next++
-		c.Operators = append(c.Operators, Operator{Position: t.at, Text: t.text})
-		c.Operands = append(c.Operands, operand())
-	}
-	if c == nil {
+// chain reads operands for as long as an operator of one of the roles follows.
+func (p *parser) chain(operand func(*parser) Expr, operators role) Expr {
+	first := operand(p)
+	if p.peek(0).role&operators == 0 {
 		return first
+	}
+
+	c := startChain(first)
+	for p.peek(0).role&operators != 0 {
+		c.Operators = append(c.Operators, p.take().operator())
+		c.Operands = append(c.Operands, operand(p))
 	}
 	return c
 }
 
-// formula and the functions after it read the operators from the weakest to the strongest.
-func (p *parser) formula() Expr { return p.chain(p.conjunction, "or") }
-
-func (p *parser) conjunction() Expr { return p.chain(p.negation, "and") }
-
-func (p *parser) negation() Expr {
-	t, next := p.peek(0), p.peek(1)
-	startsValue := next.kind == numberToken || next.is("(") || next.kind == nameToken && !next.isFollower()
-	if !t.isWord("not") || !startsValue {
-		return p.chain(p.sum, comparisons...)
-	}
-	defer p.nest()()
-	p.next++
-	return &Unary{Operator: Operator{Position: t.at, Text: t.text}, Operand: p.negation()}
+// startChain makes a chain with room for one operation, which is all that most have.
+func startChain(first Expr) *Chain {
+	c := &struct {
+		Chain
+		operands  [2]Expr
+		operators [1]Operator
+	}{}
+	c.Position, c.Operands, c.Operators = first.Pos(), append(c.operands[:0], first), c.operators[:0]
+	return &c.Chain
 }
 
-func (t token) isFollower() bool { return t.kind == nameToken && slices.Contains(followers, t.text) }
+// formula and the functions after it read the operators from the weakest to the strongest.
+func (p *parser) formula() Expr { return p.chain((*parser).conjunction, orRole) }
 
-func (p *parser) sum() Expr { return p.chain(p.product, "+", "-") }
+func (p *parser) conjunction() Expr { return p.chain((*parser).negation, andRole) }
+
+func (p *parser) negation() Expr {
+	t := p.peek(0)
+	if !t.isWord("not") || !p.peek(1).startsValue() {
+		return p.chain((*parser).sum, comparisonRole)
+	}
+	p.nest()
+	defer p.unnest()
+	p.next++
+	return &Unary{Operator: t.operator(), Operand: p.negation()}
+}
+
+func (p *parser) sum() Expr { return p.chain((*parser).product, sumRole) }
 
 func (p *parser) product() Expr {
-	e := p.chain(p.signed, "*", "/")
+	e := p.chain((*parser).signed, productRole)
 	t := p.peek(0)
 	if t.kind == nameToken && !t.isFollower() || t.kind == numberToken || t.depthChange() > 0 {
 		p.failMissingOperator(e)
@@ -60,25 +58,28 @@ func (p *parser) product() Expr {
 	return e
 }
 
-// nest counts one more level of recursion, until the function that it returns is called.
-func (p *parser) nest() func() {
+// nest counts one more level of recursion, until unnest.
+func (p *parser) nest() {
 	if p.nesting++; p.nesting > maxNesting {
 		Fail(p.peek(0).at, "name the inner parts with let",
 			"this formula nests deeper than the limit of %d", maxNesting)
 	}
-	return func() { p.nesting-- }
 }
 
+func (p *parser) unnest() { p.nesting-- }
+
 func (p *parser) signed() Expr {
-	defer p.nest()()
-	if t := p.peek(0); p.accept("-") || p.accept("+") {
-		return &Unary{Operator: Operator{Position: t.at, Text: t.text}, Operand: p.signed()}
+	p.nest()
+	defer p.unnest()
+	if p.peek(0).role == sumRole {
+		return &Unary{Operator: p.take().operator(), Operand: p.signed()}
 	}
 
 	base := p.operand()
 	if t := p.peek(0); p.accept("^") {
-		power := []Operator{{Position: t.at, Text: t.text}}
-		return &Chain{Position: base.Pos(), Operands: []Expr{base, p.signed()}, Operators: power}
+		power := startChain(base)
+		power.Operators, power.Operands = append(power.Operators, t.operator()), append(power.Operands, p.signed())
+		return power
 	}
 	return base
 }
@@ -96,7 +97,7 @@ func (p *parser) operand() Expr {
 	case t.kind == nameToken && p.peek(1).is("("):
 		return p.call()
 	case t.kind == nameToken:
-		if slices.Contains(reservedFunctions, t.text) {
+		if isReservedFunction(t.text) {
 			p.failBareFunction()
 		}
 		return p.name()
@@ -111,11 +112,18 @@ func (p *parser) operand() Expr {
 	return nil
 }
 
-// reservedFunctions are those whose names cannot be declared. Any other is a function only before a bracket.
-var reservedFunctions = []string{"exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "min", "max"}
+// isReservedFunction reports whether a function's name cannot be declared. Any other is a function only before a
+// bracket.
+func isReservedFunction(word string) bool {
+	switch word {
+	case "exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "min", "max":
+		return true
+	}
+	return false
+}
 
 func isReserved(word string) bool {
-	return word == "t" || word == "in" || word == "horizon" || slices.Contains(reservedFunctions, word)
+	return word == "t" || word == "in" || word == "horizon" || isReservedFunction(word)
 }
 
 func (p *parser) table() *Table {
@@ -157,7 +165,7 @@ func (p *parser) call() *Call {
 }
 
 // items reads what commas separate, up to the bracket that matches open.
-func (p *parser) items(open token, item func() Expr) []Expr {
+func (p *parser) items(open *token, item func() Expr) []Expr {
 	var items []Expr
 	for more := true; more; more = p.accept(",") {
 		items = append(items, item())
@@ -171,8 +179,8 @@ func (p *parser) items(open token, item func() Expr) []Expr {
 	return items
 }
 
-func (p *parser) close(open token) {
-	closing, where := ")", fmt.Sprintf("at column %d", open.at.Column)
+func (p *parser) close(open *token) {
+	closing := ")"
 	if open.is("[") {
 		closing = "]"
 	}
@@ -180,13 +188,14 @@ func (p *parser) close(open token) {
 		return
 	}
 
+	where := fmt.Sprintf("at column %d", open.at.Column)
 	if p.peek(0).at.Line != open.at.Line {
 		where += fmt.Sprintf(" of line %d", open.at.Line)
 	}
 	if p.peek(0).is("=") {
-		p.expect(closing, "compare with ==, and write a knot or a named argument with a colon")
+		p.failExpecting(closing, "compare with ==, and write a knot or a named argument with a colon")
 	}
-	p.expect(closing, "close the bracket opened "+where)
+	p.failExpecting(closing, "close the bracket opened "+where)
 }
 
 func (p *parser) argument() Expr {

@@ -1,93 +1,67 @@
 package syntax
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
 
-type tokenKind int
-
-const (
-	endOfLine tokenKind = iota
-	nameToken
-	numberToken
-	textToken
-	symbolToken
-)
-
-type token struct {
-	kind  tokenKind
-	text  string
-	value float64
-	at    Position
-	end   int // the column after it
-}
-
-func (t token) isWord(word string) bool { return t.kind == nameToken && t.text == word }
-
-func (t token) isArrow() bool { return t.is("->") || t.is("=>") }
-
-// touches reports whether the next token follows with no space.
-func (t token) touches(next token) bool { return t.at.Line == next.at.Line && t.end == next.at.Column }
-
-func (t token) is(symbol string) bool { return t.kind == symbolToken && t.text == symbol }
-
-func (t token) String() string {
-	if t.kind == endOfLine {
-		return "the end of the line"
-	}
-	return strconv.Quote(t.text)
-}
-
 // plainSymbol maps what typesetting makes of an operator back to the operator.
-func plainSymbol(r rune) string {
-	switch r {
-	case '−', '–', '—', '‐', '‑', '‒':
+func plainSymbol(written string) string {
+	switch written {
+	case "−", "–", "—", "‐", "‑", "‒":
 		return "-"
-	case '·', '⋅', '×', '∗', '∙', '•':
+	case "·", "⋅", "×", "∗", "∙", "•":
 		return "*"
-	case '÷', '∕', '⁄':
+	case "÷", "∕", "⁄":
 		return "/"
-	case '→', '⟶':
+	case "→", "⟶":
 		return "->"
-	case '⇒', '⟹':
+	case "⇒", "⟹":
 		return "=>"
-	case '≤', '⩽':
+	case "≤", "⩽":
 		return "<="
-	case '≥', '⩾':
+	case "≥", "⩾":
 		return ">="
-	case '≠':
+	case "≠":
 		return "!="
-	case '∼':
+	case "∼":
 		return "~"
-	case '′', '’':
+	case "′", "’":
 		return "'"
 	}
-	return string(r)
+	return written
 }
 
 const superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 
-func isSuperscript(r rune) bool { return strings.ContainsRune(superscripts, r) }
+// Each test settles ASCII first, which is nearly all of a model.
+func isASCII(r rune) bool       { return r < utf8.RuneSelf }
+func isSuperscript(r rune) bool { return !isASCII(r) && strings.ContainsRune(superscripts, r) }
 func isDigit(r rune) bool       { return r >= '0' && r <= '9' }
-func isQuote(r rune) bool       { return strings.ContainsRune(`"“”„«»`, r) }
+func isQuote(r rune) bool       { return r == '"' || !isASCII(r) && strings.ContainsRune("“”„«»", r) }
 
 // isBlank includes invisible characters, except those that stand for an operator.
 func isBlank(r rune) bool {
+	if isASCII(r) {
+		return r == ' ' || r >= '\t' && r <= '\r'
+	}
 	return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) && (r < '\u2061' || r > '\u2064')
 }
 
 // Raised letters are left out: read as plain letters they would turn a power into a name.
 func startsName(r rune) bool {
-	return r == '_' || unicode.IsLetter(r) && !unicode.Is(unicode.Lm, r)
+	if isASCII(r) {
+		return r == '_' || r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z'
+	}
+	return unicode.IsLetter(r) && !unicode.Is(unicode.Lm, r)
 }
 
 func continuesName(r rune) bool {
-	return startsName(r) || isDigit(r) || r >= '₀' && r <= '₉' || unicode.IsMark(r)
+	return isDigit(r) || startsName(r) || !isASCII(r) && (r >= '₀' && r <= '₉' || unicode.IsMark(r))
 }
 
 // Normalize gives the one spelling of a name: I₁ is I1, and the micro sign is the Greek letter,
@@ -100,55 +74,80 @@ func Normalize(name string) string {
 	return name
 }
 
+// lexer reads one line. Its tokens are parts of that line where they can be, not copies.
 type lexer struct {
-	line   []rune
-	number int
-	next   int
+	line   string
+	offset int      // of the next character, in bytes
+	at     Position // of the same
 	tokens []token
 }
 
 // tokenize returns a line's tokens, in the given memory if that is large enough.
 func tokenize(line string, number int, memory []token) []token {
-	l := lexer{line: []rune(line), number: number, tokens: memory[:0]}
-	for l.skip(isBlank); l.next < len(l.line) && l.peek(0) != '#'; l.skip(isBlank) {
-		at := l.position()
+	l := lexer{line: line, at: Position{Line: number, Column: 1}, tokens: memory[:0]}
+	for l.skip(isBlank); !l.atEnd() && l.peek(0) != '#'; l.skip(isBlank) {
+		at := l.at
 		switch r := l.peek(0); {
 		case startsName(r):
-			name := l.skip(continuesName)
-			if len(name) > maxNameLength {
-				Fail(at, "shorten it", "this name is longer than the limit of %d bytes", maxNameLength)
-			}
-			l.tokens = append(l.tokens, token{kind: nameToken, text: Normalize(name), at: at})
+			l.name()
 		case isDigit(r) || r == '.' && isDigit(l.peek(1)):
 			l.addNumber(l.digits(), at)
 		case isSuperscript(r):
-			l.tokens = append(l.tokens, token{kind: symbolToken, text: "^", at: at})
+			l.tokens = append(l.tokens, token{kind: symbolToken, role: roleOf("^"), text: "^", at: at})
 			l.addNumber(strings.ReplaceAll(Normalize(l.skip(isSuperscript)), "−", "-"), at)
 		case isQuote(r) || r == '‘':
 			l.quoted()
 		default:
 			l.symbol()
 		}
-		l.tokens[len(l.tokens)-1].end = l.next + 1
+		l.tokens[len(l.tokens)-1].end = l.at.Column
 	}
-	return append(l.tokens, token{kind: endOfLine, at: l.position()})
+	return append(l.tokens, token{kind: endOfLine, at: l.at})
 }
 
-func (l *lexer) position() Position { return Position{Line: l.number, Column: l.next + 1} }
+func (l *lexer) atEnd() bool { return l.offset == len(l.line) }
 
+// peek returns a character ahead, or 0 beyond the end of the line.
 func (l *lexer) peek(ahead int) rune {
-	if l.next+ahead < len(l.line) {
-		return l.line[l.next+ahead]
+	for _, r := range l.line[l.offset:] {
+		if ahead--; ahead < 0 {
+			return r
+		}
 	}
 	return 0
 }
 
+// take returns the next character as it is written.
+func (l *lexer) take() string {
+	_, width := utf8.DecodeRuneInString(l.line[l.offset:])
+	l.offset += width
+	l.at.Column++
+	return l.line[l.offset-width : l.offset]
+}
+
 func (l *lexer) skip(while func(rune) bool) string {
-	start := l.next
-	for l.next < len(l.line) && while(l.line[l.next]) {
-		l.next++
+	rest := l.line[l.offset:]
+	for i, r := range rest {
+		if !while(r) {
+			rest = rest[:i]
+			break
+		}
+		l.at.Column++
 	}
-	return string(l.line[start:l.next])
+	l.offset += len(rest)
+	return rest
+}
+
+func (l *lexer) name() {
+	at := l.at
+	name := l.skip(continuesName)
+	if len(name) > maxNameLength {
+		Fail(at, "shorten it", "this name is longer than the limit of %d bytes", maxNameLength)
+	}
+	if isPlain := len(name) == l.at.Column-at.Column; !isPlain {
+		name = Normalize(name)
+	}
+	l.tokens = append(l.tokens, token{kind: nameToken, role: roleOf(name), text: name, at: at})
 }
 
 func (l *lexer) digits() string {
@@ -156,12 +155,13 @@ func (l *lexer) digits() string {
 	if l.peek(0) != 'e' && l.peek(0) != 'E' {
 		return text
 	}
-	switch sign := plainSymbol(l.peek(1)); {
+	switch sign := plainSymbol(string(l.peek(1))); {
 	case isDigit(l.peek(1)):
-		l.next++
+		l.take()
 		return text + "e" + l.skip(isDigit)
 	case (sign == "-" || sign == "+") && isDigit(l.peek(2)):
-		l.next += 2
+		l.take()
+		l.take()
 		return text + "e" + sign + l.skip(isDigit)
 	}
 	return text
@@ -176,48 +176,44 @@ func (l *lexer) addNumber(text string, at Position) {
 }
 
 func (l *lexer) quoted() {
-	at := l.position()
+	at := l.at
 	closes := isQuote
-	switch l.peek(0) {
-	case '‘':
+	switch l.take() {
+	case "‘":
 		closes = func(r rune) bool { return r == '’' }
-	case '"':
+	case `"`:
 		// Curly quotes inside straight ones are part of the text.
-		if strings.ContainsRune(string(l.line[l.next+1:]), '"') {
+		if strings.Contains(l.line[l.offset:], `"`) {
 			closes = func(r rune) bool { return r == '"' }
 		}
 	}
 	var text strings.Builder
-	for l.next++; !closes(l.peek(0)); l.next++ {
-		if l.next >= len(l.line) {
+	for ; !closes(l.peek(0)); l.take() {
+		if l.atEnd() {
 			Fail(at, `end it with " on the same line`, "this quoted text is never closed")
 		}
 		if l.peek(0) == '\\' && (l.peek(1) == '"' || l.peek(1) == '\\') {
-			l.next++
+			l.take()
 		}
 		text.WriteRune(l.peek(0))
 	}
-	l.next++
+	l.take()
 	l.tokens = append(l.tokens, token{kind: textToken, text: text.String(), at: at})
 	if count := len(l.tokens); count > 1 && l.tokens[count-2].kind == textToken {
 		Fail(at, `write a quotation mark inside a text as \"`, "two quoted texts follow each other")
 	}
 }
 
-var symbols = strings.Fields("+ - * / ^ ( ) [ ] , : = -> => < <= > >= == != ~ '")
-
 func (l *lexer) symbol() {
-	at, r := l.position(), l.peek(0)
-	text := plainSymbol(r)
-	l.next++
-	if pair := text + string(l.peek(0)); slices.Contains(symbols, pair) {
-		text = pair
-		l.next++
+	at, r := l.at, l.peek(0)
+	text := plainSymbol(l.take())
+	if next := l.peek(0); (next == '>' || next == '=') && roleOf(text+string(next)) != 0 {
+		text += l.take()
 	}
 
-	var before token
+	before := &token{}
 	if len(l.tokens) > 0 {
-		before = l.tokens[len(l.tokens)-1]
+		before = &l.tokens[len(l.tokens)-1]
 	}
 	const meaningless = "%q has no meaning here"
 	switch {
@@ -237,10 +233,10 @@ func (l *lexer) symbol() {
 		Fail(at, "write dS/dt for a change in time, and use strata for age", "partial derivatives are not supported")
 	case r == '∞':
 		Fail(at, "write inf in the bounds of a prior", meaningless, r)
-	case unicode.Is(unicode.Lm, r) && len(l.tokens) <= 1 && (len(l.tokens) == 0 || isDerivativeSign(before.text)):
+	case len(l.tokens) <= 1 && unicode.Is(unicode.Lm, r) && (len(l.tokens) == 0 || isDerivativeSign(before.text)):
 		failFractional(at)
-	case !slices.Contains(symbols, text):
+	case roleOf(text) == 0:
 		Fail(at, "the operators are + - * / ^, comparisons and brackets", "%q (%U) has no meaning here", r, r)
 	}
-	l.tokens = append(l.tokens, token{kind: symbolToken, text: text, at: at})
+	l.tokens = append(l.tokens, token{kind: symbolToken, role: roleOf(text), text: text, at: at})
 }

@@ -13,7 +13,12 @@ const (
 	maxNesting    = 200
 )
 
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "\u2029", "\n", "\u0085", "\n")
+func splitLines(text string) []string {
+	for _, end := range []string{"\r\n", "\r", "\u2028", "\u2029", "\u0085"} {
+		text = strings.ReplaceAll(text, end, "\n")
+	}
+	return strings.Split(text, "\n")
+}
 
 // parser reads the tokens of one statement at a time.
 type parser struct {
@@ -33,16 +38,18 @@ func Parse(text string) (file *File, err error) {
 			"the text is larger than the limit of %d bytes", MaxBytes)
 	}
 
-	p := &parser{lines: strings.Split(lineEnds.Replace(text), "\n"), declared: map[string]string{}}
-	var statements []Statement
+	p := &parser{lines: splitLines(text), declared: map[string]string{}}
+	statements := make([]Statement, 0, len(p.lines))
 	finish := func() {
 		if len(p.tokens) > 0 {
 			statements = append(statements, p.statement())
 			p.expectEnd()
 		}
 	}
+	const tokensInLine = 32 // enough for most
 	open := 0
-	var spare []token
+	p.tokens = make([]token, 0, tokensInLine)
+	spare := make([]token, 0, tokensInLine)
 	for i, line := range p.lines {
 		tokens := tokenize(line, i+1, spare)
 		spare = tokens
@@ -56,8 +63,8 @@ func Parse(text string) (file *File, err error) {
 			spare = p.tokens
 			p.tokens, p.next, open = tokens, 0, 0
 		}
-		for _, t := range tokens {
-			open += t.depthChange()
+		for k := range tokens {
+			open += tokens[k].depthChange()
 		}
 	}
 	finish()
@@ -71,7 +78,7 @@ func ParseFormula(text string) (formula Expr, err error) {
 		Fail(Position{Line: 1, Column: 1}, "shorten it", "the formula is larger than the limit of %d bytes", MaxBytes)
 	}
 
-	p := &parser{lines: strings.Split(lineEnds.Replace(text), "\n")}
+	p := &parser{lines: splitLines(text)}
 	for i, line := range p.lines {
 		p.tokens = append(p.tokens[:max(len(p.tokens)-1, 0)], tokenize(line, i+1, nil)...)
 	}
@@ -80,26 +87,19 @@ func ParseFormula(text string) (formula Expr, err error) {
 	return e, nil
 }
 
-func (t token) depthChange() int {
-	switch {
-	case t.is("(") || t.is("["):
-		return 1
-	case t.is(")") || t.is("]"):
-		return -1
-	}
-	return 0
-}
-
 // continues reports whether a line carries on the statement before it. A line that is plainly a statement never
 // does, so that a bracket left open is reported where it is.
 func continues(statement, line []token, inBrackets bool) bool {
-	first, second, last := line[0], line[1], statement[len(statement)-2]
-	hasEquals := slices.ContainsFunc(line, func(t token) bool { return t.is("=") })
+	first, second, last := &line[0], &line[1], &statement[len(statement)-2]
+	var roles role
+	for k := range line {
+		roles |= line[k].role
+	}
 	takesEquals := statement[0].isWord("scenario") || statement[0].isWord("subject")
 	switch {
-	case slices.ContainsFunc(line, token.isArrow):
+	case roles&arrowRole != 0:
 		return last.is(":") && (statement[0].isWord("at") || statement[0].isWord("every"))
-	case hasEquals && !takesEquals:
+	case roles&equalsRole != 0 && !takesEquals:
 		return false
 	case first.kind == nameToken && slices.Contains(keywords, first.text) && second.kind != symbolToken &&
 		second.kind != endOfLine && !second.isWord("and") && !second.isWord("or"):
@@ -115,9 +115,9 @@ func continues(statement, line []token, inBrackets bool) bool {
 	return last.kind == symbolToken && last.depthChange() == 0 && !last.isArrow() && !last.is("'")
 }
 
-func (p *parser) peek(ahead int) token { return p.tokens[max(0, min(p.next+ahead, len(p.tokens)-1))] }
+func (p *parser) peek(ahead int) *token { return &p.tokens[max(0, min(p.next+ahead, len(p.tokens)-1))] }
 
-func (p *parser) take() token {
+func (p *parser) take() *token {
 	t := p.peek(0)
 	p.next++
 	return t
@@ -141,9 +141,13 @@ func (p *parser) acceptWord(word string) bool {
 
 func (p *parser) expect(symbol, suggestion string) {
 	if !p.accept(symbol) && !p.acceptWord(symbol) {
-		p.rejectDecimalComma()
-		Fail(p.peek(0).at, suggestion, "expected %q but found %v", symbol, p.peek(0))
+		p.failExpecting(symbol, suggestion)
 	}
+}
+
+func (p *parser) failExpecting(symbol, suggestion string) {
+	p.rejectDecimalComma()
+	Fail(p.peek(0).at, suggestion, "expected %q but found %v", symbol, p.peek(0))
 }
 
 func (p *parser) expectEnd() {

@@ -12,9 +12,9 @@ var keywords = []string{
 }
 
 func (p *parser) statement() Statement {
-	head := p.peek(0)
+	start := p.peek(0).at
 	s := p.body()
-	s.Head().Position = head.at
+	s.Head().Position = start
 	if p.peek(0).kind == textToken {
 		s.Head().Description = p.take().text
 	}
@@ -24,7 +24,6 @@ func (p *parser) statement() Statement {
 // body goes by a statement's shape before its first word, since a state may bear the name of a keyword.
 func (p *parser) body() Statement {
 	head, after := p.peek(0), p.peek(p.pastName(0))
-	isKeyword := slices.Contains(keywords, head.text)
 	switch {
 	case head.isArrow() || after.isArrow():
 		return p.flow()
@@ -34,7 +33,7 @@ func (p *parser) body() Statement {
 		return p.primedEquation()
 	case strings.HasPrefix(head.text, "d") && after.is("/"), head.text == "d" && p.peek(p.pastName(1)).is("/"):
 		return p.equation()
-	case isKeyword && after.is("=") && p.peek(1).is("="):
+	case after.is("=") && p.peek(1).is("=") && slices.Contains(keywords, head.text):
 		p.failStatement()
 	}
 	return p.keywordStatement()
@@ -104,7 +103,7 @@ func (p *parser) keywordStatement() Statement {
 func (p *parser) horizon() *Horizon {
 	// The unit would otherwise be taken for a factor that lacks its *.
 	last := len(p.tokens) - 2
-	unit := p.tokens[last]
+	unit := &p.tokens[last]
 	if last > 0 && unit.kind == nameToken && p.tokens[last-1].kind == numberToken && !unit.isFollower() {
 		p.next = last
 		Fail(unit.at, fmt.Sprintf("write %s %v", p.source(0), unit), "the unit must be in double quotes")
@@ -156,22 +155,15 @@ func (p *parser) declaration(keyword string) *Declaration {
 	}
 
 	s := &Declaration{Keyword: keyword, Name: p.name()}
-	usage := fmt.Sprintf("write %s %s = VALUE, one name a line", keyword, Format(s.Name))
-	switch {
-	case keyword == "count":
-		usage = fmt.Sprintf("write count %s : RATE, which adds up the rate from 0", Format(s.Name))
-	case keyword == "param" && p.peek(0).is("~"):
-		usage = fmt.Sprintf("give a value to simulate with before the prior: param %s = VALUE ~ ...", Format(s.Name))
-	case keyword == "output" && p.declared[s.Name.Text] == "let":
-		usage = fmt.Sprintf("to report %s, write output in place of let where it is declared", s.Name.Text)
+	if !p.accept(sign) {
+		p.failExpecting(sign, p.usageOf(s))
 	}
-	p.expect(sign, usage)
 	s.Value = p.formula()
 	p.declared[s.Name.Text] = keyword
 
 	switch {
 	case keyword == "control":
-		usage = "write control " + Format(s.Name) + " = 0 in [0, 1]"
+		usage := "write control " + Format(s.Name) + " = 0 in [0, 1]"
 		if !p.acceptWord("in") {
 			Fail(p.peek(0).at, usage, "the control %q has no bounds", s.Name.Text)
 		}
@@ -183,6 +175,19 @@ func (p *parser) declaration(keyword string) *Declaration {
 		}
 	}
 	return s
+}
+
+// usageOf says how a declaration goes on after its name.
+func (p *parser) usageOf(s *Declaration) string {
+	switch {
+	case s.Keyword == "count":
+		return fmt.Sprintf("write count %s : RATE, which adds up the rate from 0", Format(s.Name))
+	case s.Keyword == "param" && p.peek(0).is("~"):
+		return fmt.Sprintf("give a value to simulate with before the prior: param %s = VALUE ~ ...", Format(s.Name))
+	case s.Keyword == "output" && p.declared[s.Name.Text] == "let":
+		return fmt.Sprintf("to report %s, write output in place of let where it is declared", s.Name.Text)
+	}
+	return fmt.Sprintf("write %s %s = VALUE, one name a line", s.Keyword, Format(s.Name))
 }
 
 func (p *parser) bounds(usage string) (lower, upper Expr) {
@@ -243,12 +248,9 @@ func (p *parser) limit() *Limit {
 	const usage = "write subject to I <= 0.1, or subject to total(u) <= 10"
 	p.expect("to", usage)
 	first := p.next
-	c, ok := p.chain(p.sum, append([]string{"="}, comparisons...)...).(*Chain)
+	c, ok := p.chain((*parser).sum, equalsRole|comparisonRole).(*Chain)
 	if !ok || !IsComparison(c.Operators[0].Text) && c.Operators[0].Text != "=" {
 		Fail(p.peek(0).at, usage, "expected <=, >= or = but found %v", p.peek(0))
 	}
 	return &Limit{Comparison: c, Text: p.source(first)}
 }
-
-// IsComparison reports whether an operator compares.
-func IsComparison(operator string) bool { return slices.Contains(comparisons, operator) }

@@ -2,22 +2,33 @@
 // set-up costs more than the arithmetic, and complex matrices, which gonum does not factorise.
 package linear
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+)
 
 // LU is a square matrix and, after Factor, its factors with partial pivoting.
 type LU[T float64 | complex128] struct {
 	Matrix []T // row by row; Factor overwrites it
 	pivot  []int
 	size   func(T) float64
+	// addScaled adds a multiple of one row to another with vector instructions, which pays for long rows.
+	addScaled func(to []T, multiple T, row []T)
 }
 
+const longRow = 32
+
 // Real returns an n by n real matrix of zeros.
-func Real(n int) *LU[float64] { return &LU[float64]{make([]float64, n*n), make([]int, n), math.Abs} }
+func Real(n int) *LU[float64] {
+	return &LU[float64]{make([]float64, n*n), make([]int, n), math.Abs, floats.AddScaled}
+}
 
 // Complex returns an n by n complex matrix of zeros.
 func Complex(n int) *LU[complex128] {
 	size := func(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
-	return &LU[complex128]{make([]complex128, n*n), make([]int, n), size}
+	return &LU[complex128]{make([]complex128, n*n), make([]int, n), size, cmplxs.AddScaled}
 }
 
 // Factor factorises the matrix, and reports false if it is singular or not finite.
@@ -26,6 +37,9 @@ func (lu *LU[T]) Factor() bool {
 	for k := range n {
 		best, largest := k, lu.size(a[k*n+k])
 		for i := k + 1; i < n; i++ {
+			if a[i*n+k] == 0 {
+				continue
+			}
 			if size := lu.size(a[i*n+k]); size > largest {
 				best, largest = i, size
 			}
@@ -48,6 +62,10 @@ func (lu *LU[T]) Factor() bool {
 			}
 			a[i*n+k] *= inverse
 			multiple, row := a[i*n+k], a[i*n+k+1:][:len(top)]
+			if len(top) >= longRow {
+				lu.addScaled(row, -multiple, top)
+				continue
+			}
 			for j, v := range top {
 				row[j] -= multiple * v
 			}
