@@ -17,7 +17,7 @@ COPY --chown=jovyan . /opt/tblab/source
 USER 1000
 
 WORKDIR /opt/tblab/source
-RUN CGO_ENABLED=0 go build -buildvcs=false -o /opt/tblab/bin/tblab ./cmd/tblab \
+RUN CGO_ENABLED=0 go build -buildvcs=false -gcflags=all=-dwarf=false -o /opt/tblab/bin/tblab ./cmd/tblab \
     && export PIP_NO_CACHE_DIR=1 \
     && tblab lab --setup-only \
     && tblab lab --setup-only --hub \

@@ -1,3 +1,6 @@
+# With this flag, and without cgo, everything shares compiled packages with the kernel.
+export GOFLAGS := $(shell go env GOFLAGS) -gcflags=all=-dwarf=false
+
 DEV = CGO_ENABLED=0 go run ./internal/app/dev
 PYTEST = $(DEV) pytest --numprocesses logical --maxprocesses 6 --dist worksteal --durations 10
 # The compiler is short-lived, so it need not collect much garbage.
@@ -20,7 +23,7 @@ test: test-go test-quick
 
 test-all: test test-rest
 
-# Without cgo the tests share compiled packages with the kernel. Vet is part of lint.
+# Vet is part of lint.
 test-go: setup
 	CGO_ENABLED=0 go test -vet=off -timeout 30m ./...
 
@@ -38,9 +41,10 @@ test-image:
 guard:
 	$(DEV) pytest --quiet e2e/test_release.py
 
+# The slowest package starts first, so that the others run beside it.
 race:
 	$(COMPILE) go build -race $(filter-out %/internal,$(LIBRARY))
-	go test -race -vet=off -short -timeout 30m $(LIBRARY)
+	go test -race -vet=off -short -timeout 30m ./tbmodels $(LIBRARY)
 
 lint:
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }

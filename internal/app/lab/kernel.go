@@ -10,6 +10,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/app/assets"
@@ -21,7 +22,16 @@ import (
 //go:embed files/bin files/etc files/python files/share files/run.py
 var files embed.FS
 
+// cellBuilder is the source of the program that builds cells.
+//
+//go:embed cellbuild/main.go cellbuild/plan.go cellbuild/stamps.go
+var cellBuilder embed.FS
+
 const (
+	// compileFlags leave out what only a debugger reads. Linking is most of a cell's cost, and loads it all the same.
+	compileFlags = "-buildvcs=false -gcflags=all=-dwarf=false"
+	cellFlags    = compileFlags + " -ldflags=-s" // stack traces need no symbol table
+
 	templateDir = "share/nbconvert/templates/tblab/"
 	// specDir is what Register copies. Any Jupyter serves its files under "kernelspecs/tblab/".
 	specDir = "share/kernels/" + KernelName
@@ -50,6 +60,11 @@ func (s *setup) installKernel(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	builder, err := readFiles(cellBuilder)
+	if err != nil {
+		return err
+	}
+	maps.Copy(contents, builder)
 	s.kernel, err = s.ensure(ctx, "installing the kernel, ECharts and MathJax", cache.Entry{
 		Name: cache.Name("kernel", fmt.Sprint(contents, s.settingsFiles("", home), assets.EChartsScript,
 			assets.MathJaxScript, assets.MathFont)),
@@ -73,7 +88,10 @@ func (s *setup) installKernel(ctx context.Context) error {
 			contents[templateDir+"echarts.js"] = string(echarts)
 			contents[templateDir+"mathjax.js"] = string(mathJax)
 			maps.Copy(contents, s.settingsFiles(dir, home))
-			return writeFiles(dir, contents)
+			if err := writeFiles(dir, contents); err != nil {
+				return err
+			}
+			return s.runGo(ctx, dir, slices.AppendSeq([]string{"build", "-o", "bin/cellbuild"}, maps.Keys(builder))...)
 		},
 	})
 	return err
@@ -91,9 +109,8 @@ func (s *setup) settingsFiles(dir, home string) map[string]string {
 		"GOOS":             "",
 		"GOARCH":           "",
 		"CGO_ENABLED":      "0",
-		// Linking is most of a cell's cost, and stack traces need no symbol table.
-		"GOFLAGS": "-buildvcs=false -ldflags=-s",
-		"PATH":    strings.Join([]string{filepath.Join(dir, "bin"), s.tools, filepath.Join(s.goRoot, "bin")}, ":"),
+		"GOFLAGS":          cellFlags,
+		"PATH":             strings.Join([]string{filepath.Join(dir, "bin"), s.tools, filepath.Join(s.goRoot, "bin")}, ":"),
 	}
 	for name, value := range env {
 		env[name] = strings.ReplaceAll(value, "$", "$$") // Jupyter expands variables here

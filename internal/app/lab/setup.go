@@ -135,7 +135,7 @@ func (s *setup) compileLibrary(ctx context.Context) error {
 func (s *setup) runGo(ctx context.Context, dir string, args ...string) error {
 	cmd := external.Command(ctx, filepath.Join(s.goRoot, "bin", "go"), args...)
 	cmd.Dir = dir
-	cmd.Env = append(external.Environ("GOOS", "GOARCH"), "GOWORK=off", "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false")
+	cmd.Env = append(external.Environ("GOOS", "GOARCH"), "GOWORK=off", "CGO_ENABLED=0", "GOFLAGS="+compileFlags)
 	cmd.Env = append(cmd.Env, external.QuickCompiler)
 	return external.Run(cmd)
 }

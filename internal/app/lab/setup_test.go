@@ -58,3 +58,11 @@ if [ "$1" = build ] && [ -n "$FAULT" ] && ! grep -q get calls; then echo "$FAULT
 		}
 	}
 }
+
+func TestCellBuilderKnowsTheKernelsFlags(t *testing.T) {
+	source, err := cellBuilder.ReadFile("cellbuild/main.go")
+	must(t, err)
+	if !strings.Contains(string(source), `"`+cellFlags+`"`) {
+		t.Errorf("cellbuild does not accept %q, so it would leave every cell to the go command", cellFlags)
+	}
+}

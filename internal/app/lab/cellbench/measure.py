@@ -76,6 +76,7 @@ def main(library: str, cells: str = "30") -> None:
         # The default kernel is what GoNB's own installer writes, given only the library's place.
         path = f"{gonb.parent}:{os.environ['PATH']}"
         plain = os.environ | {"JUPYTER_DATA_DIR": data, "PATH": path}
+        plain.pop("GOFLAGS", None)  # make sets it
         install = [str(gonb), "--install", f"--go_work={library}"]
         subprocess.run(install, env=plain, check=True, capture_output=True)
         specs = KernelSpecManager(kernel_dirs=[f"{data}/kernels"])
