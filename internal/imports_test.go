@@ -30,6 +30,7 @@ type layer struct {
 // helpers know nothing of models, and every layer may import them.
 var helpers = []string{
 	"internal/numeric/...", "internal/textenc", "internal/calendar", "internal/pattern", "internal/progress",
+	"internal/cell",
 }
 
 // layers follows the pipeline, so each imports only those listed before it.

@@ -1,0 +1,65 @@
+// Package cell is what a notebook cell's program knows of the notebook: the Stop button, and how to fail.
+package cell
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"sync"
+)
+
+var stoppable = sync.OnceValue(func() context.Context {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt) // lasts as long as the program
+	return ctx
+})
+
+// Context returns the program's one context, which the Stop button cancels.
+func Context() context.Context { return stoppable() }
+
+// Stop ends the cell as failed, with the error as its one message, so that Run All halts. It does not return.
+// Outside a notebook it panics, and [Catch] gives the error back.
+func Stop(err error) {
+	if os.Getenv("GONB_TMP_DIR") == "" {
+		panic(stop{err})
+	}
+	fmt.Fprintln(os.Stderr, Message(err))
+	os.Exit(1)
+}
+
+type stop struct{ error }
+
+func (s stop) Unwrap() error { return s.error }
+
+// Catch calls f outside a notebook, and returns the error that it gave to [Stop], or nil if it gave none.
+func Catch(f func()) (err error) {
+	defer func() {
+		switch value := recover().(type) {
+		case nil:
+		case stop:
+			err = value.error
+		default:
+			panic(value)
+		}
+	}()
+	f()
+	return nil
+}
+
+// Message returns what a cell shows for an error.
+func Message(err error) string {
+	if errors.Is(err, context.Canceled) {
+		return "The cell was stopped."
+	}
+	if mistake, ok := errors.AsType[inText](err); ok {
+		return err.Error() + mistake.Excerpt()
+	}
+	return err.Error()
+}
+
+// inText is a mistake that can show its place in a text.
+type inText interface {
+	error
+	Excerpt() string
+}
