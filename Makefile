@@ -37,7 +37,7 @@ test-rest: setup
 test-image:
 	.ci/image
 
-# The quick part of the comparison with the release, which needs no JupyterLab.
+# The quick part of the comparison with the releases, which needs no JupyterLab.
 guard:
 	$(DEV) pytest --quiet e2e/test_release.py
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from harness import OFFLINE, REPOSITORY, Lab, Tab, find_chromium, launch_browser, start_lab
 from playwright.sync_api import Browser, sync_playwright
-from release import COMMIT, Release, build, has_history
+from release import COMMITS, Release, build, has_history
 
 
 def pytest_addoption(parser):
@@ -54,10 +54,15 @@ def tblab(command) -> Path:
 
 
 @pytest.fixture(scope="session")
-def release() -> Release:
+def releases() -> list[Release]:
     if not has_history():
-        pytest.skip(f"this copy of the source has no history with the released commit {COMMIT:.7}")
-    return Release()
+        pytest.skip("this copy of the source has no history with the released commits")
+    return [Release(commit) for commit in COMMITS]
+
+
+@pytest.fixture(scope="session")
+def latest(releases) -> Release:
+    return releases[0]
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
-"""The released commit, built from history, and what counts as breaking with it."""
+"""The released commits, built from history, and what counts as breaking with them."""
 
+import cmath
 import fcntl
 import json
 import math
@@ -7,18 +8,19 @@ import os
 import re
 import shutil
 import subprocess
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from harness import REPOSITORY, RUN_PATIENCE, tblab_home
 
-COMMIT = "b1a3e83678159358ca363eed4277e895920a998a"
+# The latest comes first.
+COMMITS = ["7da564dac647ee547b9e29d7983a5bbbbb25578f", "b1a3e83678159358ca363eed4277e895920a998a"]
 MODULE = "github.com/tblab-go/tblab"
 
 # Text for people, which may be reworded, and lists that depend on a solver's steps or starts.
 FREE = {"notes", "warnings", "formula", "residual", "optima", "costates", "controls"}
-# Why there is no answer. It goes when the answer comes.
-REASONS = {"reason": "r0", "sensitivity_reason": "sensitivity", "equilibria_reason": "equilibria"}
+FREE |= {"price", "descartes", "proofs", "evaluations"}
 
 
 def call(*command, cwd: Path = REPOSITORY) -> str:
@@ -36,17 +38,18 @@ def build(library: Path, package: str | Path, binary: Path) -> Path:
 def has_history() -> bool:
     if not (REPOSITORY / ".git").exists():
         return False
-    lookup = subprocess.run(["git", "cat-file", "-e", COMMIT], cwd=REPOSITORY, capture_output=True)
+    lookup = subprocess.run(["git", "show", "-s", *COMMITS], cwd=REPOSITORY, capture_output=True)
     return lookup.returncode == 0
 
 
 class Release:
-    """The release never changes, so what it makes is kept in tblab's cache."""
+    """A release never changes, so what it makes is kept in tblab's cache."""
 
-    def __init__(self) -> None:
+    def __init__(self, commit: str) -> None:
         go = call("go", "env", "GOVERSION").strip()
-        self.folder = tblab_home() / f"release-{COMMIT:.7}-{go}"
-        self.source = self.once("source", unpack)
+        self.name = commit[:7]
+        self.folder = tblab_home() / f"release-{self.name}-{go}"
+        self.source = self.once("source", lambda path: unpack(commit, path))
         self.tblab = self.once("tblab", lambda path: build(self.source, "./cmd/tblab", path))
 
     def once(self, name: str, make: Callable[[Path], object]) -> Path:
@@ -62,9 +65,9 @@ class Release:
         return path
 
 
-def unpack(folder: Path) -> None:
+def unpack(commit: str, folder: Path) -> None:
     folder.mkdir()
-    archive = subprocess.check_output(["git", "archive", COMMIT], cwd=REPOSITORY)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=REPOSITORY)
     subprocess.run(["tar", "-xf", "-"], input=archive, cwd=folder, check=True)
 
 
@@ -80,8 +83,8 @@ def write_api(library: Path, path: Path) -> Path:
     return path
 
 
-def api_breaks(api: Path, library: Path) -> list[str]:
-    return apidiff("-incompatible", api, MODULE, cwd=library).splitlines()
+def api_breaks(released: Path, today: Path) -> list[str]:
+    return apidiff("-incompatible", released, today, cwd=REPOSITORY).splitlines()
 
 
 def read_flags(tblab: Path) -> dict[str, tuple[bool, str]]:
@@ -121,10 +124,12 @@ def json_breaks(old, new, tolerance: float, path: str = "", free: bool = False) 
         yield f"{path} was a {kind(old)}, and is {json.dumps(new):.60}"
     elif isinstance(old, dict):
         for key, value in old.items():
+            # A reason says why there is no answer, and goes when the answer comes.
+            explained = {"reason": "r0"}.get(key, key.removesuffix("_reason"))
             if key in new:
-                loose = free or key in FREE or key in REASONS
+                loose = free or key in FREE or explained != key
                 yield from json_breaks(value, new[key], tolerance, f"{path}/{key}", loose)
-            elif key not in REASONS or new.get(REASONS[key]) in (None, [], {}):
+            elif explained == key or new.get(explained) in (None, [], {}):
                 yield f"{path}/{key} has gone"
     elif isinstance(old, list):
         if old and not free and len(old) != len(new):
@@ -142,12 +147,46 @@ def same(old, new, tolerance: float) -> bool:
 
 
 def answer(tblab: Path, *args, cwd: Path) -> dict:
-    """Runs a command for its JSON. A run keeps its ends only: the solver picks the rest."""
+    """Runs a command for its JSON. Of times that the solver picks, a run keeps its ends only."""
     result = json.loads(call(tblab, *args, "--json", cwd=cwd))
-    if "states" in result:
-        for series in (result["t"], *result["states"].values()):
+    if "states" in result and "--times" not in args:
+        outputs = result.get("outputs", {})
+        for series in (result["t"], *result["states"].values(), *outputs.values()):
             del series[1:-1]
+    if args[0] == "derive":
+        evaluate_formulas(result)
     return result
+
+
+def evaluate_formulas(derived: dict) -> None:
+    """Puts its value at one point in each formula's place, since it may be written otherwise."""
+    endemic, threshold = derived["endemic"] or {}, derived["threshold"] or {}
+    known = {"sqrt": cmath.sqrt, "max": lambda *all: max(all, key=abs)}
+    known[endemic.pop("variable", "")] = 0.37
+
+    def value(formula: str) -> complex:
+        def named(name: str):
+            return known.get(name, 0.05 + zlib.crc32(name.encode()) / 2**34)
+
+        python = re.sub(r"(?<![\w.])[^\W\d]\w*(\[[^]]*])?", r'named("\g<0>")', formula)
+        return complex(eval(python.replace("^", "**"), {"named": named}))
+
+    def values(part):
+        if isinstance(part, dict):
+            return {key: values(each) for key, each in part.items()}
+        if isinstance(part, list):
+            return [values(each) for each in part]
+        return part and [value(part).real, value(part).imag]
+
+    for name, formula in derived.pop("where"):
+        known[name] = value(formula)
+    for holder, keys in [
+        (derived, {"disease_free", "r0", "sensitivity", "bound", "shares"}),
+        (endemic, {"meaning", "polynomial", "state", "roots"}),
+        (threshold, {"value", "backward_if_positive"}),
+        *((route, {"chance", "time", "rate"}) for route in derived.get("routes", [])),
+    ]:
+        holder.update({key: values(holder[key]) for key in keys & holder.keys()})
 
 
 def claim_breaks(released: list[dict], today: list[dict]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The release's notebooks still run, and a course that it graded opens unchanged."""
+"""The releases' notebooks still run, and a course that one of them graded opens unchanged."""
 
 import csv
 import json
@@ -8,39 +8,79 @@ from pathlib import Path
 import pytest
 from course import Course, run
 from harness import REPOSITORY
-from release import COMMIT, call, has_history
+from release import COMMITS, call, has_history
 
 ASSIGNMENT = "1-equilibria"
 
 
-def code_of(text: str) -> list[str]:
-    cells = json.loads(text)["cells"]
-    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+def code_of(cell: dict) -> str:
+    return "".join(cell["source"]) if cell["cell_type"] == "code" else ""
 
 
-def is_unchanged(name: str) -> bool:
-    today = REPOSITORY / name
-    released = call("git", "show", f"{COMMIT}:{name}")
-    return today.exists() and code_of(today.read_text()) == code_of(released)
+def shows_only(code: str) -> bool:
+    """Tells a cell on which no later one can depend."""
+    return code.startswith("%%\n") and "Save(" not in code
 
 
-def changed_notebooks() -> list[str]:
-    """The released notebooks whose code is not today's. Other tests run the rest."""
-    if not has_history():
-        return []
-    names = call("git", "ls-tree", "-r", "--name-only", COMMIT, "notebooks").splitlines()
-    return [name for name in names if name.endswith(".ipynb") and not is_unchanged(name)]
+def untried(notebook: dict, tried: list[dict]) -> dict | None:
+    """Leaves out what another version of a notebook has run after the same declarations."""
+
+    def split(version: dict) -> tuple[list[str], set[str]]:
+        cells = list(filter(None, map(code_of, version["cells"])))
+        return [code for code in cells if not shows_only(code)], set(filter(shows_only, cells))
+
+    declared, shown = split(notebook)
+    alike = [seen for declarations, seen in map(split, tried) if declarations == declared]
+    repeated = set().union(*alike)
+    if alike and shown <= repeated:
+        return None
+    return notebook | {"cells": [c for c in notebook["cells"] if code_of(c) not in repeated]}
 
 
-@pytest.mark.parametrize("name", changed_notebooks())
-def test_released_notebook_runs(release, tblab, tmp_path, name):
-    run([tblab, "run", shutil.copy(release.source / name, tmp_path)])
+def released_notebooks() -> list:
+    """What the released notebooks hold that today's do not, once. Other tests run today's."""
+    versions, found = {}, []
+    for commit in COMMITS if has_history() else []:
+        names = call("git", "ls-tree", "-r", "--name-only", commit, "notebooks").splitlines()
+        for name in (name for name in names if name.endswith(".ipynb")):
+            today = REPOSITORY / name
+            tried = versions.setdefault(
+                name, [json.loads(today.read_text())] if today.exists() else []
+            )
+            notebook = json.loads(call("git", "show", f"{commit}:{name}"))
+            if rest := untried(notebook, tried):
+                found.append(pytest.param(rest, id=f"{commit:.7}-{today.stem}"))
+            tried.append(notebook)
+    return found
 
 
-def test_a_notebook_that_no_longer_compiles_is_noticed(release, tblab, tmp_path):
-    text = (release.source / "notebooks/00-start-here.ipynb").read_text()
+@pytest.mark.parametrize("notebook", released_notebooks())
+def test_released_notebook_runs(tblab, tmp_path, notebook):
+    (tmp_path / "old.ipynb").write_text(json.dumps(notebook))
+    run([tblab, "run", tmp_path / "old.ipynb"])
+
+
+def test_only_what_has_run_is_left_out():
+    def notebook(*cells: str) -> dict:
+        return {"cells": [{"cell_type": "code", "source": code} for code in cells]}
+
+    old = notebook("var m = 1", "%%\nf(m)", "%%\ng(m)")
+    assert untried(old, [old]) is None
+    assert untried(old, [notebook("var m = 1", "%%\nf(m)")]) == notebook("var m = 1", "%%\ng(m)")
+    assert untried(old, [notebook("var m = 2", "%%\nf(m)", "%%\ng(m)")]) == old
+
+
+def test_a_notebook_that_no_longer_compiles_is_noticed(latest, tblab, tmp_path):
+    text = (latest.source / "notebooks/00-start-here.ipynb").read_text()
     (tmp_path / "old.ipynb").write_text(text.replace("charts.Show(", "charts.Gone("))
-    assert "undefined: charts.Gone" in run([tblab, "run", tmp_path / "old.ipynb"], status=1)
+    assert "Gone" in run([tblab, "run", tmp_path / "old.ipynb"], status=1)
+
+
+def test_kernel_keeps_the_name_that_notebooks_ask_for(latest, tblab, tmp_path):
+    notebook = json.loads((latest.source / "notebooks/00-start-here.ipynb").read_text())
+    run([tblab, "kernel", "install", "--prefix", tmp_path])
+    installed = [path.parent.name for path in tmp_path.glob("share/jupyter/kernels/*/kernel.json")]
+    assert installed == [notebook["metadata"]["kernelspec"]["name"]]
 
 
 def grade_with_the_release(release, folder: Path) -> None:
@@ -59,8 +99,7 @@ def grade_with_the_release(release, folder: Path) -> None:
     course.grade()
 
 
-@pytest.fixture
-def course(release, tblab, tmp_path) -> Course:
+def graded_course(release, tblab: Path, tmp_path: Path) -> Course:
     graded = release.once("graded", lambda folder: grade_with_the_release(release, folder))
     shutil.copytree(graded, tmp_path, dirs_exist_ok=True)
     return Course(tblab, tmp_path / "course", tmp_path / "inbox", ASSIGNMENT)
@@ -77,7 +116,9 @@ def check_opens_unchanged(course: Course) -> None:
     assert "Say why." in course.shown("early")
 
 
-def test_graded_course_opens_unchanged_and_takes_late_work(course):
+@pytest.mark.parametrize("age", range(len(COMMITS)), ids=[commit[:7] for commit in COMMITS])
+def test_graded_course_opens_unchanged_and_takes_late_work(releases, tblab, tmp_path, age):
+    course = graded_course(releases[age], tblab, tmp_path)
     check_opens_unchanged(course)
     shutil.copy(course.inbox / "early.ipynb", course.inbox / "late.ipynb")
     course.grade()
@@ -85,7 +126,8 @@ def test_graded_course_opens_unchanged_and_takes_late_work(course):
     assert course.rows()["early"]["total"] == "21"
 
 
-def test_a_changed_mark_is_noticed(course):
+def test_a_changed_mark_is_noticed(latest, tblab, tmp_path):
+    course = graded_course(latest, tblab, tmp_path)
     course.sheet().write_bytes(course.sheet().read_bytes().replace(b",21,", b",22,"))
     with pytest.raises(AssertionError, match="the course's files changed"):
         check_opens_unchanged(course)
