@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -28,10 +29,10 @@ func bifurcationChart(b *tbmodels.Bifurcation, compartments []string, byR0 bool)
 		return chart
 	}
 	if len(compartments) == 0 {
-		compartments = infectedNames(b.Model)
+		compartments = defaults.Infected(b.Model)
 	}
 	if len(compartments) == 0 {
-		compartments = compartmentNames(b.Model)[:1]
+		compartments = defaults.Compartments(b.Model)[:1]
 	}
 	var entries []string
 	for _, name := range compartments {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -17,7 +18,7 @@ func Ensemble(e *tbmodels.Ensemble, states ...string) View {
 		return explain(errNoResult)
 	}
 	if len(states) == 0 {
-		states = compartmentNames(e.Model)
+		states = defaults.Compartments(e.Model)
 	}
 	var panels []View
 	for _, state := range states {

@@ -1,7 +1,6 @@
 package charts
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,14 +32,6 @@ func compartmentsOf(m *tbmodels.Model) []compartment {
 	return all
 }
 
-func compartmentNames(m *tbmodels.Model) []string {
-	var names []string
-	for _, c := range compartmentsOf(m) {
-		names = append(names, c.Name)
-	}
-	return names
-}
-
 // compartmentIndex returns -1, which is layout.Outside, for a name that is no compartment.
 func compartmentIndex(compartments []compartment, name string) int {
 	return slices.IndexFunc(compartments, func(c compartment) bool { return c.Name == name })
@@ -64,31 +55,6 @@ func (c compartment) symbol() tbmodels.Formula {
 	}
 	return symbol(c.Quantity)
 }
-
-// compactNames replaces the entries of an array by its name, wherever a list of states has them all.
-func compactNames(m *tbmodels.Model, states []string) []string {
-	listed := map[string]bool{}
-	for _, name := range states {
-		listed[name] = true
-	}
-	whole := map[string]string{}
-	for _, c := range compartmentsOf(m) {
-		if !slices.ContainsFunc(c.entries, func(entry string) bool { return !listed[entry] }) {
-			for _, entry := range c.entries {
-				whole[entry] = c.Name
-			}
-		}
-	}
-	var names []string
-	for _, state := range states {
-		if name := cmp.Or(whole[state], state); !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
-func infectedNames(m *tbmodels.Model) []string { return compactNames(m, m.Infected()) }
 
 func arrayNamed(m *tbmodels.Model, name string) (array tbmodels.Array, found bool) {
 	arrays := m.Arrays()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -203,7 +204,7 @@ func Convergence(c *tbmodels.Convergence) View {
 		return explain(errNoResult)
 	}
 	// Place 0 is for trajectories that reach no equilibrium.
-	names := append([]string{"not settled"}, equilibriumNames(&tbmodels.Equilibria{Points: c.Equilibria})...)
+	names := append([]string{"not settled"}, defaults.EquilibriumNames(&tbmodels.Equilibria{Points: c.Equilibria})...)
 	counts := make([]int, len(names))
 	chart := Chart{
 		Title: "Convergence from many starts",

@@ -23,7 +23,7 @@ func Sources(p *tbmodels.Paper) View {
 	add := func(name string, shown, value any, meaning string) {
 		source, _ := p.Source(name)
 		origin := Note("%s", source.Origin)
-		if source.Origin == data.Assumed {
+		if source.Origin != data.Printed && source.Origin != data.Inferred {
 			origin = Warning("%s", source.Origin)
 		}
 		table.Add(shown, value, meaning, origin, source.Note)

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -28,7 +29,7 @@ func Equilibria(e *tbmodels.Equilibria) View {
 	if len(e.Points) == 0 {
 		return Group(Warning("No non-negative equilibrium was found."), warnings(e.Notes))
 	}
-	table := Table{Title: "Equilibria", Columns: append([]string{"compartment"}, equilibriumNames(e)...)}
+	table := Table{Title: "Equilibria", Columns: append([]string{"compartment"}, defaults.EquilibriumNames(e)...)}
 	for _, c := range compartmentsOf(e.Model) {
 		if _, present := c.total(e.Points[0].State); !present {
 			continue
@@ -47,24 +48,6 @@ func Equilibria(e *tbmodels.Equilibria) View {
 	}
 	table.Rows = append(table.Rows, leading, verdicts)
 	return Group(table, warnings(e.Notes))
-}
-
-// equilibriumNames numbers the equilibria of a kind where there are several.
-func equilibriumNames(e *tbmodels.Equilibria) []string {
-	total, seen := map[tbmodels.EquilibriumKind]int{}, map[tbmodels.EquilibriumKind]int{}
-	for _, point := range e.Points {
-		total[point.Kind]++
-	}
-	names := make([]string, len(e.Points))
-	for i, point := range e.Points {
-		if names[i] = string(point.Kind); point.Kind == tbmodels.Unclassified {
-			names[i] = "equilibrium"
-		}
-		if seen[point.Kind]++; total[point.Kind] > 1 {
-			names[i] += fmt.Sprintf(" %d", seen[point.Kind])
-		}
-	}
-	return names
 }
 
 // Eigenvalues plots the eigenvalues at an equilibrium in the complex plane.

@@ -68,6 +68,15 @@ func (t Text) writeHTML(w *htmlWriter) {
 // Heading starts a section.
 func Heading(text string) View { return heading{text: text, level: 2} }
 
+// Title names a whole document.
+func Title(text string) View { return heading{text: text, level: 1} }
+
+// Subheading starts a part of a section.
+func Subheading(text string) View { return heading{text: text, level: 3} }
+
+// Reason gives an error as a [Warning] in a sentence, to stand where an answer is missing.
+func Reason(err error) Text { return Warning("%s", sentence(err.Error())) }
+
 type heading struct {
 	text  string
 	level int
@@ -81,11 +90,10 @@ var errNoResult = errors.New("there is no result to show: it is nil or empty")
 
 // explain shows an error in place of a view. That a question has no answer is a finding; all else is a failure.
 func explain(err error) Text {
-	message := sentence(err.Error())
 	if _, ok := errors.AsType[*tbmodels.NoAnswerError](err); ok {
-		return Warning("%s", message)
+		return Reason(err)
 	}
-	return newText("bad tblab-failure", "%s", []any{message})
+	return newText("bad tblab-failure", "%s", []any{sentence(err.Error())})
 }
 
 // sentence adds a full stop, and a capital unless the first word may be a name from the model.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -33,7 +34,7 @@ func R0(m *tbmodels.Model) View {
 	views := []View{Note("%s = %s: %s.", r0Symbol, formatNumber(r.Value), meaning)}
 	for _, strain := range r.Strains() {
 		views = append(views, Note("The infection that enters %s has %s = %s by itself.",
-			firstFew(compactNames(m, strain.Compartments), ", "), r0Symbol, formatNumber(strain.R0)))
+			firstFew(defaults.Whole(m, strain.Compartments), ", "), r0Symbol, formatNumber(strain.R0)))
 	}
 	if infected := m.Infected(); len(m.Arrays()) > 0 && len(infected) > 4 || r.F == nil {
 		totals := tbmodels.Values{}
@@ -41,7 +42,7 @@ func R0(m *tbmodels.Model) View {
 			totals[c.symbol().Text], _ = c.total(r.DiseaseFree)
 		}
 		views = append(views, Note("It is the spectral radius of the next-generation matrix over the %d entries of "+
-			"%s, at the disease-free state (%s).", len(infected), firstFew(infectedNames(m), ", "),
+			"%s, at the disease-free state (%s).", len(infected), firstFew(defaults.Infected(m), ", "),
 			listOccupied(totals)))
 	} else if len(infected) <= maxShownMatrix {
 		f, v := r.Formulas()

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -118,7 +119,7 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 	}
 	m := tr.Model
 	if len(formulas) == 0 {
-		formulas = compartmentNames(m)
+		formulas = defaults.Compartments(m)
 	}
 	formulas = eachEntry(m, formulas)
 	chart := Chart{
@@ -229,7 +230,7 @@ func Panels(runs []Run, formulas ...string) View {
 		return explain(errNoResult)
 	}
 	if len(formulas) == 0 {
-		formulas = compartmentNames(runs[0].Trajectory.Model)
+		formulas = defaults.Compartments(runs[0].Trajectory.Model)
 	}
 	const maxPanels = 24
 	var notes []string

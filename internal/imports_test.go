@@ -52,7 +52,16 @@ var layers = []layer{
 			"internal/analysis/...", "internal/system/...", "internal/lang/...", "solvers/...", "data/...",
 		},
 	},
-	{folder: "charts/...", imports: []string{"tbmodels", "data/...", "solvers/...", "internal/app/assets", gonb}},
+	{folder: "internal/defaults", imports: []string{"tbmodels"}},
+	{
+		folder:  "charts/...",
+		imports: []string{"tbmodels", "internal/defaults", "data/...", "solvers/...", "internal/app/assets", gonb},
+	},
+	{
+		folder:  "internal/question",
+		imports: []string{"tbmodels", "internal/defaults", "charts", "data/...", "solvers/...", "internal/lang/..."},
+	},
+	{folder: "study", imports: []string{"internal/question", "tbmodels", "charts/...", "data/..."}},
 	{
 		folder: "checks/...",
 		// The checks evaluate formulas and rank options to have answers of their own.
@@ -61,9 +70,12 @@ var layers = []layer{
 	{
 		folder: "cmd/...",
 		// Options hold names and numbers in the model language.
-		imports: []string{"tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...", "internal/lang/..."},
+		imports: []string{
+			"internal/question", "tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...",
+			"internal/lang/...",
+		},
 	},
-	{folder: "notebooks/...", imports: []string{"tbmodels", "charts/...", "checks", "data/...", "solvers/..."}},
+	{folder: "notebooks/...", imports: []string{"study", "tbmodels", "charts/...", "checks", "data/...", "solvers/..."}},
 	{
 		folder: "bench/...",
 		imports: []string{

@@ -39,6 +39,12 @@ func (m *Model) WithScenario(name string) (*Model, error) { return modelOf(m.sys
 // and no instant move were made. A model that changes with time has none otherwise. Its runs are as before.
 func (m *Model) AsOf(time float64) (*Model, error) { return modelOf(m.system.AsOf(time)) }
 
+// WithoutBurnIn returns a copy that starts from its initial values, even if the text says to start at equilibrium.
+func (m *Model) WithoutBurnIn() *Model { return &Model{system: m.system.WithoutBurnIn()} }
+
+// ChangesWithTime reports whether a rate depends on t or the model has instant moves, so that it needs [Model.AsOf].
+func (m *Model) ChangesWithTime() bool { return m.system.Def.UsesTime || len(m.system.Def.Events) > 0 }
+
 // Value returns the value of a parameter, an initial state, a resting control, a let at the start, or "horizon".
 func (m *Model) Value(name string) (float64, error) {
 	return m.system.Value(name)

@@ -11,6 +11,8 @@ import (
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/internal/app/lab"
+	"github.com/tblab-go/tblab/internal/question"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
@@ -43,12 +45,14 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 			return fmt.Errorf("%s is the model file itself; name another with --out", path)
 		}
 	}
-	report, err := charts.Report(ctx, model, &settings)
+	subject := question.Of(model)
+	subject.Optimize.Only = settings.Only
+	report, err := question.Report(tbmodels.Between(settings.Parameter, settings.From, settings.To)).Ask(ctx, subject)
 	if err != nil {
 		return err
 	}
 	for _, path := range outputs {
-		if err := charts.Save(path, report); err != nil {
+		if err := charts.Save(path, report.View()); err != nil {
 			return err
 		}
 		fmt.Fprintln(stdout, "wrote", path)

@@ -159,6 +159,16 @@ func (s *System) Restart(ctx context.Context, time float64) (*System, error) {
 	return restarted.as(def.variant(model))
 }
 
+// WithoutBurnIn returns the system begun from its initial values as they are written.
+func (s *System) WithoutBurnIn() *System {
+	if s.Def.BurnIn == nil {
+		return s
+	}
+	model := *s.Def.Model
+	model.BurnIn = nil
+	return s.alike(s.Def.variant(&model))
+}
+
 // IsRestarted reports whether every initial value has been replaced by a number, as [System.Restart] does.
 func (s *System) IsRestarted() bool {
 	return !slices.ContainsFunc(s.Def.StateNames, func(name string) bool { return !s.IsSet(name) })
