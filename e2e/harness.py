@@ -232,6 +232,52 @@ class Notebook:
         self.page.locator(".lm-MenuBar-itemLabel", has_text=re.compile(f"^{title}$")).click()
         self.page.locator(f'.lm-Menu-item[data-command="{command}"]').click()
 
+    def choose(self, title: str, *labels: str) -> None:
+        """Follows a path by its labels, such as "File", "Save and Export Notebook As", "HTML"."""
+        self.page.locator(".lm-MenuBar-itemLabel", has_text=re.compile(f"^{title}$")).click()
+        for depth, label in enumerate(labels):
+            items = self.page.locator(".lm-Menu").nth(depth).locator(".lm-Menu-itemLabel")
+            items.filter(has_text=re.compile(f"^{re.escape(label)}…?$")).click()
+
+    def upload(self, *files: Path) -> None:
+        """Uploads files into the notebook's folder with the file browser's button."""
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator('#filebrowser [data-jp-item-name="uploader"]').click()
+        chooser.value.set_files(files)
+        for file in files:
+            name = re.compile(f"^{re.escape(file.name)}$")
+            expect(self.page.locator(".jp-DirListing-itemText", has_text=name)).to_be_attached()
+
+    def edit(self, index: int, source: str) -> None:
+        """Types over a cell's text. The index counts all cells from 0."""
+        self.cells.nth(index).locator(".cm-content").click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.insert_text(source)
+
+    def start_cell(self, index: int) -> Locator:
+        """Runs one cell from the Run menu without waiting for it, and returns its outputs."""
+        self.cells.nth(index).locator(".jp-InputPrompt").click()
+        self.menu("Run", "notebook:run-cell")
+        return self.cells.nth(index).locator(".jp-OutputArea")
+
+    def run_cell(self, index: int) -> str:
+        """Runs one cell to its end, whether or not it fails, and returns the text it shows."""
+        prompt = self.cells.nth(index).locator(".jp-InputPrompt")
+        output = self.start_cell(index)
+        expect(prompt).to_have_text(re.compile(r"\d"))
+        self.wait_until_ready()
+        return output.inner_text()
+
+    def stop(self) -> None:
+        """Presses the toolbar's Stop button."""
+        self.page.locator('.jp-NotebookPanel-toolbar [data-jp-item-name="interrupt"]').click()
+
+    def restart(self) -> None:
+        self.choose("Kernel", "Restart Kernel")
+        with self.page.expect_response(lambda response: "/restart" in response.url):
+            self.page.locator(".jp-Dialog .jp-mod-accept").click()
+        self.wait_until_ready()
+
     def start_all(self) -> None:
         """Chooses Run All Cells, and does not wait for them."""
         self.menu("Run", "runmenu:run-all")
