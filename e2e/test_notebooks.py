@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from checks import check_exported, check_page, count_charts, save_screenshots
+from export import check_sanitised, export_from_menu, save_page_screenshots
 from harness import NOTEBOOKS, SHIPPED, TOUR, Notebook, Tab
 
 
@@ -41,3 +42,9 @@ def test_notebook(path: Path, lab, tab, browser, tmp_path, request, record_prope
 
     with Tab(browser) as offline:
         check_exported(offline, notebook.export(tmp_path / "exported.html"), charts)
+    with Tab(browser) as offline:
+        try:
+            check_sanitised(offline, export_from_menu(notebook, tmp_path / "plain.html"), charts)
+        finally:
+            if folder:
+                save_page_screenshots(offline, folder, path.stem + "-export")

@@ -62,6 +62,9 @@ var layers = []layer{
 		imports: []string{"tbmodels", "internal/defaults", "charts", "data/...", "solvers/...", "internal/lang/..."},
 	},
 	{folder: "study", imports: []string{"internal/question", "tbmodels", "charts/...", "data/..."}},
+	{folder: "internal/markup"},
+	{folder: "internal/figure", imports: []string{"internal/markup"}},
+	{folder: "internal/scriptless", imports: []string{"charts", "internal/figure", "internal/markup"}},
 	{
 		folder: "checks/...",
 		// The checks evaluate formulas and rank options to have answers of their own.
@@ -72,7 +75,7 @@ var layers = []layer{
 		// Options hold names and numbers in the model language.
 		imports: []string{
 			"internal/question", "tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...",
-			"internal/lang/...",
+			"internal/lang/...", "internal/scriptless",
 		},
 	},
 	{folder: "notebooks/...", imports: []string{"study", "tbmodels", "charts/...", "checks", "data/...", "solvers/..."}},

@@ -14,12 +14,15 @@ import (
 // Every notebook cell is compiled and linked anew, so these tests keep out what is known to make that slow.
 
 func TestCellsLinkNoHeavyPackage(t *testing.T) {
-	output, err := exec.Command("go", "list", "-deps", module+"tbmodels", module+"charts").Output()
+	output, err := exec.Command("go", "list", "-deps", "../tbmodels/...", "../charts/...", "../study...").Output()
 	packages := strings.Fields(string(output))
 	if err != nil || !slices.Contains(packages, module+"data/table") {
 		t.Fatalf("go list gave %v, %v", packages, err)
 	}
-	for _, heavy := range []string{"net/http", "crypto/tls", "github.com/xuri/excelize/v2"} {
+	for _, heavy := range []string{
+		"net/http", "crypto/tls", "github.com/xuri/excelize/v2", "gonum.org/v1/plot", "gonum.org/v1/plot/vg",
+		"golang.org/x/net/html",
+	} {
 		if slices.Contains(packages, heavy) {
 			t.Errorf("every cell would link %s", heavy)
 		}

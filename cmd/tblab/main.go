@@ -30,6 +30,7 @@ var commands = []command{
 	{"control", "solve a model file's optimal control problem", runControl},
 	{"fit", "calibrate a model to a table of observations", runFit},
 	{"report", "write a model file's whole analysis as an offline page, LaTeX or CSV", runReport},
+	{"scriptless", "", runScriptless}, // unlisted: the sanitised export calls it
 }
 
 // usageError is a mistake in the command line itself; it exits with status 2.
@@ -74,7 +75,9 @@ func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 func printUsage(w io.Writer) {
 	fmt.Fprint(w, "usage: tblab COMMAND [ARGUMENTS]\n\n")
 	for _, c := range commands {
-		fmt.Fprintf(w, "  %-10s %s\n", c.name, c.summary)
+		if c.summary != "" {
+			fmt.Fprintf(w, "  %-10s %s\n", c.name, c.summary)
+		}
 	}
 	fmt.Fprint(w, "\n'tblab COMMAND --help' lists a command's options.\n")
 }

@@ -93,7 +93,9 @@ func (e *Environment) Command(ctx context.Context, program string, args ...strin
 	if os.Getenv("JUPYTER_TOKEN") == "" {
 		hidden = append(hidden, "JUPYTER_TOKEN") // set but empty, it would turn the token off
 	}
+	self, _ := os.Executable() // without it, the export looks for tblab on PATH
 	cmd.Env = append(external.Environ(hidden...),
+		"TBLAB_COMMAND="+self,
 		"PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"),
 		"PYTHONNOUSERSITE=1",
 		"PYTHONPATH="+filepath.Join(e.kernel, "python"),
