@@ -24,6 +24,16 @@ type Query struct {
 	Where map[string]string
 }
 
+// BlankError says that the table has the column and the rows asked for, but no value in them.
+type BlankError struct {
+	// Series has the name, the source and the missing times.
+	Series data.Series
+
+	cause error
+}
+
+func (e *BlankError) Error() string { return e.cause.Error() }
+
 type observation struct {
 	time, value, low, high float64
 	span                   calendar.Span // in place of time, if the table gives a date
@@ -236,8 +246,8 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 		if slices.ContainsFunc(observations, func(o observation) bool { return isDash(o.row.cell(o.column)) }) {
 			advice = "; if a dash means zero, say so (Zero, or --zero -)"
 		}
-		return data.Series{}, s.table.errorf("%q has no values for %s: every one is missing%s",
-			name, cmp.Or(s.place, "the rows chosen"), advice)
+		return data.Series{}, &BlankError{Series: series, cause: s.table.errorf(
+			"%q has no values for %s: every one is missing%s", name, cmp.Or(s.place, "the rows chosen"), advice)}
 	}
 	return series, nil
 }

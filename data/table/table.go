@@ -155,6 +155,9 @@ func (l *rowList) add(r row) error {
 	return nil
 }
 
+// Name returns what the table's errors and series call it.
+func (t *Table) Name() string { return t.name }
+
 func (t *Table) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", t.name, fmt.Errorf(format, args...))
 }
