@@ -136,16 +136,16 @@ func TestFitRefusals(t *testing.T) {
 	m := Must(Parse("sis", fittedSIS))
 	rates := syntheticSeries(9, func(t float64) float64 { return t + 0.5 })
 	bounded := rates
-	bounded.Low, bounded.High = rates.Values, rates.Values
+	bounded.Low, bounded.High = rates.Values, rates.Times
 	for want, o := range map[string]Observation{
-		"is for counts":        {Formula: "I", Data: rates, Likelihood: Poisson},
-		"no bounds":            {Formula: "I", Data: rates, UseBounds: true},
-		"which give no weight": {Formula: "I", Data: bounded, UseBounds: true},
-		"0 times":              {Formula: "I"},
-		"J":                    {Formula: "J", Data: rates},
-		"log(-I) is NaN":       {Formula: "log(-I)", Data: rates},
-		"cannot determine":     {Formula: "I", Data: syntheticSeries(3, math.Exp)},
-		"before the model":     {Formula: "I", Data: data.Series{Times: []float64{-1}, Values: []float64{1}}},
+		"is for counts":     {Formula: "I", Data: rates, Likelihood: Poisson},
+		"no bounds":         {Formula: "I", Data: rates, UseBounds: true},
+		"which gives no sd": {Formula: "I", Data: bounded, UseBounds: true},
+		"0 times":           {Formula: "I"},
+		"J":                 {Formula: "J", Data: rates},
+		"log(-I) is NaN":    {Formula: "log(-I)", Data: rates},
+		"cannot determine":  {Formula: "I", Data: syntheticSeries(3, math.Exp)},
+		"before the model":  {Formula: "I", Data: data.Series{Times: []float64{-1}, Values: []float64{1}}},
 	} {
 		mentions(t, refusal(m.Fit(t.Context(), sisUnknowns, []Observation{o}, nil)), want)
 	}

@@ -162,7 +162,6 @@ func TestPosteriorRefusals(t *testing.T) {
 		levelModel:                                        "does not say what the data measure",
 		levelModel + "observe z ~ poisson(x)":             `line 6 observes "z"`,
 		levelModel + "observe y ~ poisson(x)":             "is for counts",
-		levelModel + "observe y ~ lognormal(x, 1)":        "is for positive values",
 		levelModel + "observe y ~ normal(x, published)":   "no published interval",
 		levelModel + "observe y ~ normal(x, -1)":          "the sd is -1",
 		levelModel + "observe y ~ normal(x, 1, 1)":        "the correlation is 1",
@@ -173,6 +172,9 @@ func TestPosteriorRefusals(t *testing.T) {
 		_, err := stated(text).Posterior(t.Context(), y, nil)
 		modeltest.Says(t, err, want)
 	}
+	_, err := stated(levelModel+"observe y ~ lognormal(x, 1)").Posterior(t.Context(), []data.Series{counted("y", -1, 2)},
+		nil)
+	modeltest.Says(t, err, "is for positive values")
 }
 
 func TestDrawsSaveAndLoad(t *testing.T) {

@@ -39,6 +39,7 @@ type Line struct {
 	scaled    []float64     // the values, or for the lognormal their logarithms
 	constants []float64     // the part of each value's log likelihood that no parameter changes
 	published []float64     // the sd that each value's bounds imply
+	least     float64       // of the positive values
 }
 
 // Expectation is what an observe line says of one value.
@@ -55,6 +56,11 @@ func NewEvidence(m *system.System, series []data.Series, start float64) (*Eviden
 	if err != nil {
 		return nil, err
 	}
+	said := &Result{}
+	written, observations := withoutBlanks(m.Def.Observations, observations, said)
+	if len(written) == 0 {
+		return nil, fmt.Errorf("there is nothing to fit to: %s", strings.Join(said.Warnings, " "))
+	}
 	if observations, err = withUnits(m, observations, start); err != nil {
 		return nil, err
 	}
@@ -65,9 +71,9 @@ func NewEvidence(m *system.System, series []data.Series, start float64) (*Eviden
 		return nil, fmt.Errorf("the start cannot be %v", start)
 	}
 
-	e, said := &Evidence{Start: start}, &Result{}
+	e := &Evidence{Start: start}
 	for i, o := range observations {
-		line, err := newLine(m, m.Def.Observations[i], o, start)
+		line, err := newLine(m, written[i], o, start)
 		if err != nil {
 			return nil, fmt.Errorf("series %q: %w", o.label(), err)
 		}
@@ -77,6 +83,7 @@ func NewEvidence(m *system.System, series []data.Series, start float64) (*Eviden
 			return nil, errors.New("the series count time in different units, so one start cannot serve them all")
 		}
 		line.noteTimes(m, said)
+		line.noteZeros(said)
 		noteGaps(said, line.observer)
 	}
 	if start*e.Clock().scale != m.Start {
@@ -120,6 +127,29 @@ func matchSeries(m *system.System, series []data.Series) ([]Observation, error) 
 	return observations, nil
 }
 
+// withoutBlanks leaves out the lines whose series say nothing: those that the source lists without any value, and
+// under the lognormal those that are all zero.
+func withoutBlanks(lines []flat.Observation, observations []Observation,
+	said *Result) (keptLines []flat.Observation, kept []Observation) {
+	for i, o := range observations {
+		values, where := o.Data.Values, ""
+		if o.Data.Place != "" {
+			where = " for " + o.Data.Place
+		}
+		switch {
+		case len(values)+len(o.Data.Times) == 0 && len(o.Data.Missing) > 0:
+			said.warn("%s has no values%s, so it is left out, and no data hold %s in place.", o.label(), where,
+				o.Formula)
+		case lines[i].Family == lognormal && len(values) > 0 && slices.Min(values) == 0 && slices.Max(values) == 0:
+			said.warn("%s is always 0%s, which a lognormal cannot be, so it is left out, and no data hold %s in "+
+				"place.", o.label(), where, o.Formula)
+		default:
+			keptLines, kept = append(keptLines, lines[i]), append(kept, o)
+		}
+	}
+	return keptLines, kept
+}
+
 func newLine(m *system.System, written flat.Observation, o Observation, start float64) (*Line, error) {
 	l := &Line{Observation: written, Data: o.Data, arguments: m.Def.NewRunProbe(written.Arguments...)}
 	period, err := l.period(m)
@@ -130,6 +160,11 @@ func newLine(m *system.System, written flat.Observation, o Observation, start fl
 	if l.observer, err = observe(m, o, written.Arguments[0], start); err != nil {
 		return nil, err
 	}
+	for _, y := range o.Data.Values {
+		if y > 0 && (l.least == 0 || y < l.least) {
+			l.least = y
+		}
+	}
 	for k, t := range o.Data.Times {
 		if len(written.Arguments) > 2 && k > 0 && t == o.Data.Times[k-1] {
 			return nil, fmt.Errorf("it has two values at %v, whose errors would correlate perfectly", t)
@@ -137,6 +172,12 @@ func newLine(m *system.System, written flat.Observation, o Observation, start fl
 		l.times = append(l.times, l.observer.modelTime(t))
 		if err := l.addValue(k); err != nil {
 			return nil, fmt.Errorf("at %v, %w", t, err)
+		}
+	}
+	if l.Published {
+		if l.published, l.observer.notes, err = publishedSpreads(o.Data, l.Family == lognormal); err != nil {
+			return nil, fmt.Errorf(`%w: give each value bounds, in columns such as lo and hi, or write an sd in `+
+				`place of "published"`, err)
 		}
 	}
 	return l, nil
@@ -237,10 +278,11 @@ func (l *Line) expect(m *system.System, path system.Path, all []Expectation) ([]
 			return nil, nil, err
 		}
 		x := Expectation{Centre: values[0]}
-		if l.Published {
-			x.Spread = l.published[k]
-		} else if len(values) > 1 {
+		if len(values) > 1 {
 			x.Spread = values[1]
+		}
+		if l.Published {
+			x.Spread += l.published[k]
 		}
 		if len(values) > 2 {
 			if !(values[2] >= 0 && values[2] < 1) {
@@ -258,6 +300,9 @@ func (l *Line) expect(m *system.System, path system.Path, all []Expectation) ([]
 		}
 		if err := l.check(&x); err != nil {
 			return nil, nil, fmt.Errorf("at %v %w", l.Data.Times[k], err)
+		}
+		if l.readsAsSmall(k) {
+			x.Spread = math.Hypot(x.Spread, zeroSpread)
 		}
 		all = append(all, x)
 	}

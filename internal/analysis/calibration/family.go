@@ -1,7 +1,6 @@
 package calibration
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -19,9 +18,6 @@ const (
 	negbinomial = "negbinomial"
 )
 
-// widthOf95 is the width of a central 95% interval, in standard deviations.
-const widthOf95 = 2 * 1.959964
-
 // IsCount reports whether the line's family is one for counts.
 func (l *Line) IsCount() bool { return l.Family == poisson || l.Family == negbinomial }
 
@@ -37,33 +33,49 @@ func (l *Line) addValue(k int) error {
 	case l.IsCount():
 		constant, _ = math.Lgamma(y + 1)
 		constant = -constant
-	case l.Family == lognormal && y <= 0:
+	case l.Family == lognormal && y < 0:
 		return fmt.Errorf("the value is %v, but lognormal is for positive values: use normal, or a family for counts",
 			y)
 	case l.Family == lognormal:
-		scaled = math.Log(y)
+		scaled = math.Log(l.Compared(k))
 		constant -= scaled
 	}
 	l.scaled, l.constants = append(l.scaled, scaled), append(l.constants, constant)
-	if !l.Published {
-		return nil
-	}
-
-	if len(l.Data.Low) != len(l.Data.Values) || len(l.Data.High) != len(l.Data.Values) {
-		return errors.New("there is no published interval: add columns for its bounds, such as lo and hi, or write " +
-			"an sd in place of \"published\"")
-	}
-	low, high := l.Data.Low[k], l.Data.High[k]
-	width := high - low
-	if l.Family == lognormal {
-		width = math.Log(high / low)
-	}
-	if !(width > 0 && linear.Finite(width) && low <= y && y <= high) {
-		return fmt.Errorf("the published interval of %v is %v to %v, which gives %s no sd: leave that value out, or "+
-			"write an sd in place of \"published\"", y, low, high, l.Family)
-	}
-	l.published = append(l.published, width/widthOf95)
 	return nil
+}
+
+// zeroSpread is the sd of the logarithm that a zero adds, since it says only that the value is small.
+const zeroSpread = 1
+
+// readsAsSmall reports whether value k is a zero under the lognormal, which has none.
+func (l *Line) readsAsSmall(k int) bool { return l.Family == lognormal && l.Data.Values[k] == 0 }
+
+// Compared is value k as the likelihood sees it. Under the lognormal a zero, whether it was rounded or no case was
+// counted, is half of the series' least other value.
+func (l *Line) Compared(k int) float64 {
+	if l.readsAsSmall(k) {
+		return l.least / 2
+	}
+	return l.Data.Values[k]
+}
+
+// noteZeros says how zeros were read, and warns if they are many.
+func (l *Line) noteZeros(said *Result) {
+	zeros := 0
+	for k := range l.Data.Values {
+		if l.readsAsSmall(k) {
+			zeros++
+		}
+	}
+	say := said.note
+	if 4*zeros > len(l.Data.Values) {
+		say = said.warn
+	}
+	if zeros > 0 {
+		say("%s is 0 at %d of its %d times, which a lognormal cannot be. Each is read as roughly %.3g, half of its "+
+			"least other value. For small counts, poisson or negbinomial suits better.", l.Column, zeros,
+			len(l.Data.Values), l.least/2)
+	}
 }
 
 // check refuses what the family cannot take.

@@ -34,6 +34,7 @@ type observer struct {
 	Observation
 	probe *system.Probe
 	Clock
+	notes []string // on the bounds
 }
 
 const maxObservations = 100_000
@@ -83,13 +84,9 @@ func (o *observer) series() (fit.Series, error) {
 	if len(o.Data.Low) != len(series.Values) || len(o.Data.High) != len(series.Values) {
 		return series, errors.New("it has no bounds to weigh by")
 	}
-	for i, t := range o.Data.Times {
-		width := o.Data.High[i] - o.Data.Low[i]
-		if !(width > 0) {
-			return series, fmt.Errorf("its bounds at %v are %v and %v, which give no weight; fit without the bounds", t,
-				o.Data.Low[i], o.Data.High[i])
-		}
-		series.StdDev = append(series.StdDev, width/(2*1.959964))
+	var err error
+	if series.StdDev, o.notes, err = publishedSpreads(o.Data, false); err != nil {
+		return series, fmt.Errorf("%w; fit without the bounds", err)
 	}
 	return series, series.Check()
 }

@@ -181,7 +181,7 @@ func (l *Line) Law() string {
 		arguments = append(arguments, argument.String())
 	}
 	if l.Published {
-		arguments[1] = "published"
+		arguments[1] = strings.TrimSuffix("published + "+arguments[1], " + 0")
 	}
 	text := l.Family + "(" + strings.Join(arguments, ", ") + ")"
 	if l.Over != nil {

@@ -179,6 +179,7 @@ func Streaks(residuals []float64) (neighbours float64, streaky bool) {
 
 // noteGaps passes on what the reader of the data left out or noticed.
 func noteGaps(f *Result, o *observer) {
+	f.Notes = append(f.Notes, o.notes...)
 	if missing := len(o.Data.Missing); missing > 0 {
 		f.note("%s has no value at %d of its times, which are left out.", o.label(), missing)
 	}

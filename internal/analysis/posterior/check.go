@@ -59,8 +59,8 @@ func (r *Result) check(ctx context.Context, workers int) error {
 		count, formula := len(l.Data.Values), []string{l.Arguments[0].String()}
 		band := func(part int) uncertainty.Band { return all[part*n+first:][:count].Bands(formula)[0] }
 		c := Check{Data: l.Data, Law: l.Law(), Expected: band(0), Predicted: band(1)}
-		for k, y := range l.Data.Values {
-			if y < c.Predicted.Low95[k] || y > c.Predicted.High95[k] {
+		for k := range l.Data.Values {
+			if y := l.Compared(k); y < c.Predicted.Low95[k] || y > c.Predicted.High95[k] {
 				c.Outside++
 			}
 		}

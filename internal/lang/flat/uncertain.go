@@ -24,7 +24,7 @@ type Prior struct {
 type Observation struct {
 	Column string
 	Distribution
-	// Published means that the sd is that of the data's own 95% intervals. Its argument is then zero.
+	// Published means that the sd is that of the data's own 95% intervals, plus its argument, which may be zero.
 	Published bool
 	// Over, a formula of parameters, is how long the first argument is integrated from each time. It may be nil.
 	Over *expr.Node

@@ -212,6 +212,9 @@ func (w *expander) goals() {
 		arguments := w.list(o.Arguments...)
 		if o.Published {
 			arguments = w.list(o.Arguments[0]) + ", published"
+			if o.Arguments[1] != expr.Zero {
+				arguments += " + " + w.list(o.Arguments[1])
+			}
 			if len(o.Arguments) > 2 {
 				arguments += ", " + w.list(o.Arguments[2])
 			}

@@ -2,6 +2,7 @@ package lower
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
@@ -148,6 +149,21 @@ func (l *lowerer) prior(s *syntax.Declaration) func(param int) flat.Prior {
 	}
 }
 
+// withoutPublished returns what an sd such as "published + 0.05" adds to the published one, or nil for nothing.
+func withoutPublished(sd syntax.Expr) (rest syntax.Expr, published bool) {
+	if syntax.Format(sd) == "published" {
+		return nil, true
+	}
+	sum, ok := sd.(*syntax.Chain)
+	if !ok || !strings.HasPrefix(syntax.Format(sum), "published + ") || syntax.Format(sum.Operands[0]) != "published" {
+		return sd, false
+	}
+	if len(sum.Operands) == 2 {
+		return sum.Operands[1], true
+	}
+	return &syntax.Chain{Position: sum.Position, Operands: sum.Operands[1:], Operators: sum.Operators[1:]}, true
+}
+
 func (l *lowerer) observation(s *syntax.Observation) {
 	l.once("the column "+syntax.Quote(s.Column), s)
 	call := s.Likelihood
@@ -159,8 +175,11 @@ func (l *lowerer) observation(s *syntax.Observation) {
 	o := flat.Observation{Column: s.Column, At: s.Position}
 	o.Family = call.Text
 	for k, argument := range call.Arguments {
-		if hasSD && k == 1 && syntax.Format(argument) == "published" && !l.isDeclared("published") {
-			o.Published, o.Arguments = true, append(o.Arguments, expr.Zero)
+		if hasSD && k == 1 && !l.isDeclared("published") {
+			argument, o.Published = withoutPublished(argument)
+		}
+		if argument == nil {
+			o.Arguments = append(o.Arguments, expr.Zero)
 			continue
 		}
 		o.Arguments = append(o.Arguments, l.root(argument)())
