@@ -29,40 +29,47 @@ func OptimalitySystem(m *tbmodels.Model, only ...string) View {
 		endValues = append(endValues, condition)
 	}
 	views := append(goal(m, system),
-		Note("The Hamiltonian is"), Aligned(Math(`\mathcal{H} = `+system.Hamiltonian.LaTeX)),
-		Note("The costates follow the adjoint system"), alignEquations(system.Adjoint),
-		newText("", "backwards from "+strings.Join(ends, ", ")+".", endValues),
+		Note("The Hamiltonian is"), displayed(joined(" = ", script(m, "H"), system.Hamiltonian)),
+		Note("The costates follow the adjoint system"), displayed(system.Adjoint...),
+		newText("", "backwards from "+strings.Join(ends, ", ")+", where %s is the horizon.",
+			append(endValues, m.OwnSymbol("T"))),
 	)
 	for _, jump := range system.Jumps {
 		views = append(views,
 			Note("They jump %s. In terms of the costates just after the move and the states just before it,",
 				jump.When),
-			alignEquations(jump.Costates))
+			displayed(jump.Costates...))
 	}
 
 	views = append(views, controlLaws(system.Laws)...)
 	for _, limit := range system.Limits {
 		views = append(views,
 			Note("%s, the multiplier of %s, %s.", limit.Multiplier, limit.Text, limit.Role),
-			Aligned(Math(limit.Slackness.LaTeX)))
+			displayed(limit.Slackness))
 	}
-	return Group(views...)
+	return typeset(m, Group(views...))
+}
+
+// script is a calligraphic capital, which on a page is never one of the model's names.
+func script(m *tbmodels.Model, capital string) tbmodels.Formula {
+	return tbmodels.Formula{Text: m.OwnSymbol(capital).Text, LaTeX: `\mathcal{` + capital + "}"}
 }
 
 // goal states what the controls minimise, and within which limits.
 func goal(m *tbmodels.Model, system *tbmodels.OptimalitySystem) []View {
-	var costs []string
+	var costs, definitions []tbmodels.Formula
 	running, terminal := m.Costs()
+	end := m.OwnSymbol("T")
 	if running.LaTeX != "" {
-		costs = append(costs, fmt.Sprintf(`\int_{%g}^T \mathcal{L}\, dt`, m.Start()))
+		start := tbmodels.Formula{Text: exactly(m.Start()), LaTeX: exactly(m.Start())}
+		costs = append(costs, compose("the integral from %s to %s of %s", `\int_{%s}^{%s} %s\, dt`, start, end,
+			script(m, "L")))
+		definitions = append(definitions, joined(" = ", script(m, "L"), running))
 	}
 	if terminal.LaTeX != "" {
-		costs = append(costs, `\left.\left(`+terminal.LaTeX+`\right)\right|_{t=T}`)
+		costs = append(costs, compose("(%s) at t = %s", `\left.\left(%s\right)\right|_{t=%s}`, terminal, end))
 	}
-	objective := aligned{Math("J = " + strings.Join(costs, " + "))}
-	if running.LaTeX != "" {
-		objective = append(objective, Math(`\mathcal{L} = `+running.LaTeX))
-	}
+	objective := displayed(slices.Insert(definitions, 0, joined(" = ", m.OwnSymbol("J"), joined(" + ", costs...)))...)
 
 	views := []View{Note("The controls minimise"), objective}
 	if m.Maximizes() {
@@ -94,7 +101,7 @@ func controlLaws(laws []tbmodels.ControlLaw) []View {
 	}
 	return append([]View{
 		Note("At each time the optimal controls minimise the Hamiltonian between their bounds:"),
-		alignEquations(equations),
+		displayed(equations...),
 	}, remarks...)
 }
 
@@ -169,7 +176,7 @@ func Objective(s *tbmodels.Solution) View {
 	for _, c := range s.Constraints {
 		limits.Add(c.Text, c.Value, c.Price)
 	}
-	return Group(objectiveTerms(s), limits)
+	return typeset(s.Model, Group(objectiveTerms(s), limits))
 }
 
 func objectiveTerms(s *tbmodels.Solution) View {
@@ -238,7 +245,7 @@ func Optima(s *tbmodels.Solution) View {
 		})
 	}
 	if len(runs) < 2 {
-		return table
+		return typeset(s.Model, table)
 	}
-	return Group(table, Panels(runs, s.Optimized...))
+	return Group(typeset(s.Model, table), Panels(runs, s.Optimized...))
 }

@@ -13,17 +13,46 @@ import (
 
 const notProof = "This is numerical evidence at these parameter values, not a proof."
 
+// checkTable keeps the states drawn from the region apart from those along trajectories, since a chart shows only the
+// first, and trajectories soon leave most of the region.
 func checkTable(checks ...tbmodels.Check) Table {
 	table := Table{Columns: []string{"condition", "points tried", "outcome", "worst counter-example"}}
-	for _, c := range checks {
-		if c.Failed == 0 {
-			table.Add(c.Condition, c.Tried, Good("holds"), "")
-		} else {
-			table.Add(c.Condition, c.Tried, Bad("%d fail", c.Failed),
-				formatNumber(c.Value)+" at "+listValues(c.Counterexample))
+	add := func(condition string, tried, failed int, worst string) {
+		outcome := Good("holds")
+		if failed > 0 {
+			outcome = Bad("%d fail (%s)", failed, percentOf(failed, tried))
 		}
+		table.Add(condition, tried, outcome, worst)
+	}
+	for _, c := range checks {
+		worst := ""
+		if c.Failed > 0 {
+			worst = formatNumber(c.Value) + " at " + listValues(c.Counterexample)
+		}
+		if c.TriedOnPaths == 0 {
+			add(c.Condition, c.Tried, c.Failed, worst)
+			continue
+		}
+		// The worst of both stands in the first row that fails.
+		inRegion, onPaths := worst, ""
+		if c.Failed == c.FailedOnPaths {
+			inRegion, onPaths = "", worst
+		}
+		add(c.Condition+", over the region", c.Tried-c.TriedOnPaths, c.Failed-c.FailedOnPaths, inRegion)
+		add(c.Condition+", along trajectories", c.TriedOnPaths, c.FailedOnPaths, onPaths)
 	}
 	return table
+}
+
+func percentOf(part, whole int) string {
+	switch percent := 100 * float64(part) / float64(whole); {
+	case percent < 1:
+		return "under 1%"
+	case percent > 99 && part < whole:
+		return "over 99%"
+	default:
+		return fmt.Sprintf("%.0f%%", percent)
+	}
 }
 
 // bundle makes a thin curve of each path, under one name.
@@ -53,10 +82,8 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		conclusion = Bad("This is not a Lyapunov function for the %s state over the region. That state may be "+
 			"globally stable all the same.", l.Equilibrium.Kind)
 	}
-	v := "V"
-	if stateIndex(l.Model.States(), v) >= 0 {
-		v = "Φ"
-	}
+	name := l.Model.OwnSymbol("U") // V is the matrix of R0, and often a compartment
+	v := name.Text
 	paths := Chart{
 		Title: v + " along trajectories",
 		X:     timeAxis(l.Model), Y: Axis{Label: v},
@@ -70,7 +97,7 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 			paths.Series[i].X, paths.Series[i].Y = above(1e-9*span.high, l.T, l.Paths[i])
 		}
 	}
-	const maxShown = 600
+	const maxShown = 2000
 	falling := Series{Name: "falls", Style: Points, Color: Blue}
 	rising := Series{Name: "rises", Style: Points, Color: Red}
 	for i, rate := range l.Rates[:min(len(l.Rates), maxShown)] {
@@ -87,8 +114,11 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 		Series: slices.DeleteFunc([]Series{falling, rising}, func(s Series) bool { return len(s.X) == 0 }),
 		Model:  l.Model,
 	}
-	return Group(Math(v+" = "+l.Function.LaTeX), conclusion, compacted(checkTable(l.Minimum, l.Decrease)),
-		Grid(2, paths, region))
+	if len(l.Rates) > maxShown {
+		region.Caption = fmt.Sprintf("The first %d of the %d states drawn.", maxShown, len(l.Rates))
+	}
+	return typeset(l.Model, Group(displayed(joined(" = ", name, l.Function)), conclusion,
+		compacted(checkTable(l.Minimum, l.Decrease)), orInText(Grid(2, paths, region))))
 }
 
 // CastilloChavez shows how the conditions of Castillo-Chavez, Feng and Huang fare over the region.
@@ -96,11 +126,15 @@ func CastilloChavez(c *tbmodels.CastilloChavez) View {
 	if c == nil || c.Model == nil {
 		return explain(errNoResult)
 	}
+	a := c.Model.OwnSymbol("A")
 	table := checkTable(append([]tbmodels.Check{c.Return}, c.Remainders...)...)
 	for _, exact := range []struct {
 		condition string
 		holds     bool
-	}{{"H2: A is not negative off its diagonal", c.Metzler}, {"R₀ = " + formatNumber(c.R0) + " is below 1", c.R0 < 1}} {
+	}{
+		{"H2: " + a.Text + " is not negative off its diagonal", c.Metzler},
+		{"R₀ = " + formatNumber(c.R0) + " is below 1", c.R0 < 1},
+	} {
 		outcome := Bad("no")
 		if exact.holds {
 			outcome = Good("yes")
@@ -115,9 +149,9 @@ func CastilloChavez(c *tbmodels.CastilloChavez) View {
 	var matrix View
 	if len(c.A) <= maxShownMatrix {
 		matrix = Group(Note("The linear part of the equations for %s is", strings.Join(c.Model.Infected(), ", ")),
-			Matrix("A", c.A))
+			matrices(matrixOf(a, c.Model.Infected(), c.A)))
 	}
-	return Group(matrix, compacted(table), conclusion)
+	return typeset(c.Model, Group(matrix, compacted(table), conclusion), "A")
 }
 
 // Compound shows the second additive compound matrix at the endemic state, and the Lozinskii measures along
@@ -133,11 +167,11 @@ func Compound(c *tbmodels.Compound) View {
 			pairs = append(pairs, "("+pair[0]+", "+pair[1]+")")
 		}
 		matrix = Group(Note("At the endemic state, with rows and columns for %s,", strings.Join(pairs, ", ")),
-			Matrix("J^{[2]}", c.Matrix))
+			matrices(matrixOf(compose("%s^[2]", "%s^{[2]}", c.Model.OwnSymbol("J")), pairs, c.Matrix)))
 	}
 	chart := Chart{
 		Title: "Lozinskii measure along trajectories", X: timeAxis(c.Model), Y: Axis{
-			Label: "measure of B",
+			Label: "measure",
 			Marks: []Mark{{0, "areas shrink below this"}},
 		},
 		Series: slices.Concat(bundle("sum norm", Blue, c.T, c.SumNorm.Paths),
@@ -155,7 +189,7 @@ func Compound(c *tbmodels.Compound) View {
 	if !c.Supported {
 		conclusion = Warning("With this scaling and these norms the method decides nothing. %s", notProof)
 	}
-	return Group(matrix, Grid(2, chart, table), conclusion, warnings(c.Notes))
+	return typeset(c.Model, Group(matrix, Grid(2, orInText(chart), table), conclusion, warnings(c.Notes)))
 }
 
 // Gershgorin draws the row discs and the column discs of a Jacobian, with its eigenvalues.
@@ -169,12 +203,13 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 	}
 	rows := Chart{
 		Title: "Discs by rows",
+		Model: g.Model,
 		X:     Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}},
 		Y:     Axis{Label: "imaginary part"},
 	}
-	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y}
+	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y, Model: g.Model}
 	table := Table{Columns: []string{"compartment", "centre", "row radius", "column radius"}}
-	table.Caption = "The discs look oval because the two axes have different scales."
+	rows.Caption = "The discs look oval because the two axes have different scales."
 	for i, disc := range g.Discs {
 		rows.Series = append(rows.Series, circle(disc.State, Color(i+1), disc.Center, disc.RowRadius))
 		columns.Series = append(columns.Series, circle(disc.State, Color(i+1), disc.Center, disc.ColumnRadius))
@@ -187,7 +222,7 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do "+
 			"not decide stability.", formatNumber(g.Bound))
 	}
-	return Group(Grid(2, rows, columns), table, conclusion)
+	return typeset(g.Model, Group(orInText(Grid(2, rows, columns)), table, conclusion))
 }
 
 func circle(name string, color Color, center, radius float64) Series {
@@ -231,5 +266,5 @@ func Convergence(c *tbmodels.Convergence) View {
 	} else if i := slices.Index(counts, len(c.Approaches)); i > 0 {
 		conclusion = Good("All %d starts reach the %s state. %s", counts[i], names[i], notProof)
 	}
-	return Group(Grid(2, chart, table), conclusion)
+	return Group(Grid(2, orInText(chart), table), conclusion)
 }

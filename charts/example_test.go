@@ -20,7 +20,7 @@ S => I : beta*S*I/(S + I)
 I -> S : gamma*I
 `
 
-// In a notebook the chart is interactive and the table typeset.
+// In a notebook the table is typeset.
 func ExampleShow() {
 	model := tbmodels.Must(tbmodels.Parse("SIS", sis))
 	path := tbmodels.Must(model.Simulate(context.Background(), nil))
@@ -28,12 +28,13 @@ func ExampleShow() {
 	for _, year := range []float64{0, 10} {
 		table.Add(year, tbmodels.Must(path.At(year))["I"])
 	}
-	charts.Show(charts.Trajectory(path), table)
+	charts.Show(charts.Note("The cases level off."), table)
 	// Output:
-	// [chart "SIS": charts.Save writes it as a page]
+	// The cases level off.
+	//
 	// year  infectious
-	// 0     10
-	// 10    302.66
+	//    0          10
+	//   10      302.66
 }
 
 func ExampleSlide() {

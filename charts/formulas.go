@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tblab-go/tblab/charts/internal/tex"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -27,6 +26,11 @@ func Derivation(d *tbmodels.Derivation) View {
 		Heading("The threshold"), Threshold(&parts),
 		Heading("Global stability"), GlobalStability(&parts),
 	)
+}
+
+// noted follows a part of a derivation with the notes on all of it, and typesets the prose.
+func noted(d *tbmodels.Derivation, views ...View) View {
+	return typeset(d.Model, Group(append(views, warnings(d.Notes))...))
 }
 
 func noFormula(what, reason string) View {
@@ -71,9 +75,9 @@ func abbreviations(definitions []tbmodels.Equation) View {
 	case long == nil:
 		return inline("Here ", short, ".")
 	case short == nil:
-		return Group(Note("Here"), alignEquations(long))
+		return Group(Note("Here"), displayed(long...))
 	}
-	return Group(inline("Here ", short, ", and"), alignEquations(long))
+	return Group(inline("Here ", short, ", and"), displayed(long...))
 }
 
 // marked puts a superscript on the left of each equation.
@@ -86,11 +90,11 @@ func marked(equations []tbmodels.Equation, mark string) []tbmodels.Equation {
 }
 
 // withValue adds the value of an equation's right side, unless that is the number itself.
-func withValue(e tbmodels.Equation, value float64) Math {
+func withValue(e tbmodels.Equation, value float64) View {
 	if e.Right.Text == formatNumber(value) {
-		return cellMath(e)
+		return displayed(e)
 	}
-	return cellMath(e) + " = " + cellMath(value)
+	return displayed(compose("%s = %s", "%s = %s", e, value))
 }
 
 // allValues says what a statement about all values assumes.
@@ -112,7 +116,7 @@ func R0Formula(d *tbmodels.Derivation) View {
 		return explain(errNoResult)
 	}
 	if d.R0 == nil {
-		return Group(noFormula("R₀", d.R0Reason), warnings(d.Notes))
+		return noted(d, noFormula("R₀", d.R0Reason))
 	}
 
 	occupied := slices.DeleteFunc(marked(d.DiseaseFree, "0"), func(e tbmodels.Equation) bool {
@@ -120,7 +124,7 @@ func R0Formula(d *tbmodels.Derivation) View {
 	})
 	views := []View{
 		Note("At the disease-free state these compartments are occupied, and the rest are empty:"),
-		alignEquations(occupied),
+		displayed(occupied...),
 		withValue(d.R0.Equation, d.R0.Value),
 		where(d, d.R0.Where),
 	}
@@ -132,7 +136,7 @@ func R0Formula(d *tbmodels.Derivation) View {
 		}
 		views = append(views, routeTable(d.Model, title, strain.Routes))
 	}
-	return Group(append(views, warnings(d.Notes))...)
+	return noted(d, views...)
 }
 
 func routeTable(m *tbmodels.Model, title string, routes []tbmodels.Route) View {
@@ -170,7 +174,7 @@ func IndexFormulas(d *tbmodels.Derivation) View {
 		return explain(errNoResult)
 	}
 	if d.R0 == nil {
-		return noFormula("the indices", d.R0Reason)
+		return typeset(d.Model, noFormula("the indices", d.R0Reason))
 	}
 
 	table := Table{
@@ -185,7 +189,7 @@ func IndexFormulas(d *tbmodels.Derivation) View {
 	if len(table.Rows) == 0 && len(d.R0.Notes) == 0 {
 		return Note("%s depends on no parameter.", d.R0.Left)
 	}
-	return Group(compacted(table), where(d, d.R0.WhereIndices), warnings(slices.Concat(d.R0.Notes, d.Notes)))
+	return noted(d, compacted(table), where(d, d.R0.WhereIndices), warnings(d.R0.Notes))
 }
 
 // EndemicFormula shows the polynomial whose roots give the endemic states, and each compartment in terms of its root.
@@ -195,7 +199,7 @@ func EndemicFormula(d *tbmodels.Derivation) View {
 	}
 	e := d.Endemic
 	if e == nil {
-		return Group(noFormula("the endemic state", d.EndemicReason), warnings(d.Notes))
+		return noted(d, noFormula("the endemic state", d.EndemicReason))
 	}
 
 	variable, kind := e.Variable.Left, "one compartment,"
@@ -203,46 +207,69 @@ func EndemicFormula(d *tbmodels.Derivation) View {
 		kind = "the force of infection"
 	}
 	views := []View{
-		Note("In terms of %s %s, an equilibrium has", kind, e.Variable), alignEquations(marked(e.State, "*")),
-		Note("With infection, %s is a positive root of", variable), endemicEquation(e),
+		Note("In terms of %s %s, an equilibrium has", kind, e.Variable), displayed(marked(e.State, "*")...),
+		Note("With infection, %s is a positive root of", variable), displayed(endemicEquation(e)),
 	}
 
 	var solved []tbmodels.Equation
-	for _, root := range e.Roots {
+	for _, root := range possibleRoots(e) {
 		solved = append(solved, tbmodels.Equation{Left: variable, Right: root})
 	}
 	if len(solved) > 0 {
-		views = append(views, Note("That gives"), alignEquations(marked(append(solved, e.Solved...), "*")))
+		views = append(views, Note("That gives"), displayed(marked(append(solved, e.Solved...), "*")...))
 	}
 
-	views = append(views, where(d, e.Where), Note("%s", strings.ReplaceAll(e.Descartes, "R0", "R₀")))
+	views = append(views, where(d, e.Where), Note("%s", e.Descartes))
 	if strings.Contains(e.Descartes, "all values") {
 		views = append(views, allValues(d.Shares))
 	}
-	return Group(append(views, warnings(d.Notes))...)
+	return noted(d, views...)
 }
 
-func endemicEquation(e *tbmodels.EndemicFormula) Math {
-	var terms []string
-	for k, c := range e.Polynomial {
-		if c.Formula.Text == "0" {
-			continue
-		}
-
-		term, power := c.Formula.LaTeX, len(e.Polynomial)-1-k
-		if strings.HasPrefix(term, "-") || power > 0 && len(tex.Terms(term)) > 1 {
-			term = `\left(` + term + `\right)`
-		}
-		if power > 0 {
-			term = strings.TrimPrefix(term+`\, `, `1\, `) + e.Variable.Left.LaTeX
-		}
-		if power > 1 {
-			term += fmt.Sprintf("^{%d}", power)
-		}
-		terms = append(terms, term)
+// possibleRoots leaves out the root of a quadratic that is not positive for any values.
+func possibleRoots(e *tbmodels.EndemicFormula) []tbmodels.Formula {
+	if len(e.Roots) != 2 {
+		return e.Roots
 	}
-	return Math(strings.Join(terms, " + ") + " = 0")
+	lead, middle, last := e.Polynomial[0].Sign, e.Polynomial[1].Sign, e.Polynomial[2].Sign
+	switch {
+	case lead*middle <= 0 && lead*last >= 0:
+		return e.Roots
+	case lead > 0:
+		return e.Roots[:1]
+	}
+	return e.Roots[1:]
 }
+
+func endemicEquation(e *tbmodels.EndemicFormula) tbmodels.Formula {
+	var terms []tbmodels.Formula
+	for k, c := range e.Polynomial {
+		power := len(e.Polynomial) - 1 - k
+		switch term := c.Formula; {
+		case term.Text == "0":
+		case power == 0 && !strings.HasPrefix(term.LaTeX, "-"):
+			terms = append(terms, term)
+		default:
+			terms = append(terms, monomial(asFactor(term), e.Variable.Left, power))
+		}
+	}
+	return compose("%s = 0", "%s = 0", joined(" + ", terms...))
+}
+
+func monomial(coefficient, variable tbmodels.Formula, power int) tbmodels.Formula {
+	if power == 0 {
+		return coefficient
+	}
+	if power > 1 {
+		variable = compose("%s^%s", "%s^{%s}", variable, power)
+	}
+	if coefficient.Text == "1" {
+		return variable
+	}
+	return compose("%s*%s", `%s\, %s`, coefficient, variable)
+}
+
+func constant(value float64) tbmodels.Formula { return compose("%s", "%s", value) }
 
 // Threshold shows where R0 = 1, and the direction of the bifurcation there.
 func Threshold(d *tbmodels.Derivation) View {
@@ -251,7 +278,7 @@ func Threshold(d *tbmodels.Derivation) View {
 	}
 	t := d.Threshold
 	if t == nil {
-		return Group(noFormula("the threshold", d.ThresholdReason), warnings(d.Notes))
+		return noted(d, noFormula("the threshold", d.ThresholdReason))
 	}
 
 	parameter := symbol(t.Parameter)
@@ -262,7 +289,11 @@ func Threshold(d *tbmodels.Derivation) View {
 	}
 
 	const coefficients = "There the coefficients of Castillo-Chavez and Song are %s and %s, so the bifurcation is %s"
-	a, b := "a = "+cellMath(t.A), "b = "+cellMath(t.B)
+	a, b := d.Model.OwnSymbol("a"), d.Model.OwnSymbol("b")
+	if a.Text != "a" || b.Text != "b" { // they come as a pair
+		a, b = tbmodels.Formula{Text: "a\u0303", LaTeX: `\tilde{a}`}, tbmodels.Formula{Text: "b\u0303", LaTeX: `\tilde{b}`}
+	}
+	a, b = compose("%s = %s", "%s = %s", a, t.A), compose("%s = %s", "%s = %s", b, t.B)
 	switch t.Direction {
 	case tbmodels.Forward:
 		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b,
@@ -278,7 +309,7 @@ func Threshold(d *tbmodels.Derivation) View {
 	case t.Always:
 		views = append(views, Good("It is %s for all values.", t.Direction), allValues(d.Shares))
 	case t.BackwardIf.Text != "":
-		views = append(views, Note("It is backward exactly where"), Math(t.BackwardIf.LaTeX+" > 0"))
+		views = append(views, Note("It is backward exactly where"), displayed(compose("%s > 0", "%s > 0", t.BackwardIf)))
 	}
-	return Group(append(views, where(d, t.Where), warnings(d.Notes))...)
+	return noted(d, append(views, where(d, t.Where))...)
 }

@@ -12,9 +12,9 @@ func TestDerivationsAreTypeset(t *testing.T) {
 	below := tbmodels.Must(tbmodels.Sangotola().Scenario("below threshold"))
 	for m, wanted := range map[*tbmodels.Model][]string{
 		tbmodels.Kamalia().Model: {
-			`\frac{\beta\, \epsilon}{k_{1}\, k_{2}}`, `latent (e)`, `\Phi\left(\frac{{s}^{*}}{s}\right)`,
+			`\frac{\beta\, \epsilon}{k_{1}\, k_{2}}`, `latent \((e)\)`, `\Phi\left(\frac{{s}^{*}}{s}\right)`,
 		},
-		tbmodels.Otoo().Model: {"There is no formula for R", `A_{2}\, \lambda^{2} + A_{1}\, \lambda + A_{0} &= 0`},
+		tbmodels.Otoo().Model: {`There is no formula for \(\mathcal{R}`, `A_{2}\, \lambda^{2} + A_{1}\, \lambda + A_{0} &= 0`},
 		tbmodels.Feng():       {"It is backward exactly where", "refuted"},
 		below:                 {"the disease-free state is globally stable", "as a formula"},
 	} {

@@ -21,14 +21,6 @@ func symbol(q tbmodels.Quantity) tbmodels.Formula {
 	return tbmodels.Formula{Text: q.Name, LaTeX: q.LaTeX}
 }
 
-func alignEquations(equations []tbmodels.Equation) View {
-	lines := make(aligned, len(equations))
-	for i, equation := range equations {
-		lines[i] = cellMath(equation)
-	}
-	return lines
-}
-
 // Equations typesets the model's differential equations, its instant moves, its counters and the derived quantities
 // that they use. A model with strata keeps its indices, and its flows stand for the equations that they add up to.
 // The notes on how its text was read follow.
@@ -39,7 +31,7 @@ func Equations(m *tbmodels.Model) View {
 	outline := m.Outline()
 	var views []View
 	if len(outline.Equations) > 0 {
-		views = append(views, alignEquations(outline.Equations))
+		views = append(views, displayed(outline.Equations...))
 	}
 	written := slices.DeleteFunc(outline.Flows, func(t tbmodels.Transfer) bool { return t.Ends.Text == "" })
 	if len(m.Arrays()) > 0 && len(written) > 0 {
@@ -49,18 +41,15 @@ func Equations(m *tbmodels.Model) View {
 		views = append(views, transferTable("Instant moves", "amount", moves))
 	}
 	if len(outline.Counters) > 0 {
-		views = append(views, Note("Counted from 0:"), alignEquations(outline.Counters))
+		views = append(views, Note("Counted from 0:"), displayed(outline.Counters...))
 	}
 	if len(outline.Lets) > 0 {
-		views = append(views, Note("where"), alignEquations(outline.Lets))
+		views = append(views, Note("where"), displayed(outline.Lets...))
 	}
 	for _, note := range m.Notes() {
 		views = append(views, Note("%s", note))
 	}
-	if len(views) == 1 {
-		return views[0]
-	}
-	return Group(views...)
+	return typeset(m, Group(views...))
 }
 
 func transferTable(title, value string, transfers []tbmodels.Transfer) View {
@@ -197,7 +186,7 @@ func Positivity(m *tbmodels.Model) View {
 	case tbmodels.Refuted:
 		conclusion = Bad("Solutions can become negative: an empty compartment can still lose people.")
 	}
-	return Group(conclusion, compacted(table))
+	return typeset(m, Group(conclusion, compacted(table)))
 }
 
 func weakest(faces []tbmodels.Face) tbmodels.Face {
@@ -227,9 +216,11 @@ func Population(m *tbmodels.Model) View {
 	if result.Bounded || result.Conserved {
 		conclusion = Good("%s", sentence(result.Conclusion))
 	}
+	n := m.OwnSymbol("N")
+	balance := Group(Note("The total %s of all compartments changes at the rate", n),
+		displayed(joined(" = ", derivativeOf(n), result.Balance)))
 	if len(m.Arrays()) > 0 && strings.Count(result.Balance.Text, "[") > maxShownMatrix {
-		return Group(Note("%s is the total of all compartments, over all their levels.", Math("N")), conclusion)
+		balance = Note("%s is the total of all compartments, over all their levels.", n)
 	}
-	return Group(Note("The total %s of all compartments changes at the rate", Math("N")),
-		Math(`\frac{dN}{dt} = `+result.Balance.LaTeX), conclusion)
+	return typeset(m, Group(balance, conclusion))
 }

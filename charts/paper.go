@@ -38,7 +38,7 @@ func Sources(p *tbmodels.Paper) View {
 		add(u.Name, symbol(u.Quantity), formatNumber(u.Min)+" to "+formatNumber(u.Max), u.Description)
 	}
 	add("horizon", "horizon", m.Horizon(), timeAxis(m).Label)
-	return Group(Note("%s.", p.Citation), table)
+	return Group(Note("%s.", p.Citation), typeset(m, table))
 }
 
 // Overview sets papers side by side, one in each row.

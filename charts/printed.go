@@ -29,14 +29,19 @@ func PrintedFormulas(a *tbmodels.Audit) View {
 			views = append(views, Warning("%s %s", caption, f.Claim.Note))
 		}
 
-		var lines []Math
-		for _, pair := range f.Formulas {
-			lines = append(lines, Math(`\text{printed} = `+pair.Printed.LaTeX),
-				Math(`\text{derived} = `+pair.Derived.LaTeX))
-		}
-		views = append(views, Aligned(lines...), abbreviations(f.Where))
+		views = append(views, pairLines(f.Formulas), abbreviations(f.Where))
 	}
-	return Group(views...)
+	return typeset(a.Paper.Controlled, Group(views...))
+}
+
+func pairLines(pairs []tbmodels.FormulaPair) View {
+	var lines []tbmodels.Formula
+	for _, pair := range pairs {
+		lines = append(lines,
+			compose("printed: %s = %s", `\text{printed:}\quad %s = %s`, pair.Of, pair.Printed),
+			compose("derived: %s = %s", `\text{derived:}\quad %s = %s`, pair.Of, pair.Derived))
+	}
+	return displayed(lines...)
 }
 
 // rightFormulas follows the audit's table with the derived formula for each printed one that differs.

@@ -1,9 +1,6 @@
 package charts
 
 import (
-	"strings"
-
-	"github.com/tblab-go/tblab/charts/internal/tex"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -15,9 +12,10 @@ func Invariance(d *tbmodels.Derivation) View {
 	v := d.Invariance
 	switch v.Positivity.Proof {
 	case tbmodels.Refuted:
-		return Bad("Solutions can become negative: %s at %s.", v.Positivity.Reason, listValues(v.Positivity.Witness))
+		return noted(d, Bad("Solutions can become negative: %s at %s.", v.Positivity.Reason,
+			listValues(v.Positivity.Witness)))
 	case tbmodels.Undecided:
-		return Warning("Positivity for all values is undecided: %s.", v.Positivity.Reason)
+		return noted(d, Warning("Positivity for all values is undecided: %s.", v.Positivity.Reason))
 	}
 
 	table := Table{Columns: []string{"empty compartment", "its rate of change"}}
@@ -30,25 +28,23 @@ func Invariance(d *tbmodels.Derivation) View {
 	}
 
 	const total = "Proved for all values: the total %s of all compartments "
-	n := Math("N")
+	n := d.Model.OwnSymbol("N")
 	switch b := v.Bound; {
 	case b == nil:
 		views = append(views, Warning("No bound on the total was proved: %s.", v.BoundReason))
 	case b.Balance.Text == "0":
 		views = append(views, Good(total+"is conserved.", n))
 	case b.Limit.Text == "":
-		views = append(views, Good(total+"never grows.", n), Math(`\frac{dN}{dt} = `+b.Balance.LaTeX+` \le 0`))
+		views = append(views, Good(total+"never grows.", n),
+			displayed(compose("%s = %s <= 0", `%s = %s \le 0`, derivativeOf(n), b.Balance)))
 	default:
-		rate := b.Rate.LaTeX
-		if len(tex.Terms(rate)) > 1 {
-			rate = `\left(` + rate + `\right)`
-		}
 		views = append(views,
 			Good(total+"never exceeds the larger of its initial value and %s, which bounds it in the long run.", n,
 				b.Limit),
-			Math(`\frac{dN}{dt} = `+b.Balance.LaTeX+` \le `+b.Inflow.LaTeX+" - "+rate+`\, N`))
+			displayed(compose("%s = %s <= %s - %s", `%s = %s \le %s - %s`, derivativeOf(n), b.Balance, b.Inflow,
+				monomial(asFactor(b.Rate), n, 1))))
 	}
-	return Group(append(views, allValues(v.Shares), warnings(d.Notes))...)
+	return noted(d, append(views, allValues(v.Shares))...)
 }
 
 // GlobalStability shows whether the disease-free and the endemic state attract all solutions: the Lyapunov function
@@ -57,39 +53,37 @@ func GlobalStability(d *tbmodels.Derivation) View {
 	if d == nil || d.Model == nil {
 		return explain(errNoResult)
 	}
-	return Group(
+	return noted(d,
 		globalTheorem(d, tbmodels.DiseaseFree, d.Global.DiseaseFree),
 		globalTheorem(d, tbmodels.Endemic, d.Global.Endemic),
-		warnings(d.Notes),
 	)
 }
 
 func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmodels.GlobalTheorem) View {
-	reason := strings.ReplaceAll(t.Reason, "R0", "R₀")
 	switch {
 	case t.Proof == tbmodels.Refuted && t.Witness != nil:
-		return Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, reason,
+		return Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, t.Reason,
 			listValues(t.Witness))
 	case t.Proof == tbmodels.Refuted:
-		return Note("Global stability of the %s state is refuted: %s.", kind, reason)
+		return Note("Global stability of the %s state is refuted: %s.", kind, t.Reason)
 	case t.Argument == nil:
 		return Warning("Global stability of the %s state is undecided: %s. It may hold all the same: "+
-			"Model.Convergence tries it from many starts.", kind, reason)
+			"convergence from many starts would be evidence.", kind, t.Reason)
 	}
 
 	a := t.Argument
-	function, derivative, relation := a.Function.Right.LaTeX, a.Derivative.LaTeX, ` \le `
+	function, derivative, relation := a.Function.Right, a.Derivative, compose(" <= ", ` \le `)
 	if a.IsExact {
-		relation = " = "
+		relation = compose(" = ", " = ")
 	}
 	states := d.Model.States()
 	if kind == tbmodels.Endemic {
-		function, derivative = volterraSums(states, a)
+		function, derivative = volterraSums(d.Model, a)
 	}
-	name := a.Function.Left.LaTeX
+	name := a.Function.Left
 	views := []View{
 		Good("Proved in exact arithmetic: at these values the %s state is globally stable.", kind),
-		Aligned(Math(name+" = "+function), Math(`\frac{d`+name+`}{dt}`+relation+derivative)),
+		displayed(joined(" = ", name, function), joined("", derivativeOf(name), relation, derivative)),
 	}
 
 	weights := Table{Columns: []string{"compartment", "weight", "as a formula"}}
@@ -101,21 +95,27 @@ func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmo
 	views = append(views, compacted(weights), where(d, a.Where))
 
 	for k, step := range a.Steps {
-		views = append(views, Note("%d. %s", k+1, strings.ReplaceAll(step, "R0", "R₀")))
+		views = append(views, Note("%d. %s", k+1, step))
 	}
-	return Group(views...)
+	return typeset(d.Model, Group(views...), "Q", "W", "Φ", "ω", "z", "x", "F", "V")
 }
 
 // volterraSums writes a Volterra function and its derivative with Φ, which keeps them short.
-func volterraSums(states []tbmodels.Quantity, a *tbmodels.LyapunovArgument) (function, derivative string) {
-	multiple := func(v float64) string { return strings.TrimPrefix(string(cellMath(v))+`\, `, `1\, `) }
-	var terms []string
+func volterraSums(m *tbmodels.Model, a *tbmodels.LyapunovArgument) (function, derivative tbmodels.Formula) {
+	states := m.States()
+	phi := func(of tbmodels.Formula) tbmodels.Formula {
+		return compose("%s(%s)", `%s\left(%s\right)`, m.OwnSymbol("Φ"), of)
+	}
+	var terms []tbmodels.Formula
 	for _, weight := range a.Weights {
-		x := states[stateIndex(states, weight.State)].LaTeX
-		terms = append(terms, multiple(weight.Value)+"{"+x+`}^{*}\, \Phi\left(\frac{`+x+"}{{"+x+`}^{*}}\right)`)
+		x := symbol(states[stateIndex(states, weight.State)])
+		star := compose("%s_star", "{%s}^{*}", x)
+		term := monomial(star, phi(compose("%s/%s", `\frac{%s}{%s}`, x, star)), 1)
+		terms = append(terms, monomial(constant(weight.Value), term, 1))
 	}
+	var losses []tbmodels.Formula
 	for _, term := range a.Terms {
-		derivative += " - " + multiple(term.Coefficient) + `\Phi\left(` + term.Ratio.LaTeX + `\right)`
+		losses = append(losses, monomial(constant(term.Coefficient), phi(term.Ratio), 1))
 	}
-	return strings.Join(terms, " + "), strings.TrimSpace(derivative)
+	return joined(" + ", terms...), compose("-%s", "- %s", joined(" - ", losses...))
 }

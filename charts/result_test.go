@@ -124,8 +124,8 @@ func TestABackwardBifurcationShowsItsFold(t *testing.T) {
 }
 
 func TestPolynomial(t *testing.T) {
-	if got, want := polynomial([]float64{1, -2, 0.5, -1e-7}),
-		Math(`p(z) = z^{3} - 2\,z^{2} + 0.5\,z - 1 \times 10^{-7}`); got != want {
+	if got, want := polynomial(compose("p", "p"), compose("z", "z"), []float64{1, -2, 0.5, -1e-7}).LaTeX,
+		`p(z) = z^{3} - 2\, z^{2} + 0.5\, z - 1 \times 10^{-7}`; got != want {
 		t.Errorf("got %s", got)
 	}
 }

@@ -47,7 +47,7 @@ func Equilibria(e *tbmodels.Equilibria) View {
 		verdicts = append(verdicts, verdictText(point.Stability, "%s", point.Stability.Verdict))
 	}
 	table.Rows = append(table.Rows, leading, verdicts)
-	return Group(table, warnings(e.Notes))
+	return typeset(e.Model, Group(table, warnings(e.Notes)))
 }
 
 // Eigenvalues plots the eigenvalues at an equilibrium in the complex plane.
@@ -99,8 +99,8 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	}
 	table := Table{
 		Title: "Routh-Hurwitz conditions", Columns: []string{"determinant", "value", "positive?"},
-		Caption: "a₁, a₂, … are the polynomial's coefficients after the leading 1. The equilibrium is stable if all " +
-			"the determinants are positive.",
+		Caption: fmt.Sprintf("%s₁, %[1]s₂, … are the polynomial's coefficients after the leading 1. The equilibrium "+
+			"is stable if all the determinants are positive.", strings.TrimSuffix(ownSymbol(s, "a1").Text, "1")),
 	}
 	for _, condition := range s.RouthHurwitz() {
 		holds := Bad("no")
@@ -112,27 +112,29 @@ func RouthHurwitz(s *tbmodels.Stability) View {
 	if s.Verdict == tbmodels.Marginal {
 		table.Caption += " Here it is marginal, so the sign of a determinant near 0 is rounding error."
 	}
-	return Group(Note("The characteristic polynomial is"), polynomial(s.Polynomial()), table)
+	return Group(Note("The characteristic polynomial is"),
+		displayed(polynomial(ownSymbol(s, "p"), ownSymbol(s, "z"), s.Polynomial())), table)
 }
 
-func polynomial(coefficients []float64) Math {
-	var terms strings.Builder
-	for i, c := range coefficients {
-		switch {
-		case i == 0:
-		case c < 0:
-			terms.WriteString(" - " + string(cellMath(math.Abs(c))) + `\,`)
-		default:
-			terms.WriteString(" + " + string(cellMath(c)) + `\,`)
-		}
-		switch power := len(coefficients) - 1 - i; {
-		case power > 1:
-			fmt.Fprintf(&terms, "z^{%d}", power)
-		case power == 1:
-			terms.WriteString("z")
-		}
+func ownSymbol(s *tbmodels.Stability, usual string) tbmodels.Formula {
+	if s.Model == nil {
+		return compose(usual, usual)
 	}
-	return Math("p(z) = " + strings.TrimSuffix(terms.String(), `\,`))
+	return s.Model.OwnSymbol(usual)
+}
+
+func polynomial(name, z tbmodels.Formula, coefficients []float64) tbmodels.Formula {
+	sum := compose("%s(%s)", "%s(%s)", name, z)
+	for i, c := range coefficients {
+		sign := " + "
+		if i == 0 {
+			sign = " = "
+		} else if c < 0 {
+			sign = " - "
+		}
+		sum = joined(sign, sum, monomial(constant(math.Abs(c)), z, len(coefficients)-1-i))
+	}
+	return sum
 }
 
 // Stability shows the verdict on an equilibrium, with its [Eigenvalues] and its [RouthHurwitz] conditions.
@@ -157,8 +159,9 @@ func Stability(s *tbmodels.Stability) View {
 	chart := Eigenvalues(s)
 	values := make([]string, len(s.Eigenvalues))
 	for i, z := range s.Eigenvalues {
-		values[i] = cellHTML(z)
+		values[i] = strings.ReplaceAll(readableNumber(cellText(z)), "-", "−")
 	}
 	chart.Caption = "The eigenvalues are " + firstFew(values, "; ") + "."
-	return Group(append(views, Grid(2, chart, RouthHurwitz(s)))...)
+	return typeset(s.Model, Group(append(views, Grid(2, orInText(chart, Note("%s", chart.Caption)),
+		RouthHurwitz(s)))...))
 }

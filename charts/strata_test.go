@@ -74,7 +74,7 @@ func TestViewsOfAModelKeepItsIndices(t *testing.T) {
 	if boxes := strings.Count(HTML(Diagram(m)), "<rect"); boxes != 2 {
 		t.Errorf("the diagram has %d boxes", boxes)
 	}
-	wantContains(t, squeezed(Equations(m)), "X[a, s] -> Y[a, s] k*X[a, s]", "campaign at 2005", `{dt} = k\, \sum X`)
+	wantContains(t, squeezed(Equations(m)), "X[a, s] -> Y[a, s] k*X[a, s]", "campaign at 2005", "dgone/dt = k*sum(X)")
 	wantContains(t, squeezed(Parameters(m)), "400 values from 0 to 1919", "sum(X) 2190")
 
 	// The row is the first index.

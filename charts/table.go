@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"html"
 	"io"
-	"strings"
-	"text/tabwriter"
 )
 
 const maxShownRows = 1000
@@ -139,51 +137,4 @@ func WriteCSV(w io.Writer, views ...View) error {
 		records = append(records, rows...)
 	}
 	return csv.NewWriter(w).WriteAll(records)
-}
-
-func plainText(views []View) string {
-	var out strings.Builder
-	line := func(text string) {
-		if text != "" {
-			out.WriteString(text + "\n")
-		}
-	}
-	for _, view := range leaves(views...) {
-		switch v := view.(type) {
-		case heading:
-			line(v.text)
-		case Text, Math:
-			line(cellText(v))
-		case aligned:
-			for _, equation := range v {
-				line(string(equation))
-			}
-		case diagram:
-			line(v.flowTable().plainText())
-		case Table:
-			line(v.Title)
-			line(v.plainText())
-			line(v.Caption)
-		case tabular:
-			line(fmt.Sprintf("[chart %q: charts.Save writes it as a page]", v.title()))
-		}
-	}
-	return out.String()
-}
-
-func (t Table) plainText() string {
-	var padded strings.Builder
-	columns := tabwriter.NewWriter(&padded, 0, 0, 2, ' ', 0)
-	header, rows := t.format(cellText)
-	for _, row := range append([][]string{header}, rows...) {
-		if row != nil {
-			fmt.Fprintln(columns, strings.Join(row, "\t"))
-		}
-	}
-	_ = columns.Flush() // a strings.Builder cannot fail
-	var lines []string
-	for line := range strings.Lines(padded.String()) {
-		lines = append(lines, strings.TrimRight(line, " \n"))
-	}
-	return strings.Join(lines, "\n")
 }

@@ -22,7 +22,7 @@ func R0(m *tbmodels.Model) View {
 	}
 	r, err := m.R0()
 	if err != nil {
-		return explain(err)
+		return typeset(m, explain(err))
 	}
 	meaning := "above 1, so a few cases can start an epidemic"
 	switch {
@@ -45,18 +45,21 @@ func R0(m *tbmodels.Model) View {
 			"%s, at the disease-free state (%s).", len(infected), firstFew(defaults.Infected(m), ", "),
 			listOccupied(totals)))
 	} else if len(infected) <= maxShownMatrix {
-		f, v := r.Formulas()
+		f, v := m.OwnSymbol("F"), m.OwnSymbol("V")
+		product := compose("%s*%s^-1", "%s %s^{-1}", f, v)
+		gains, moves := r.Formulas()
 		views = append(views,
 			Note("It is the spectral radius of %s, where %s holds the new infections and %s the other movements of %s.",
-				Math("F V^{-1}"), Math("F"), Math("V"), strings.Join(infected, ", ")),
-			Aligned(Matrix("F", f), Matrix("V", v)),
+				product, f, v, strings.Join(infected, ", ")),
+			matrices(matrixOf(f, infected, gains), matrixOf(v, infected, moves)),
 			Note("At the disease-free state (%s) these are", listOccupied(r.DiseaseFree)),
-			Aligned(Matrix("F", r.F), Matrix("V", r.V), Matrix("F V^{-1}", r.NextGeneration)))
+			matrices(matrixOf(f, infected, r.F), matrixOf(v, infected, r.V),
+				matrixOf(product, infected, r.NextGeneration)))
 	} else if r.F != nil {
-		views = append(views, matrixTable("F, the new infections", infected, r.F),
-			matrixTable("V, the other movements", infected, r.V))
+		views = append(views, matrixTable("The new infections", infected, r.F),
+			matrixTable("The other movements", infected, r.V))
 	}
-	return Group(append(views, warnings(r.Notes))...)
+	return typeset(m, Group(append(views, warnings(r.Notes))...))
 }
 
 func listOccupied(state tbmodels.Values) string {
@@ -136,7 +139,7 @@ func Sensitivity(m *tbmodels.Model) View {
 		table.Caption = "The index is 0 for " + firstFew(idle, ", ") + "."
 	}
 	chart.Bars = []Bars{raises, lowers}
-	return Group(Grid(2, chart, compacted(table)), warnings(result.Notes))
+	return typeset(m, Group(Grid(2, orInText(chart), compacted(table)), warnings(result.Notes)))
 }
 
 func sensitivityOf(m *tbmodels.Model) (*tbmodels.Sensitivity, error) {

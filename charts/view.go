@@ -25,10 +25,10 @@ type View interface {
 }
 
 // Show displays the views one below the other in the notebook cell's output.
-// Outside a notebook it prints them as plain text.
+// Outside a notebook it prints them as plain text (see [WriteText]).
 func Show(views ...View) {
 	if !gonbui.IsNotebook {
-		fmt.Print(plainText(views))
+		_ = WriteText(os.Stdout, views...) // as with fmt.Print, there is nowhere to report a failure
 		return
 	}
 	gonbui.DisplayHTML(withFont(withECharts(HTML(views...))))
@@ -66,6 +66,7 @@ func Grid(columns int, views ...View) View { return group{columns: max(columns, 
 type group struct {
 	columns int // 0 for a plain sequence
 	views   []View
+	plain   View // what stands for the views in plain text, if not they themselves
 }
 
 func (g group) writeHTML(w *htmlWriter) {

@@ -48,6 +48,8 @@ type Finding struct {
 
 // FormulaPair is a formula as a paper prints it, with its abbreviations written out, and as derived from its model.
 type FormulaPair struct {
+	// Of is what both stand for, such as the endemic value of a compartment.
+	Of               Formula
 	Printed, Derived Formula
 }
 

@@ -64,7 +64,7 @@ func pointsOf(found *equilibria.Result) []Equilibrium {
 }
 
 func equilibriumOf(reduced *system.System, p equilibria.Point) Equilibrium {
-	e := Equilibrium{Kind: EquilibriumKind(p.Kind), Infected: p.Infected, Stability: stabilityOf(p.Stability)}
+	e := Equilibrium{Kind: EquilibriumKind(p.Kind), Infected: p.Infected, Stability: stabilityOf(reduced, p.Stability)}
 	if p.X != nil {
 		e.State = reduced.Named(p.X)
 	}

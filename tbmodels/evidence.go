@@ -26,6 +26,8 @@ type EvidenceSettings struct {
 type Check struct {
 	Condition     string
 	Tried, Failed int
+	// Of those, these lie along trajectories, and the rest were drawn from the region.
+	TriedOnPaths, FailedOnPaths int
 	// Counterexample is where it failed by most, and Value the quantity there. They are zero if it never failed.
 	Counterexample Values
 	Value          float64
@@ -34,6 +36,8 @@ type Check struct {
 func checkOf(c evidence.Check) Check {
 	return Check{
 		Condition:      c.Condition,
+		TriedOnPaths:   c.TriedOnPaths,
+		FailedOnPaths:  c.FailedOnPaths,
 		Tried:          c.Tried,
 		Failed:         c.Failed,
 		Counterexample: c.Counterexample,

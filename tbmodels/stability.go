@@ -1,10 +1,12 @@
 package tbmodels
 
 import (
-	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/tblab-go/tblab/internal/analysis/equilibria"
 	"github.com/tblab-go/tblab/internal/analysis/stability"
+	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/numeric/hurwitz"
 	"github.com/tblab-go/tblab/internal/system"
 )
@@ -23,6 +25,7 @@ const (
 
 // Stability is the linearisation at an equilibrium, with any conserved totals held fixed.
 type Stability struct {
+	Model   *Model
 	Verdict Verdict
 	// Reason gives the verdict's ground in words.
 	Reason string
@@ -62,24 +65,35 @@ func (s *Stability) RouthHurwitz() []Condition {
 	var conditions []Condition
 	for k, determinant := range hurwitz.Determinants(s.Eigenvalues) {
 		value, _ := determinant.Float64()
-		conditions = append(conditions, Condition{hurwitzFormula(k+1, len(s.Eigenvalues)), value,
+		conditions = append(conditions, Condition{s.hurwitzFormula(k + 1), value,
 			determinant.Sign() > 0})
 	}
 	return conditions
 }
 
-func hurwitzFormula(k, degree int) Formula {
-	f := Formula{fmt.Sprintf("H%d", k), fmt.Sprintf("H_{%d}", k)}
-	spelt := func(text, latex string) Formula { return Formula{f.Text + " = " + text, f.LaTeX + " = " + latex} }
+func (s *Stability) hurwitzFormula(k int) Formula {
+	numbered := func(first string, k int) Formula {
+		if s.Model != nil {
+			first = s.Model.OwnSymbol(first).Text
+		}
+		name := strings.TrimSuffix(first, "1") + strconv.Itoa(k)
+		return Formula{Text: name, LaTeX: expr.NameLaTeX(name)}
+	}
+	join := func(f Formula, text, latex string, g Formula) Formula {
+		return Formula{Text: f.Text + text + g.Text, LaTeX: f.LaTeX + latex + g.LaTeX}
+	}
+
+	determinant, right := numbered("H1", k), numbered("a1", k)
 	switch k {
 	case 1:
-		return spelt("a1", "a_{1}")
-	case degree:
-		return spelt(fmt.Sprintf("a%d*H%d", k, k-1), fmt.Sprintf(`a_{%d}\, H_{%d}`, k, k-1))
+	case len(s.Eigenvalues):
+		right = join(right, "*", `\, `, numbered("H1", k-1))
 	case 2:
-		return spelt("a1*a2 - a3", `a_{1} a_{2} - a_{3}`)
+		right = join(join(numbered("a1", 1), "*", " ", right), " - ", " - ", numbered("a1", 3))
+	default:
+		return determinant
 	}
-	return f
+	return join(determinant, " = ", " = ", right)
 }
 
 // Stability linearises the model at an equilibrium. A state that is not an equilibrium, to about four digits, has no
@@ -89,11 +103,12 @@ func (m *Model) Stability(state Values) (*Stability, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	return stabilityOf(result), nil
+	return stabilityOf(m.system, result), nil
 }
 
-func stabilityOf(s *stability.Result) *Stability {
+func stabilityOf(of *system.System, s *stability.Result) *Stability {
 	return &Stability{
+		Model:       &Model{system: of},
 		Verdict:     Verdict(s.Verdict),
 		Reason:      s.Reason,
 		Eigenvalues: s.Eigenvalues,

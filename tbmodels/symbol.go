@@ -9,3 +9,10 @@ func (m *Model) Symbol(name string) (Formula, bool) {
 	}
 	return Formula{Text: name, LaTeX: expr.NameLaTeX(name)}, true
 }
+
+// OwnSymbol returns the symbol that results use for something that is no part of the model, such as "N" for the total
+// or "T" for the horizon. It is the usual letter unless that is one of the model's names.
+func (m *Model) OwnSymbol(usual string) Formula {
+	letter := m.system.Def.OwnLetter(usual)
+	return Formula{Text: letter, LaTeX: expr.NameLaTeX(letter)}
+}

@@ -207,10 +207,7 @@ func (t *typesetter) global(from derivation.Theorem) GlobalTheorem {
 		return theorem
 	}
 
-	name := Formula{Text: proof.Name, LaTeX: proof.Name}
-	if t.System.Def.Lookup(proof.Name) != nil {
-		name.LaTeX = `\mathcal{` + proof.Name + `}`
-	}
+	name := Formula{Text: proof.Name, LaTeX: expr.NameLaTeX(proof.Name)}
 	a := &LyapunovArgument{
 		Function:   Equation{Left: name, Right: t.bare(proof.Function)},
 		Derivative: t.bare(proof.Derivative),
@@ -235,7 +232,7 @@ func (t *typesetter) global(from derivation.Theorem) GlobalTheorem {
 func pairsOf(pairs []audit.Pair) (formulas []FormulaPair, where []Equation) {
 	t := &typesetter{symbols: strings.NewReplacer()}
 	formulas = each(pairs, func(pair audit.Pair) FormulaPair {
-		return FormulaPair{Printed: t.bare(pair.Printed), Derived: t.formula(pair.Derived)}
+		return FormulaPair{Of: Formula(pair.Of), Printed: t.bare(pair.Printed), Derived: t.formula(pair.Derived)}
 	})
 	return formulas, t.where()
 }

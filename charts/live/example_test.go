@@ -22,5 +22,19 @@ I -> S : 0.2*I`))
 	// The sliders need a running notebook in a browser.
 	// beta = 0.6
 	// R0 = 3
-	// [chart "SIS": charts.Save writes it as a page]
+	//
+	// SIS
+	// time       S       I
+	// 0        990      10
+	// 3     967.92  32.085
+	// 6     904.18  95.825
+	// 9     761.42  238.58
+	// 12    567.22  432.78
+	// 15    426.66  573.34
+	// 18    364.49  635.51
+	// 21    343.03  656.97
+	// 24    336.29  663.71
+	// 27    334.23  665.77
+	// 30     333.6   666.4
+	// Shown: individuals.
 }

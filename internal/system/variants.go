@@ -76,7 +76,7 @@ func (s *System) Frozen() (*System, []string) {
 
 // NeedAutonomous says that a question about the long run has no answer if the model changes with time.
 func (s *System) NeedAutonomous(question string) error {
-	const advice = "; choose a time at which to hold it still, with --at or Model.AsOf"
+	const advice = "; choose a time at which to hold it still (AsOf, or --at)"
 	switch {
 	case s.Def.UsesTime:
 		return NoAnswer(question, "the equations change with the time t"+advice)

@@ -86,3 +86,47 @@ func FuzzMathMLIsWellFormed(f *testing.F) {
 		}
 	})
 }
+
+func TestPlain(t *testing.T) {
+	for formula, want := range map[string]string{
+		`\frac{dS}{dt} = -\frac{\beta\, S}{N + 1}`:     "dS/dt = -(β S)/(N + 1)",
+		`\mathcal{R}_0 \le x^{a + b} \sqrt{2}`:         "R_0 ≤ x^(a + b) sqrt(2)",
+		`\frac{a}{b}c`:                                 "a/b c",
+		`\frac{1}{\frac{a}{b}}`:                        "1/(a/b)",
+		`\begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}`: "[1, 2; 3, 4]",
+		`\left.\log\left(x\right)\right|_{t=T}`:        "log(x)|_(t=T)",
+		`\href{x}`:                                     `\href{x}`,
+	} {
+		if got := Plain(formula); got != want {
+			t.Errorf("%s: got %q, want %q", formula, got, want)
+		}
+	}
+}
+
+func TestFormulasInProse(t *testing.T) {
+	symbols := func(name string) (string, bool) {
+		if name == "rate" || name == "dN" || name == "dt" {
+			return name, false
+		}
+		if slices.Contains([]string{"a", "s", "i", "e", "x", "N", "R", "V", "F", "T_L"}, name) {
+			return name, true
+		}
+		return "", false
+	}
+	for text, want := range map[string]string{
+		"dN/dt <= 15 - 2e-05 N, so it falls.": `$dN / dt \le 15 - 2 \times 10^{-5} \, N$, so it falls.`,
+		"a share of T_L, a and s":             "a share of $T_L$, $a$ and $s$",
+		"the state's R-hat, i.e. 2i":          "the state's R-hat, i.e. 2i",
+		"the rate is rate*s^2 in Table 3":     `the rate is $rate \, s^{2}$ in Table 3`,
+		"at x*, (V - F)⁻¹ or V⁻¹F (7)":        `at ${x}^{*}$, $(V - F)^{-1}$ or $V^{-1} \, F$ (7)`,
+		"total(s) <= 12,000, e = -1.5×10⁻⁷":   `$\mathrm{total}(s) \le 12\,000$, $e = -1.5 \times 10^{-7}$`,
+	} {
+		got := text
+		for _, f := range slices.Backward(FormulasIn(text, symbols)) {
+			got = got[:f.Start] + "$" + f.LaTeX + "$" + got[f.End:]
+		}
+		if got != want {
+			t.Errorf("got  %s\nwant %s", got, want)
+		}
+	}
+}

@@ -16,6 +16,7 @@ import (
 
 // Pair is one printed formula beside the one derived from the model.
 type Pair struct {
+	Of               system.Display
 	Printed, Derived *expr.Node
 }
 
@@ -60,7 +61,7 @@ func (a *auditor) pairs(ctx context.Context, c data.Claim, m *system.System, sho
 		}
 
 		w := writer{claimPoint: claimPoint{auditCase: general}, ctx: ctx, uncontrolled: c.Over != overControls}
-		pair := Pair{Derived: w.write(compute)}
+		pair := Pair{Of: w.name(compute), Derived: w.write(compute)}
 		w.asPrinted = true
 		pair.Printed = w.write(printed[i])
 		if pair.Derived == nil || pair.Printed == nil || algebra.Names(pair.Derived) > nameLimit {

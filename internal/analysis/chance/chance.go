@@ -181,7 +181,7 @@ func (c *chain) sweep(ctx context.Context, values int, run func(context.Context,
 	return err
 }
 
-const fewerEvents = "take a smaller population or a shorter horizon, or raise MaxEvents"
+const fewerEvents = "take a smaller population or a shorter horizon, or allow more events (MaxEvents)"
 
 // Simulate simulates a model in flow form exactly, by Gillespie's method, with the controls at rest.
 // The states must be whole numbers of people. Rates may depend on t.

@@ -143,6 +143,7 @@ func (w *work) prove(argue func(*globalproof.Setting) (*globalproof.Proof, error
 	if err != nil {
 		return undecided(err)
 	}
+	proof.Reletter(w.model.Def.OwnLetter)
 	return Theorem{Verdict: positivity.Proved, Reason: "a Lyapunov function falls along every other solution",
 		Proof: proof}
 }

@@ -32,6 +32,8 @@ type Settings struct {
 type Check struct {
 	Condition     string
 	Tried, Failed int
+	// Of those, these lie along trajectories, and the rest were drawn from the region.
+	TriedOnPaths, FailedOnPaths int
 	// Counterexample is where it failed by most, and Value the quantity there. They are zero if it never failed.
 	Counterexample system.Values
 	Value          float64

@@ -65,8 +65,12 @@ func TryLyapunov(ctx context.Context, m *system.System, kind equilibria.Kind, fu
 	if err := probe.sample(ctx, s, target); err != nil {
 		return nil, err
 	}
+	drawn := [2]Check{l.Minimum, l.Decrease}
 	if err := probe.follow(ctx, s, target); err != nil {
 		return nil, err
+	}
+	for k, c := range []*Check{&l.Minimum, &l.Decrease} {
+		c.TriedOnPaths, c.FailedOnPaths = c.Tried-drawn[k].Tried, c.Failed-drawn[k].Failed
 	}
 	l.Supported = l.Minimum.Failed == 0 && l.Decrease.Failed == 0 && probe.falls
 	return l, nil

@@ -46,12 +46,12 @@ func (t *Setting) ManyGroups(diseaseFree, endemic []float64) (*Proof, error) {
 	proof.IsExact = true
 	proof.Steps = slices.Concat(t.steps, []string{
 		"Each susceptible compartment has a constant inflow, and loses people in proportion to its size and by mass " +
-			"action. Infection reaches every group from every other, and R0 > 1, so there is an endemic state x*.",
+			"action. Infection reaches every group from every other, and R0 > 1, so there is an endemic state {x}*.",
 		volterraStep,
-		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. Weights that " +
+		"Gains and losses balance at {x}*, so d{W}/dt is a sum of multiples of {Φ} of ratios of flows. Weights that " +
 			"cancel every positive multiple exist, by Kirchhoff's matrix-tree theorem. Those shown are for the " +
-			"numerical x*.",
-		"On a solution along which W is constant, each of these ratios is 1. With the equations, that holds " +
+			"numerical {x}*.",
+		"On a solution along which {W} is constant, each of these ratios is 1. With the equations, that holds " +
 			t.list(core) + " at the equilibrium.",
 	}, t.restStep(rest), []string{t.conclusion()})
 	return proof, nil

@@ -104,8 +104,9 @@ func (t *Setting) candidates(l *linearization) []candidate {
 	}
 	candidates := []candidate{{
 		weights: t.Solve(v, rates), offspring: true,
-		origin: "Each weight is the number of infections expected of someone in that compartment. They are ω V⁻¹, " +
-			"where the row ω has the rates of infecting; for F of rank one that is the left Perron vector of V⁻¹F.",
+		origin: "Each weight is the number of infections expected of someone in that compartment. They are {ω} {V}⁻¹, " +
+			"where the row {ω} has the rates of infecting; for {F} of rank one that is the left Perron vector of " +
+			"{V}⁻¹{F}.",
 	}}
 
 	// The Perron vector need not be rational, and need not be exact: what is checked is the inequality it leads to.
@@ -132,11 +133,12 @@ func (t *Setting) candidates(l *linearization) []candidate {
 
 	return append(candidates, candidate{
 		weights: t.Solve(v, perron),
-		origin:  "The weights are ω V⁻¹, where the row ω is the left Perron vector of V⁻¹F, rounded to six digits.",
+		origin: "The weights are {ω} {V}⁻¹, where the row {ω} is the left Perron vector of {V}⁻¹{F}, rounded to " +
+			"six digits.",
 	}, candidate{
 		weights: t.Solve(growth, slices.Repeat([]algebra.Fraction{algebra.Int(-1)}, k)),
 		origin: "Each weight is the time spent infected by someone in that compartment and all whom the infection " +
-			"reaches from there: a column sum of (V - F)⁻¹.",
+			"reaches from there: a column sum of ({V} - {F})⁻¹.",
 	})
 }
 
@@ -187,7 +189,7 @@ func (t *Setting) linearProof(l *linearization, c candidate) (*Proof, error) {
 		return nil, err
 	}
 
-	stays := fmt.Sprintf("So Q never rises, and a solution on which it is constant has nobody in %s.", t.list(pinned))
+	stays := fmt.Sprintf("So {Q} never rises, and a solution on which it is constant has nobody in %s.", t.list(pinned))
 	if len(empty) > len(pinned) {
 		stays += fmt.Sprintf(" Nor can anybody be in %s, from where people would arrive.", t.list(empty[len(pinned):]))
 	}
@@ -214,10 +216,10 @@ func (t *Setting) fallsBy(rate, decay rational.Sum) (rational.Sum, string, error
 			if region != nil {
 				where = "where " + t.describe(region) + ", as is so in the long run"
 			}
-			text := "The linear part of dQ/dt at the disease-free state is negative because R0 < 1. The rest, " +
+			text := "The linear part of d{Q}/dt at the disease-free state is negative because R0 < 1. The rest, " +
 				"multiplied out, has no positive coefficient " + where + "."
 			if !share.IsInt() {
-				text = "dQ/dt is at most a thousandth of its linear part at the disease-free state, which is " +
+				text = "d{Q}/dt is at most a thousandth of its linear part at the disease-free state, which is " +
 					"negative because R0 < 1: the difference, multiplied out, has no positive coefficient " + where +
 					"."
 			}

@@ -266,3 +266,18 @@ func shown(v float64) *expr.Node {
 	}
 	return expr.Number(approximate(rounded))
 }
+
+// letters are those that the proofs introduce. The steps write them in braces until Reletter has chosen them.
+var letters = []string{"Q", "W", "Φ", "ω", "z", "x", "F", "V"}
+
+// Reletter replaces each of the proof's letters by one that the model does not use.
+func (p *Proof) Reletter(own func(usual string) string) {
+	var pairs []string
+	for _, letter := range letters {
+		pairs = append(pairs, "{"+letter+"}", own(letter))
+	}
+	p.Name = own(p.Name)
+	for k, step := range p.Steps {
+		p.Steps[k] = strings.NewReplacer(pairs...).Replace(step)
+	}
+}

@@ -68,23 +68,24 @@ func (t *Setting) Endemic(guide []float64) (*Proof, error) {
 
 	steps := []string{
 		volterraStep,
-		"Gains and losses balance at x*, so dW/dt is a sum of multiples of Φ of ratios of flows. The weights make " +
-			"each compartment's gains cancel against the losses of those that feed it, and only negative multiples " +
-			"remain.",
+		"Gains and losses balance at {x}*, so d{W}/dt is a sum of multiples of {Φ} of ratios of flows. The weights " +
+			"make each compartment's gains cancel against the losses of those that feed it, and only negative " +
+			"multiples remain.",
 	}
 	if len(saturated) > 0 {
 		steps = append(steps, fmt.Sprintf("A flow that saturates in %s is nearer to its equilibrium value than that "+
-			"state is, so the state's Φ bounds the flow's.", t.list(saturated)))
+			"state is, so the state's {Φ} bounds the flow's.", t.list(saturated)))
 	}
 	proof.IsExact = len(saturated) == 0
-	steps = append(steps, fmt.Sprintf("On a solution along which W is constant, each of these ratios is 1. With the "+
+	steps = append(steps, fmt.Sprintf("On a solution along which {W} is constant, each of these ratios is 1. With the "+
 		"equations, that holds %s at the equilibrium.", t.list(pinned)))
 	proof.Steps = slices.Concat(t.steps, steps, t.restStep(rest), []string{t.conclusion()})
 	return proof, nil
 }
 
-const volterraStep = "With Φ(z) = z - 1 - ln z, which is positive except at z = 1, W adds up weight × x* × Φ(x/x*) " +
-	"over the compartments x. It is least at the endemic state x*, and infinite where one of them is empty."
+const volterraStep = "With {Φ}({z}) = {z} - 1 - ln {z}, which is positive except at {z} = 1, {W} adds up " +
+	"multiples of {x}* {Φ}({x}/{x}*) over the compartments {x}. It is least at the endemic state {x}*, and " +
+	"infinite where one of them is empty."
 
 func (t *Setting) conclusion() string {
 	const result = "every solution that starts with all compartments positive tends to the endemic state."

@@ -66,7 +66,8 @@ func Total(s *rational.System) (*Bound, error) {
 		if t.IsConstant() && sign(s, t) > 0 || !t.IsConstant() && sign(s, t) < 0 {
 			continue
 		}
-		return nil, fmt.Errorf("the term %v of dN/dt has no fixed sign, or adds people in proportion to their number",
+		return nil, fmt.Errorf("the term %v of the total's rate has no fixed sign, or adds people in "+
+			"proportion to their number",
 			write(s, rational.Sum{t}))
 	}
 

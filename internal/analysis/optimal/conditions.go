@@ -91,7 +91,7 @@ func Derive(m *system.System, only ...string) (*Conditions, error) {
 	d.addJumps()
 	for _, j := range chosen {
 		control := def.Controls[j]
-		d.Laws = append(d.Laws, controlLaw(control, expr.Simplify(d.slope(control.Node.Slot)), d.lo, d.hi))
+		d.Laws = append(d.Laws, d.controlLaw(control, expr.Simplify(d.slope(control.Node.Slot))))
 	}
 	d.Hamiltonian = system.Show(d.hamiltonian)
 	return &d.Conditions, nil
@@ -197,11 +197,11 @@ func (d *derivation) addLimits() {
 			d.hamiltonian = expr.Plus(d.hamiltonian, expr.Times(weight, expr.Minus(d.atRest.In(c.Formula), c.Bound)))
 			d.differentiate(c.Formula, weight)
 		}
-		d.Limits = append(d.Limits, limitCondition(c, system.Show(multiplier)))
+		d.Limits = append(d.Limits, limitCondition(c, system.Show(multiplier), def.OwnLetter("T")))
 	}
 }
 
-func limitCondition(c flat.Constraint, multiplier system.Display) LimitCondition {
+func limitCondition(c flat.Constraint, multiplier system.Display, end string) LimitCondition {
 	limited := system.Display{Text: limitedText(c), LaTeX: c.Formula.LaTeX()}
 	var role string
 	switch {
@@ -210,7 +210,7 @@ func limitCondition(c flat.Constraint, multiplier system.Display) LimitCondition
 		limited.LaTeX = `\int \left(` + limited.LaTeX + `\right) dt`
 	case c.Span == flat.Final:
 		role = "is a constant that enters the costates at the horizon"
-		limited.LaTeX = `\left.\left(` + limited.LaTeX + `\right)\right|_{t=T}`
+		limited.LaTeX = `\left.\left(` + limited.LaTeX + `\right)\right|_{t=` + expr.NameLaTeX(end) + "}"
 	case c.Formula.Uses(expr.Of(expr.Control)):
 		role = "varies with time, and its integral is the limit's price"
 	default:
@@ -230,7 +230,7 @@ func limitCondition(c flat.Constraint, multiplier system.Display) LimitCondition
 }
 
 func (d *derivation) addAdjoint() {
-	terminal := expr.Gradient(d.terminal, system.ByState)
+	terminal, end := expr.Gradient(d.terminal, system.ByState), d.m.Def.OwnLetter("T")
 	for i, costate := range d.costates {
 		if costate == nil {
 			continue
@@ -241,7 +241,10 @@ func (d *derivation) addAdjoint() {
 			Right: system.Show(algebra.Simplify(expr.Negate(slope))),
 		})
 		d.Transversality = append(d.Transversality, Equation{
-			Left:  system.Display{Text: costate.Name + "(T)", LaTeX: costate.LaTeX() + "(T)"},
+			Left: system.Display{
+				Text:  costate.Name + "(" + end + ")",
+				LaTeX: costate.LaTeX() + "(" + expr.NameLaTeX(end) + ")",
+			},
 			Right: system.Show(expr.Simplify(terminal.By(expr.State, i))),
 		})
 	}

@@ -32,15 +32,15 @@ type ControlLaw struct {
 	Law   Equation
 }
 
-// controlLaw solves slope = 0 for a control where it can. The model's variables lie between lo and hi.
-func controlLaw(control flat.Declaration, slope *expr.Node, lo, hi *expr.Env) ControlLaw {
-	slot := control.Node.Slot
+// controlLaw solves slope = 0 for a control where it can.
+func (d *derivation) controlLaw(control flat.Declaration, slope *expr.Node) ControlLaw {
+	slot, h := control.Node.Slot, d.m.Def.OwnLetter("H")
 	u, lower, upper := system.Show(control.Node), system.Show(control.Lower), system.Show(control.Upper)
 	law := ControlLaw{Control: u.Text, Form: Implicit, Slope: system.Show(slope)}
 	law.Law.Left = system.Display{Text: u.Text + "*", LaTeX: "{" + u.LaTeX + "}^{*}"}
 	law.Law.Right = system.Display{
-		Text:  fmt.Sprintf("the minimiser of H on [%v, %v]", lower.Text, upper.Text),
-		LaTeX: fmt.Sprintf(`\arg\min_{%s \le %s \le %s} H`, lower.LaTeX, u.LaTeX, upper.LaTeX),
+		Text:  fmt.Sprintf("the minimiser of %s on [%v, %v]", h, lower.Text, upper.Text),
+		LaTeX: fmt.Sprintf(`\arg\min_{%s \le %s \le %s} \mathcal{H}`, lower.LaTeX, u.LaTeX, upper.LaTeX),
 	}
 
 	curvature := expr.Simplify(expr.Gradient(slope, expr.Of(expr.Control)).By(expr.Control, slot.Index))
@@ -48,13 +48,13 @@ func controlLaw(control flat.Declaration, slope *expr.Node, lo, hi *expr.Env) Co
 		return law
 	}
 
-	switch span := expr.Range(curvature, lo, hi); {
+	switch span := expr.Range(curvature, d.lo, d.hi); {
 	case span == expr.Interval{}:
 		law.Form = BangBang
 		words := strings.NewReplacer("UPPER", upper.LaTeX, "LOWER", lower.LaTeX, "SLOPE",
-			`\partial H/\partial `+u.LaTeX)
+			`\partial \mathcal{H}/\partial `+u.LaTeX)
 		law.Law.Right = system.Display{
-			Text:  fmt.Sprintf("%v where dH/d%v < 0, and %v where dH/d%[2]v > 0", upper.Text, u.Text, lower.Text),
+			Text:  fmt.Sprintf("%v where %v < 0, and %v where %[2]v > 0", upper.Text, "d"+h+"/d"+u.Text, lower.Text),
 			LaTeX: words.Replace(`\begin{cases} UPPER & SLOPE < 0 \\ LOWER & SLOPE > 0 \end{cases}`),
 		}
 	case span.Lo >= 0:

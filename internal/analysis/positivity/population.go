@@ -135,8 +135,8 @@ func (p *Population) conclude(m *system.System, b bounds) {
 		p.Bounded, p.Inflow, p.Outflow = true, b.inflow, outflow
 		p.Limit = b.inflow / outflow
 		p.Bound = max(p.Initial, p.Limit)
-		p.Conclusion = fmt.Sprintf("dN/dt <= %.6g - %.6g N, so the total never exceeds %.6g and in the long run is "+
-			"at most %.6g.", p.Inflow, p.Outflow, p.Bound, p.Limit)
+		p.Conclusion = fmt.Sprintf("d%s/dt <= %.6g - %.6g %[1]s, so the total never exceeds %.6[4]g and in the long "+
+			"run is at most %.6g.", m.Def.OwnLetter("N"), p.Inflow, p.Outflow, p.Bound, p.Limit)
 		if p.Initial > p.Limit*(1+1e-12) {
 			p.Conclusion += fmt.Sprintf(" It starts outside that region, at %.6g.", p.Initial)
 		}

@@ -21,6 +21,10 @@ func Simplify(n *expr.Node) *expr.Node {
 	if err := s.ring.Try(workLimit, func() error { simple = s.shorten(n); return nil }); err != nil {
 		return n
 	}
+	// Gathering takes a bracket as one symbol, and so can leave a - (a - b).
+	if merged := expr.Simplify(simple); Names(merged) < Names(simple) {
+		return merged
+	}
 	return simple
 }
 

@@ -168,7 +168,13 @@ func indicesLaTeX(indices string) string {
 	return b.String()
 }
 
+// Tilde follows a letter to put a tilde on it.
+const Tilde = "\u0303"
+
 func wordLaTeX(word string) string {
+	if letter, ok := strings.CutSuffix(word, Tilde); ok {
+		return `\tilde{` + wordLaTeX(letter) + "}"
+	}
 	if command, ok := greekCommands[word]; ok {
 		return command
 	}
