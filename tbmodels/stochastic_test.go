@@ -66,7 +66,7 @@ func TestStochasticRefusals(t *testing.T) {
 			nil)),
 		"I starts at 0.5":        refusal(Must(sir.With(Values{"I": 0.5})).Stochastic(ctx, nil)),
 		"too many events":        refusal(Must(sir.With(Values{"S": 1e9, "I": 1e6})).Stochastic(ctx, nil)),
-		"raise MaxEvents":        refusal(sir.Extinction(ctx, &StochasticSettings{MaxEvents: 10})),
+		"allow more events (MaxEvents)":        refusal(sir.Extinction(ctx, &StochasticSettings{MaxEvents: 10})),
 		"R -> outside has rate":  refusal(Must(Parse("x", closedSIR+"R -> : 1\n")).Stochastic(ctx, nil)),
 		"always returns":         refusal(Must(Parse("x", closedSIR+"-> I : max(0, t - 100)\n")).Extinction(ctx, nil)),
 		"nobody is infected":     refusal(Must(sir.With(Values{"I": 0})).Extinction(ctx, nil)),
