@@ -61,7 +61,7 @@ var layers = []layer{
 		folder:  "internal/question",
 		imports: []string{"tbmodels", "internal/defaults", "charts", "data/...", "solvers/...", "internal/lang/..."},
 	},
-	{folder: "study", imports: []string{"internal/question", "tbmodels", "charts/...", "data/..."}},
+	{folder: "study", imports: []string{"internal/question", "internal/defaults", "tbmodels", "charts/...", "data/..."}},
 	{folder: "internal/markup"},
 	{folder: "internal/figure", imports: []string{"internal/markup"}},
 	{folder: "internal/scriptless", imports: []string{"charts", "internal/figure", "internal/markup"}},

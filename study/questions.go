@@ -2,6 +2,7 @@ package study
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/internal/cell"
@@ -52,6 +53,14 @@ func (m Study) Split(compartments ...string) *tbmodels.Trajectory {
 // Scenarios draws formulas, by default the outputs, in the baseline and in each scenario of the model's text.
 func (m Study) Scenarios(formulas ...string) { ask(m, question.Scenarios(formulas...)) }
 
+// Totals tabulates running totals in the baseline and in each scenario, with what each averts. By default they are
+// the model's counters and the new infections; a formula such as "d*I" is added up over the run.
+func (m Study) Totals(formulas ...string) { ask(m, question.Totals(formulas...)) }
+
+// Dates tabulates, at several times, R0 and the number of infectious people, beside the number that the rates of that
+// time would lead to.
+func (m Study) Dates(times ...float64) { ask(m, question.Dates(times...)) }
+
 // Euler draws a compartment under Euler's scheme beside the adaptive solution, with a slider over the steps.
 func (m Study) Euler(compartment string, steps ...float64) {
 	ask(m, question.Euler(compartment, steps))
@@ -85,10 +94,15 @@ func (m Study) IndexFormulas() *tbmodels.Derivation { return ask(m, question.Ind
 // Threshold gives the value of a parameter or a control at which R0 = 1, and the direction of the bifurcation there.
 // Without a name it takes the transmission rate.
 func (m Study) Threshold(name ...string) *tbmodels.Derivation {
-	if len(name) > 1 {
-		cell.Stop(fmt.Errorf("a threshold is for one name, and not for %d: ask once for each", len(name)))
+	return ask(m, question.Threshold(optional(name)))
+}
+
+// optional returns a question's one argument, or "" if it was left out.
+func optional(given []string) string {
+	if len(given) > 1 {
+		cell.Stop(fmt.Errorf("this question takes one name or formula, and not %d: ask once for each", len(given)))
 	}
-	return ask(m, question.Threshold(append(name, "")[0]))
+	return strings.Join(given, "")
 }
 
 // Bifurcation follows the equilibria as a parameter or a control runs from one value to another, as in

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/internal/question"
 	"github.com/tblab-go/tblab/tbmodels"
 )
@@ -25,11 +26,14 @@ func (m Study) withRange(r tbmodels.Range) Study {
 }
 
 // Around gives each name a [Study.Range] that reaches a share, such as 0.25, to either side of its value.
-// Without names it takes every parameter on which a run depends.
+// Without names it takes every parameter on which a run depends, but for zeros and dates.
 func (m Study) Around(share float64, names ...string) Study {
 	names = slices.Clone(names)
 	return m.adjust(func(s *question.Subject) error {
 		ranges, err := s.Model.Around(share, names...)
+		if len(names) == 0 {
+			ranges, err = defaults.Ranges(s.Model, share)
+		}
 		if err != nil {
 			return err
 		}
@@ -47,7 +51,7 @@ func (m Study) Samples(count int) Study {
 	})
 }
 
-// Seed chooses other random numbers. A seed gives the same result on any computer.
+// Seed chooses other random numbers. A seed gives the same result on any number of cores.
 func (m Study) Seed(seed uint64) Study {
 	return m.adjust(func(s *question.Subject) error {
 		s.Seed = seed

@@ -49,11 +49,20 @@ func Compartments(m *tbmodels.Model) []string {
 // Infected names the infected compartments as they were declared.
 func Infected(m *tbmodels.Model) []string { return Whole(m, m.Infected()) }
 
+// Counters names the running totals as they were declared.
+func Counters(m *tbmodels.Model) []string {
+	counters := m.Outputs()
+	for _, let := range m.Lets() {
+		counters = slices.DeleteFunc(counters, func(name string) bool { return name == let.Left.Text })
+	}
+	return Whole(m, counters)
+}
+
 // Total is the formula that adds up compartments or counters, each over its strata.
 func Total(m *tbmodels.Model, names ...string) string {
 	terms := slices.Clone(names)
 	for _, array := range m.Arrays() {
-		if k := slices.Index(terms, array.Name); k >= 0 {
+		if k := slices.Index(terms, array.Name); k >= 0 && array.Additive {
 			terms[k] = "sum(" + array.Name + ")"
 		}
 	}
@@ -144,6 +153,30 @@ func EquilibriumNames(e *tbmodels.Equilibria) []string {
 		if seen[point.Kind]++; total[point.Kind] > 1 {
 			names[i] += fmt.Sprintf(" %d", seen[point.Kind])
 		}
+	}
+	return names
+}
+
+// Infectious names, as they were declared, the compartments that cause infections at the start. Where the model has no
+// R0 to tell that by, it names all the infected, or else all the compartments.
+func Infectious(m *tbmodels.Model) []string {
+	var names []string
+	if atStart, err := m.AsOf(m.Start()); err == nil {
+		if r0, err := atStart.R0(); err == nil {
+			for j, entry := range r0.Model.Infected() {
+				name, _, _ := strings.Cut(entry, "[")
+				transmits := slices.ContainsFunc(r0.F, func(row []float64) bool { return row[j] > 0 })
+				if transmits && !slices.Contains(names, name) {
+					names = append(names, name)
+				}
+			}
+		}
+	}
+	if len(names) == 0 {
+		names = Infected(m)
+	}
+	if len(names) == 0 {
+		names = Compartments(m)
 	}
 	return names
 }

@@ -141,9 +141,13 @@ func valueForR0(ctx context.Context, m *tbmodels.Model, lever tbmodels.Index, r0
 }
 
 // Introduce starts from the disease-free state, in whole people, with some cases in one compartment:
-// by default the last of the infected ones that transmits.
+// by default the most infectious.
 func (s *Subject) Introduce(ctx context.Context, cases float64, compartment string) (*Subject, error) {
-	r0, err := s.Model.R0Context(ctx)
+	atStart, err := s.Model.AsOf(s.Model.Start())
+	if err != nil {
+		return nil, err
+	}
+	r0, err := atStart.R0Context(ctx)
 	if err != nil {
 		return nil, err
 	}
