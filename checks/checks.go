@@ -17,11 +17,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/cell"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -66,11 +66,11 @@ func Compare(model *tbmodels.Model, answer any, reference Reference, cases *Case
 	return supervise(answer, cases, func(t *trial) error { return c.run(t, model) })
 }
 
-// Report shows the outcome of a check. A failure goes to standard error and ends the cell.
+// Report shows the outcome of a check. A failure ends the cell with its message; outside a notebook, that goes to
+// standard error and ends the program.
 func Report(err error) {
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "Not yet: %v\n", err)
-		os.Exit(1)
+		cell.Exit("Not yet: " + err.Error())
 	}
 	fmt.Println("Passed.")
 }

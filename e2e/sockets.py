@@ -11,9 +11,13 @@ def describe(process: int | str, field: str) -> str:
     return subprocess.check_output(["ps", "-wwo", f"{field}=", "-p", str(process)], text=True)
 
 
+def parent(process: int | str) -> int:
+    return int(describe(process, "ppid"))
+
+
 def kernel_of(pid_file: Path) -> int:
     """Returns the process ID of the kernel whose running cell wrote its own to the file."""
-    return int(describe(pid_file.read_text(), "ppid"))
+    return parent(parent(pid_file.read_text()))  # GoNB stands between
 
 
 def private_sockets(kernel: int) -> Path:

@@ -65,11 +65,11 @@ def test_run_exports_page_that_works_offline(tblab, tab, tmp_path):
 
 def test_run_names_each_failure_and_carries_on(tblab, tmp_path):
     failures = {
-        "compile": ("%%\nprintln(missing)", "undefined: missing"),
+        "compile": ("%%\nprintln(missing)", "missing is not defined"),
         "panic": ('%%\npanic("boom")', "boom"),
         "slip": (
             'import "github.com/tblab-go/tblab/tbmodels"\n%%\ntbmodels.Must(0, io.EOF)',
-            "EOFat [[ Cell [1] Line 3 ]]exit status 1",
+            "EOF  line 3:  tbmodels.Must(0, io.EOF)",
         ),
         "exit": ("%%\nos.Exit(3)", "exit status 3"),
     }

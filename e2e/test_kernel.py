@@ -7,7 +7,7 @@ import signal
 import pytest
 from harness import Lab, Notebook, write_notebook
 from playwright.sync_api import expect
-from sockets import private_sockets
+from sockets import parent, private_sockets
 
 
 def open_notebook(lab: Lab, tab, request, *sources: str) -> Notebook:
@@ -31,14 +31,14 @@ def test_connecting_is_not_work(lab, tab, request):
 
 @pytest.mark.parametrize("ending", ["restart", "crash"])
 def test_kernel_ended_in_mid_cell_comes_back_idle(lab, tab, request, tmp_path, ending):
-    # The first run prints the kernel's process ID, and lasts as long as the kernel.
+    # The first run prints GoNB's process ID, and lasts as long as GoNB.
     linger = "while kill -0 $PPID; do sleep 1; done"
     cell = f"!if mkdir {tmp_path}/ran 2>/dev/null; then echo $PPID; {linger}; else echo again; fi"
     notebook = open_notebook(lab, tab, request, cell)
     output = tab.page.locator(".jp-RenderedText")
     notebook.start_all()
     expect(output).to_have_text(re.compile(r"^\d+\s*$"))
-    process = int(output.inner_text())
+    process = parent(output.inner_text().strip())
     sockets = private_sockets(process)
     if ending == "restart":
         notebook.menu("Kernel", "kernelmenu:restart")

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/tblab-go/tblab/internal/cell"
 	"github.com/tblab-go/tblab/internal/system"
 )
 
@@ -32,10 +33,7 @@ func Must[T any](value T, err error) T {
 	if err == nil {
 		return value
 	}
-	if places := cellCalls(); places != nil {
-		defer func() { panic(err) }()
-		panic(&slip{cause: err, places: places})
-	}
+	cell.BeforePanic(err)
 	panic(err)
 }
 

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"strings"
 	"testing"
+
+	"github.com/tblab-go/tblab/internal/cell"
 )
 
 func TestASlipMarksItsPlace(t *testing.T) {
@@ -12,12 +14,12 @@ func TestASlipMarksItsPlace(t *testing.T) {
 	_, inFormula := model.Expression("β + gama")
 	_, inLongLine := model.Expression(strings.Repeat("S + ", 50) + "Z" + strings.Repeat(" + S", 50))
 	for want, err := range map[string]error{
-		"\n  3 |  S -> : β*Z\n    |           ^\nat/main.go:7\n": inText,
-		"\n  1 | β + gama\n    |     ^\n":                        inFormula,
-		"…\n    | " + strings.Repeat(" ", 61) + "^\n":            inLongLine,
-		"plain\nat/main.go:7\n":                                  errors.New("plain"),
+		"\n  3 |  S -> : β*Z\n    |           ^\n":    inText,
+		"\n  1 | β + gama\n    |     ^\n":             inFormula,
+		"…\n    | " + strings.Repeat(" ", 61) + "^\n": inLongLine,
+		"plain": errors.New("plain"),
 	} {
-		if got := (&slip{cause: err, places: []string{"/main.go:7"}}).report(false); !strings.Contains(got, want) {
+		if got := cell.Message(err); !strings.Contains(got, want) {
 			t.Errorf("got\n%s\nwant in it\n%s", got, want)
 		}
 	}

@@ -24,7 +24,16 @@ func Stop(err error) {
 	if os.Getenv("GONB_TMP_DIR") == "" {
 		panic(stop{err})
 	}
-	fmt.Fprintln(os.Stderr, Message(err))
+	Exit(Message(err))
+}
+
+// Exit ends the program as failed. The message is all that a cell shows of that; elsewhere it goes to standard error.
+func Exit(message string) {
+	if isRelayed() {
+		note(NoteOfStop, message)
+	} else {
+		fmt.Fprintln(os.Stderr, message)
+	}
 	os.Exit(1)
 }
 
@@ -47,13 +56,16 @@ func Catch(f func()) (err error) {
 	return nil
 }
 
+// Stopped is what a cell shows after the Stop button.
+const Stopped = "The cell was stopped."
+
 // Message returns what a cell shows for an error.
 func Message(err error) string {
 	if errors.Is(err, context.Canceled) {
-		return "The cell was stopped."
+		return Stopped
 	}
 	if mistake, ok := errors.AsType[inText](err); ok {
-		return err.Error() + mistake.Excerpt()
+		return err.Error() + "\n" + mistake.Excerpt()
 	}
 	return err.Error()
 }

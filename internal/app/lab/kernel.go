@@ -124,8 +124,8 @@ func (s *setup) settingsFiles(dir, home string) map[string]string {
 			"metadata":       map[string]string{"installer": installer},
 			"env":            env,
 			"argv": []string{
-				filepath.Join(s.tools, "gonb"), "--kernel", "{connection_file}", "--go_work=" + s.Library,
-				"--raw_error", // as text, which a terminal and a feedback page can show too
+				filepath.Join(s.relay, "relay"), "--kernel", "{connection_file}", "--go_work=" + s.Library,
+				"--raw_error", // as text, which the relay reads
 				// GoNB logs every cell, and reports a cell's errors in the notebook anyway.
 				"--logtostderr=false", "--log_file=" + os.DevNull, "--stderrthreshold=FATAL",
 			},

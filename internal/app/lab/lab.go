@@ -70,7 +70,8 @@ func Setup(ctx context.Context, settings *Settings) (*Environment, error) {
 		s.Progress = io.Discard
 	}
 	for _, step := range []func(context.Context) error{
-		s.findGo, s.findState, s.findLibrary, s.installPython, s.installTools, s.installKernel, s.compileLibrary,
+		s.findGo, s.findState, s.findLibrary, s.installPython, s.installTools, s.installRelay, s.installKernel,
+		s.compileLibrary,
 	} {
 		if err := step(ctx); err != nil {
 			if ctx.Err() != nil {

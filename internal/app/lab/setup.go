@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"go/version"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -24,6 +25,7 @@ type setup struct {
 	Settings
 	Environment
 	goVersion, goModCache string
+	relay                 string // the folder of the program that Jupyter starts
 }
 
 // ensure is cache.Ensure with progress messages, which appear only if there is work to do.
@@ -109,6 +111,30 @@ func (s *setup) installTools(ctx context.Context) (err error) {
 	return err
 }
 
+// relayFolders hold the source of the relay, within the library.
+var relayFolders = []string{"internal/app/lab/relay", "internal/app/lab/cells", "internal/app/lab/slips", "internal/cell"}
+
+// installRelay builds from the library, whose cells it must understand, with the Go whose compiled packages it reads.
+func (s *setup) installRelay(ctx context.Context) (err error) {
+	source := []string{s.goVersion}
+	for _, folder := range relayFolders {
+		files, err := readFiles(os.DirFS(filepath.Join(s.Library, folder)))
+		if err != nil {
+			return fmt.Errorf("reading %s of the library in %s: %w", folder, s.Library, err)
+		}
+		maps.DeleteFunc(files, func(name, _ string) bool { return strings.HasSuffix(name, "_test.go") })
+		source = append(source, fmt.Sprint(files))
+	}
+	s.relay, err = s.ensure(ctx, "building the kernel", cache.Entry{
+		Name:  cache.Name("relay", source...),
+		Needs: []string{"relay"},
+		Build: func(dir string) error {
+			return s.runGo(ctx, s.Library, "build", "-ldflags=-s", "-o", dir+"/", "./"+relayFolders[0])
+		},
+	})
+	return err
+}
+
 // compileLibrary downloads every module that a cell could need, so that later runs
 // need no network, and fills Go's build cache, so that the first cell is quick.
 func (s *setup) compileLibrary(ctx context.Context) error {
@@ -123,7 +149,7 @@ func (s *setup) compileLibrary(ctx context.Context) error {
 				return err
 			}
 			args := []string{"build"}
-			for _, name := range []string{"charts", "checks", "data", "solvers", "tbmodels"} {
+			for _, name := range []string{"charts", "checks", "data", "solvers", "study", "tbmodels"} {
 				args = append(args, "github.com/tblab-go/tblab/"+name+"/...")
 			}
 			return s.runGo(ctx, s.Library, args...)

@@ -24,12 +24,8 @@ from traitlets import Float
 CHECKS = "github.com/tblab-go/tblab/checks"
 MAIN = re.compile(r"(//gonb:)?%(%|main|exec|test)")
 COMMAND = re.compile(r"(//gonb:)?[%!]")
-# Receipts, and names and places in GoNB's own program, which the student has never seen.
-NOISE = re.compile(
-    r"<receipt \w+>|^# gonb_\w+\n|^\./main\.go:[\d:]+ |Cell \[\d+\] |(?<=\]\]) \S+/main\.go:\d+"
-    r"|^exit status 1$",
-    re.M,
-)
+# Receipts, and the numbers of cells in the grader's run, which the student has never seen.
+NOISE = re.compile(r"<receipt \w+>|cell \[\d+\], (?=line)")
 SHOWN_OUTPUT = 6000  # characters
 SETUP_TIMEOUT = 900  # seconds; it may have to compile the library
 

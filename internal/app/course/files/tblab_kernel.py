@@ -9,6 +9,7 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,13 +38,13 @@ def apply_limits() -> None:
             resource.setrlimit(kind, (most, most))
 
 
-def end_descendants(spare: int | None = None) -> None:
+def end_descendants(spare: Collection[psutil.Process] = ()) -> None:
     """Kills what this process started, and what those started, until nothing new appears."""
     for _ in range(100):
         running = []
         for process in psutil.Process().children(recursive=True):
             with contextlib.suppress(psutil.Error):
-                if process.pid != spare and process.status() != psutil.STATUS_ZOMBIE:
+                if process not in spare and process.status() != psutil.STATUS_ZOMBIE:
                     process.kill()
                     running.append(process)
         if not running:
@@ -58,6 +59,7 @@ class Kernel:
         self.scratch = scratch
         self.manager: PrivateKernelManager | None = None
         self.client: BlockingKernelClient | None = None
+        self.processes: list[psutil.Process] = []  # the kernel's own
         if sys.platform == "linux":  # orphans then stay descendants, even in a session of their own
             ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
@@ -74,6 +76,7 @@ class Kernel:
         self.client = self.manager.blocking_client()
         self.client.start_channels(hb=False)
         self.client.wait_for_ready(timeout=180)
+        self.processes = psutil.Process().children(recursive=True)
         return self.client
 
     def stop(self) -> None:
@@ -110,8 +113,7 @@ class Kernel:
                     (printed if content["name"] == "stdout" else complaints).append(content["text"])
                 elif message["msg_type"] == "error":
                     failed = True
-                    if not content["evalue"].startswith("exit status"):  # it is on stderr too
-                        complaints.append("\n" + content["evalue"])
+                    complaints.append("\n" + content["evalue"])
                 if message["msg_type"] != "execute_input":
                     size += len(str(content))
             if size > MOST_OUTPUT:
@@ -121,5 +123,5 @@ class Kernel:
         if stopped:
             self.stop()
         else:
-            end_descendants(spare=getattr(self.manager.provisioner, "pid", None))
+            end_descendants(spare=self.processes)
         return Run(COLOUR.sub("", "".join(printed + complaints)), failed, stopped)

@@ -71,7 +71,7 @@ def time_cell(client: BlockingKernelClient) -> float:
 
 def main(library: str, cells: str = "30") -> None:
     ours = PrivateKernelManager(kernel_name="tblab")
-    gonb = Path(KernelSpecManager().get_kernel_spec("tblab").argv[0])
+    gonb = Path(KernelSpecManager().get_kernel_spec("tblab").env["TBLAB_TOOLS"], "gonb")
     with tempfile.TemporaryDirectory() as data:
         # The default kernel is what GoNB's own installer writes, given only the library's place.
         path = f"{gonb.parent}:{os.environ['PATH']}"

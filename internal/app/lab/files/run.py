@@ -19,7 +19,6 @@ from nbformat import NotebookNode
 from tblab_sockets import PrivateKernelManager
 
 COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-PROGRAM_PLACE = re.compile(r"(?<=\]\]\x1b\[0m) \S+/main\.go:\d+")  # follows the cell and its line
 NOTEBOOK_LINK = re.compile(r"(?<=\]\()[^()\s]{1,200}\.ipynb(?=[#)])")
 
 
@@ -48,7 +47,7 @@ def describe(cell: NotebookNode) -> str:
     parts = ["\n".join("  | " + line for line in cell.source.splitlines())]
     for output in cell.outputs:
         if output.output_type == "stream" and output.name == "stderr":
-            parts.append(PROGRAM_PLACE.sub("", output.text))
+            parts.append(output.text)
         elif output.output_type == "error":
             parts.extend(output.traceback)
     return COLOUR.sub("", "\n".join(part.rstrip() for part in parts))
