@@ -162,6 +162,9 @@ func Stability(s *tbmodels.Stability) View {
 		values[i] = strings.ReplaceAll(readableNumber(cellText(z)), "-", "−")
 	}
 	chart.Caption = "The eigenvalues are " + firstFew(values, "; ") + "."
+	if s.LeadingOnly {
+		chart.Caption = "At this size only the leading eigenvalue is sought: " + strings.Join(values, "; ") + "."
+	}
 	return typeset(s.Model, Group(append(views, Grid(2, orInText(chart, Note("%s", chart.Caption)),
 		RouthHurwitz(s)))...))
 }

@@ -24,6 +24,15 @@ func R0(m *tbmodels.Model) View {
 	if err != nil {
 		return typeset(m, explain(err))
 	}
+	return R0Of(r)
+}
+
+// R0Of is [R0] for a result at hand, which in a large model saves much time.
+func R0Of(r *tbmodels.Reproduction) View {
+	if r == nil || r.Model == nil {
+		return explain(errNoResult)
+	}
+	m := r.Model
 	meaning := "above 1, so a few cases can start an epidemic"
 	switch {
 	case formatNumber(r.Value) == "1":
@@ -93,10 +102,23 @@ func Sensitivity(m *tbmodels.Model) View {
 	if m == nil {
 		return explain(errNoResult)
 	}
-	result, err := sensitivityOf(m)
+	r, err := m.R0()
 	if err != nil {
 		return explain(err)
 	}
+	result, err := r.Sensitivity()
+	if err != nil {
+		return explain(err)
+	}
+	return SensitivityOf(result)
+}
+
+// SensitivityOf is [Sensitivity] for a result at hand.
+func SensitivityOf(result *tbmodels.Sensitivity) View {
+	if result == nil || result.Model == nil {
+		return explain(errNoResult)
+	}
+	m := result.Model
 	const maxShownBars = 40
 	indices, pooled := poolIndices(m, result.Indices)
 	slices.SortStableFunc(indices, func(a, b tbmodels.Index) int {
@@ -140,14 +162,6 @@ func Sensitivity(m *tbmodels.Model) View {
 	}
 	chart.Bars = []Bars{raises, lowers}
 	return typeset(m, Group(Grid(2, orInText(chart), compacted(table)), warnings(result.Notes)))
-}
-
-func sensitivityOf(m *tbmodels.Model) (*tbmodels.Sensitivity, error) {
-	r, err := m.R0()
-	if err != nil {
-		return nil, err
-	}
-	return r.Sensitivity()
 }
 
 // poolIndices gives a large array one index, which is that of all its entries changing together, and a quantity to

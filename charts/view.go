@@ -17,6 +17,8 @@ import (
 	"strings"
 
 	"github.com/janpfeifer/gonb/gonbui"
+
+	"github.com/tblab-go/tblab/internal/cell"
 )
 
 // A View is something that can be shown or saved. Nil views are left out.
@@ -27,8 +29,8 @@ type View interface {
 // Show displays the views one below the other in the notebook cell's output.
 // Outside a notebook it prints them as plain text (see [WriteText]).
 func Show(views ...View) {
-	if !gonbui.IsNotebook {
-		_ = WriteText(os.Stdout, views...) // as with fmt.Print, there is nowhere to report a failure
+	if !gonbui.IsNotebook || cell.InShell() {
+		_ = WriteText(cell.Output(), views...) // as with fmt.Print, there is nowhere to report a failure
 		return
 	}
 	gonbui.DisplayHTML(withFont(withECharts(HTML(views...))))

@@ -74,7 +74,7 @@ var layers = []layer{
 		folder: "cmd/...",
 		// Options hold names and numbers in the model language.
 		imports: []string{
-			"internal/question", "tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...",
+			"study", "internal/question", "tbmodels", "charts/...", "data/...", "solvers/...", "internal/app/...",
 			"internal/lang/...", "internal/scriptless",
 		},
 	},

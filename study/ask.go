@@ -78,7 +78,7 @@ func (m Study) deliver(view charts.View) {
 			charts.Show(charts.Note("Wrote %s.", path))
 		}
 	case m.output.asLaTeX:
-		fmt.Print(charts.LaTeX(view))
+		fmt.Fprint(cell.Output(), charts.LaTeX(view))
 	default:
 		charts.Show(view)
 	}

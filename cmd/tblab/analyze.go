@@ -3,206 +3,133 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"slices"
-	"strings"
 
+	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/internal/question"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
-// analysis holds each answer, or the reason that there is none.
-type analysis struct {
-	model                                   *tbmodels.Model
-	r0                                      *tbmodels.Reproduction
-	sensitivity                             *tbmodels.Sensitivity
-	equilibria                              *tbmodels.Equilibria
-	whyNoR0, whyNoIndices, whyNoEquilibrium string
-}
-
 func runAnalyze(ctx context.Context, args []string, stdout, _ io.Writer) error {
+	const synopsis = "tblab analyze FILE [--set NAME=VALUE]... [--scenario NAME] [--at TIME] [--json]"
 	flags := newModelFlags("analyze").withDate()
 	asJSON := flags.Bool("json", false, "print JSON")
-	model, err := flags.load("tblab analyze FILE [--set NAME=VALUE]... [--scenario NAME] [--at TIME] [--json]", args,
-		stdout)
+	s, err := flags.load(synopsis, args, stdout)
 	if err != nil {
 		return err
 	}
-	ctx = showingProgress(ctx, model)
-	a := analysis{model: model}
-	if a.r0, err = model.R0Context(ctx); keepReason(&err, &a.whyNoR0) {
-		a.sensitivity, err = a.r0.SensitivityContext(ctx)
-		keepReason(&err, &a.whyNoIndices)
+
+	ctx = showingProgress(ctx, s)
+	if *asJSON {
+		out, err := newAnalysisJSON(ctx, s.Remembering())
+		if err != nil {
+			return err
+		}
+		return writeJSON(stdout, out)
+	}
+	answer, err := question.Analysis().Ask(ctx, s)
+	if err != nil {
+		return err
+	}
+	return charts.WriteText(stdout, answer.View())
+}
+
+type analysisJSON struct {
+	R0     *float64 `json:"r0"`
+	Reason string   `json:"reason,omitempty"`
+	*nextGenerationJSON
+	Sensitivity       map[string]float64 `json:"sensitivity"`
+	SensitivityReason string             `json:"sensitivity_reason,omitempty"`
+	Equilibria        []equilibriumJSON  `json:"equilibria"`
+	EquilibriaReason  string             `json:"equilibria_reason,omitempty"`
+	Positivity        tbmodels.Proof     `json:"positivity"`
+	Notes             []string           `json:"notes"`
+}
+
+type nextGenerationJSON struct {
+	DiseaseFree tbmodels.Values `json:"disease_free"`
+	Infected    []string        `json:"infected"`
+	F           [][]float64     `json:"F"`
+	V           [][]float64     `json:"V"`
+	Strains     []strainJSON    `json:"strains,omitempty"`
+}
+
+type strainJSON struct {
+	Compartments []string `json:"compartments"`
+	R0           float64  `json:"r0"`
+}
+
+type equilibriumJSON struct {
+	Kind        tbmodels.EquilibriumKind `json:"kind"`
+	State       tbmodels.Values          `json:"state"`
+	Stable      bool                     `json:"stable"`
+	Verdict     tbmodels.Verdict         `json:"verdict"`
+	Eigenvalues [][2]float64             `json:"eigenvalues"`
+}
+
+func newAnalysisJSON(ctx context.Context, s *question.Subject) (*analysisJSON, error) {
+	out := &analysisJSON{
+		Sensitivity: map[string]float64{}, Equilibria: []equilibriumJSON{},
+		Positivity: s.Model.Positivity().Proof, Notes: distinct(s.Model.Notes()),
+	}
+	err := resultOrReason(ctx, s, question.R0(), out.addR0, &out.Reason)
+	if err == nil && out.R0 != nil {
+		err = resultOrReason(ctx, s, question.Sensitivity(), out.addIndices, &out.SensitivityReason)
 	}
 	if err == nil {
-		a.equilibria, err = model.Equilibria(ctx)
-		keepReason(&err, &a.whyNoEquilibrium)
+		err = resultOrReason(ctx, s, question.Equilibria(), out.addEquilibria, &out.EquilibriaReason)
 	}
-	switch {
-	case err != nil:
-		return err
-	case *asJSON:
-		return writeJSON(stdout, a.json())
-	}
-	return a.print(stdout)
+	return out, err
 }
 
-// keepReason turns "there is no answer" from an error into a reason, and reports whether there was an answer.
-func keepReason(err *error, reason *string) bool {
-	answered := *err == nil
-	if none := new(tbmodels.NoAnswerError); errors.As(*err, &none) {
-		*reason, *err = none.Reason, nil
+// resultOrReason hands on a question's result, or else keeps the reason why the model has none.
+func resultOrReason[T any](ctx context.Context, s *question.Subject, q question.Question[T], use func(T),
+	reason *string,
+) error {
+	answer, err := q.Ask(ctx, s)
+	if none, ok := errors.AsType[*tbmodels.NoAnswerError](err); ok {
+		*reason = none.Reason
+		return nil
 	}
-	return answered
+	if err == nil {
+		use(answer.Result)
+	}
+	return err
 }
 
-func (a *analysis) json() map[string]any {
-	indices, points, notes := map[string]float64{}, []map[string]any{}, appendNew([]string{}, a.model.Notes())
-	out := map[string]any{"r0": nil, "sensitivity": indices}
-	for key, reason := range map[string]string{"reason": a.whyNoR0, "sensitivity_reason": a.whyNoIndices,
-		"equilibria_reason": a.whyNoEquilibrium} {
-		if reason != "" {
-			out[key] = reason
-		}
+func (out *analysisJSON) addR0(r0 *tbmodels.Reproduction) {
+	out.R0, out.Notes = &r0.Value, distinct(out.Notes, r0.Notes)
+	out.nextGenerationJSON = &nextGenerationJSON{
+		DiseaseFree: r0.DiseaseFree, Infected: r0.Model.Infected(), F: r0.F, V: r0.V,
+		Strains: each(r0.Strains(), func(s tbmodels.StrainR0) strainJSON {
+			return strainJSON{Compartments: s.Compartments, R0: s.R0}
+		}),
 	}
-	if a.r0 != nil {
-		out["r0"], out["disease_free"], out["infected"], out["F"], out["V"] = a.r0.Value, a.r0.DiseaseFree,
-			a.model.Infected(), a.r0.F, a.r0.V
-		notes = appendNew(notes, a.r0.Notes)
-		var strains []map[string]any
-		for _, strain := range a.r0.Strains() {
-			strains = append(strains, map[string]any{"compartments": strain.Compartments, "r0": strain.R0})
-		}
-		if strains != nil {
-			out["strains"] = strains
-		}
-	}
-	if a.sensitivity != nil {
-		for _, index := range a.sensitivity.Indices {
-			indices[index.Parameter] = index.Value
-		}
-		notes = appendNew(notes, a.sensitivity.Notes)
-	}
-	if a.equilibria != nil {
-		for _, e := range a.equilibria.Points {
-			eigenvalues := [][2]float64{}
-			for _, v := range e.Stability.Eigenvalues {
-				eigenvalues = append(eigenvalues, [2]float64{real(v), imag(v)})
-			}
-			if e.Stability.Verdict != tbmodels.Undetermined && !e.Stability.LeadingOnly {
-				eigenvalues = append(eigenvalues, make([][2]float64, len(e.Stability.Conserved))...)
-			}
-			points = append(points, map[string]any{
-				"kind": e.Kind, "state": e.State, "stable": e.Stability.Verdict == tbmodels.Stable,
-				"verdict": e.Stability.Verdict, "eigenvalues": eigenvalues,
-			})
-			if e.Stability.LeadingOnly {
-				notes = appendNew(notes, []string{leadingOnlyNote})
-			}
-		}
-		notes = appendNew(notes, a.equilibria.Notes)
-	}
-	out["equilibria"], out["notes"], out["positivity"] = points, notes, a.model.Positivity().Proof
-	return out
 }
 
-func appendNew(notes, more []string) []string {
-	for _, note := range more {
-		if !slices.Contains(notes, note) {
-			notes = append(notes, note)
-		}
+func (out *analysisJSON) addIndices(s *tbmodels.Sensitivity) {
+	for _, index := range s.Indices {
+		out.Sensitivity[index.Parameter] = index.Value
 	}
-	return notes
+	out.Notes = distinct(out.Notes, s.Notes)
 }
 
-func (a *analysis) print(w io.Writer) error {
-	p := newPrinter(w, a.model.Title())
-	p.notes(a.model.Notes())
-	if isLong(a.model) {
-		a.summarise(p)
-		return p.Flush()
-	}
-	positivity := a.model.Positivity()
-	p.heading("Positivity: %s", positivity.Proof)
-	for _, face := range positivity.Faces {
-		p.line("  at %s = 0, d%[1]s/dt = %v (%s)", face.State, face.Rate, face.Proof)
-		if face.Proof == tbmodels.Refuted {
-			p.line("    it is %.6g at %s", face.RateThere, stateText(a.model, face.Counterexample))
-		}
-	}
-	population := a.model.Population()
-	p.heading("Population: dN/dt = %v\n  %s", population.Balance, population.Conclusion)
-	a.printR0(p)
-	switch {
-	case a.equilibria == nil:
-		p.heading("No equilibria: %s.", a.whyNoEquilibrium)
-		return p.Flush()
-	case len(a.equilibria.Points) == 0:
-		p.heading("No non-negative equilibrium was found.")
-	}
-	for _, e := range a.equilibria.Points {
-		p.heading("Equilibrium (%s, %s): %s", e.Kind, e.Stability.Verdict, stateText(a.model, e.State))
-		printStability(p, e.Stability)
-	}
-	p.notes(a.equilibria.Notes)
-	return p.Flush()
-}
+const leadingOnlyNote = "At this size only the leading eigenvalue is given. It is found by iteration, which does " +
+	"not prove that none lies further right."
 
-func (a *analysis) printR0(p printer) {
-	if a.r0 == nil {
-		p.heading("No R0: %s.", a.whyNoR0)
-		return
-	}
-	p.heading("R0 = %.6g at %s", a.r0.Value, stateText(a.model, a.r0.DiseaseFree))
-	for _, strain := range a.r0.Strains() {
-		p.line("  the infection that enters %s has R0 = %.6g by itself", strings.Join(strain.Compartments, ", "),
-			strain.R0)
-	}
-	for k, matrix := range [][][]float64{a.r0.F, a.r0.V} {
-		p.line("  %c\t%s", "FV"[k], strings.Join(a.model.Infected(), "\t"))
-		for i, name := range a.model.Infected() {
-			p.line("  %s\t%s", name, joinNumbers(matrix[i], "\t"))
+func (out *analysisJSON) addEquilibria(found *tbmodels.Equilibria) {
+	for _, e := range found.Points {
+		s := e.Stability
+		eigenvalues := each(s.Eigenvalues, func(z complex128) [2]float64 { return [2]float64{real(z), imag(z)} })
+		if s.LeadingOnly {
+			out.Notes = distinct(out.Notes, []string{leadingOnlyNote})
+		} else if s.Verdict != tbmodels.Undetermined {
+			eigenvalues = append(eigenvalues, make([][2]float64, len(s.Conserved))...)
 		}
+		out.Equilibria = append(out.Equilibria, equilibriumJSON{
+			Kind: e.Kind, State: e.State, Stable: s.Verdict == tbmodels.Stable, Verdict: s.Verdict,
+			Eigenvalues: eigenvalues,
+		})
 	}
-	p.notes(a.r0.Notes)
-	if a.sensitivity == nil {
-		p.heading("No sensitivity indices: %s.", a.whyNoIndices)
-		return
-	}
-	p.heading("Normalised sensitivity of R0")
-	for _, index := range a.sensitivity.Indices {
-		p.line("  %s\t%+.4f", index.Parameter, index.Value)
-	}
-	p.notes(a.sensitivity.Notes)
-}
-
-func printStability(p printer, s *tbmodels.Stability) {
-	p.line("  %s", s.Reason)
-	if len(s.Eigenvalues) == 0 {
-		return
-	}
-	var eigenvalues []string
-	for _, v := range s.Eigenvalues {
-		switch {
-		case imag(v) == 0:
-			eigenvalues = append(eigenvalues, fmt.Sprintf("%.6g", real(v)))
-		case imag(v) > 0:
-			eigenvalues = append(eigenvalues, fmt.Sprintf("%.6g ± %.6gi", real(v), imag(v)))
-		}
-	}
-	var determinants []float64
-	for _, condition := range s.RouthHurwitz() {
-		determinants = append(determinants, condition.Value)
-	}
-	p.line("  eigenvalues:\t%s", strings.Join(eigenvalues, ", "))
-	p.line("  characteristic polynomial:\t%s", joinNumbers(s.Polynomial(), ", "))
-	p.line("  Hurwitz determinants:\t%s", joinNumbers(determinants, ", "))
-}
-
-func joinNumbers(values []float64, separator string) string {
-	texts := make([]string, len(values))
-	for i, v := range values {
-		texts[i] = fmt.Sprintf("%.6g", v+0)
-	}
-	return strings.Join(texts, separator)
+	out.Notes = distinct(out.Notes, found.Notes)
 }

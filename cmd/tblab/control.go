@@ -3,136 +3,83 @@ package main
 import (
 	"context"
 	"io"
-	"maps"
-	"strings"
 
+	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/internal/question"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
 func runControl(ctx context.Context, args []string, stdout, _ io.Writer) error {
-	var settings tbmodels.OptimizeSettings
+	var only []string
 	flags := newModelFlags("control")
 	asJSON := flags.Bool("json", false, "print JSON")
-	flags.BoolVar(&settings.Sweep, "sweep", false, "use the forward-backward sweep, from the resting values")
-	flags.Func("only", "`u1,u2`: optimise only these controls", appendNames(&settings.Only))
-	model, err := flags.load("tblab control FILE [--set NAME=VALUE]... [--only u1,u2] [--json]", args, stdout)
+	sweep := flags.Bool("sweep", false, "use the forward-backward sweep, from the resting values")
+	flags.Func("only", "`u1,u2`: optimise only these controls", appendNames(&only))
+	s, err := flags.load("tblab control FILE [--set NAME=VALUE]... [--only u1,u2] [--json]", args, stdout)
 	if err != nil {
 		return err
 	}
-	solution, err := model.Optimize(ctx, &settings)
-	if err != nil {
+	if s = s.Only(only); *sweep {
+		s = s.Sweep()
+	}
+
+	answer, err := question.Optimisation().Ask(ctx, s)
+	switch {
+	case err != nil:
 		return err
+	case *asJSON:
+		return writeJSON(stdout, newControlJSON(answer.Result))
 	}
-	if *asJSON {
-		return writeJSON(stdout, controlJSON(solution))
-	}
-	return printControl(ctx, stdout, solution)
+	return charts.WriteText(stdout, answer.View())
 }
 
-func controlJSON(s *tbmodels.Solution) map[string]any {
-	var terms, optima []map[string]any
-	for _, term := range s.Objective.Terms {
-		terms = append(terms, map[string]any{
-			"formula": term.Formula.Text, "value": term.Value, "terminal": term.Terminal,
-		})
-	}
-	for _, optimum := range s.Optima {
-		optima = append(optima, map[string]any{"objective": optimum.Objective, "starts": optimum.Starts})
-	}
-	constraints := []map[string]any{}
-	for _, c := range s.Constraints {
-		constraints = append(constraints, map[string]any{
-			"text": c.Text, "value": c.Value, "multiplier": c.Multiplier, "bound": c.Bound, "time": c.Time,
-			"price": c.Price,
-		})
-	}
-
-	result := trajectoryJSON(s.Trajectory)
-	maps.Copy(result, map[string]any{
-		"objective":   s.Objective.Total,
-		"converged":   true, // failing to converge is an error
-		"controls":    s.Controls,
-		"costates":    s.Costates,
-		"terms":       terms,
-		"constraints": constraints,
-		"residual":    s.Residual,
-		"optima":      optima,
-	})
-	return result
+type controlJSON struct {
+	Objective float64 `json:"objective"`
+	// Converged is always true, since failing to converge is an error.
+	Converged   bool             `json:"converged"`
+	Residual    float64          `json:"residual"`
+	Terms       []termJSON       `json:"terms"`
+	Constraints []constraintJSON `json:"constraints"`
+	Optima      []optimumJSON    `json:"optima"`
+	trajectoryJSON
+	Controls map[string][]float64 `json:"controls"`
+	Costates map[string][]float64 `json:"costates"`
 }
 
-func printControl(ctx context.Context, w io.Writer, s *tbmodels.Solution) error {
-	p := newPrinter(w, s.Model.Title())
-	p.notes(s.Model.Notes())
-	p.optimalitySystem(s)
-
-	p.heading("Objective %.8g (optimality residual %.1e)", s.Objective.Total, s.Residual)
-	for _, term := range s.Objective.Terms {
-		p.line("  %v\t%.6g", term.Formula, term.Value)
-	}
-	if resting, err := s.Model.Simulate(ctx, nil); err == nil {
-		if cost, err := resting.Cost(); err == nil {
-			p.line("With the controls at rest%s it is %.8g.", ignoringLimits(s), cost.Total)
-		}
-	}
-
-	if len(s.Constraints) > 0 {
-		p.heading("Limits")
-	}
-	for _, c := range s.Constraints {
-		p.line("  %s\treaches %.6g\t%s", c.Text, c.Value, c.Price)
-	}
-
-	p.heading("Local optima found")
-	for _, optimum := range s.Optima {
-		p.line("  %.8g\tfrom %s", optimum.Objective, strings.Join(optimum.Starts, "; "))
-	}
-	if err := p.course(s.Trajectory, s.Optimized); err != nil {
-		return err
-	}
-	return p.Flush()
+type termJSON struct {
+	Formula  string  `json:"formula"`
+	Value    float64 `json:"value"`
+	Terminal bool    `json:"terminal"`
 }
 
-func ignoringLimits(s *tbmodels.Solution) string {
-	if len(s.Constraints) == 0 {
-		return ""
-	}
-	return ", whatever the limits,"
+type constraintJSON struct {
+	Text       string  `json:"text"`
+	Value      float64 `json:"value"`
+	Bound      float64 `json:"bound"`
+	Time       float64 `json:"time"`
+	Multiplier float64 `json:"multiplier"`
+	Price      string  `json:"price"`
 }
 
-func (p printer) optimalitySystem(s *tbmodels.Solution) {
-	const readable = 30
+type optimumJSON struct {
+	Objective float64  `json:"objective"`
+	Starts    []string `json:"starts"`
+}
 
-	p.heading("Optimality system")
-	if states := len(s.States); states > readable {
-		p.line("  It has an equation for each of %d states, and is printed for at most %d.", states, readable)
-		return
-	}
-	system, err := s.Model.OptimalitySystem(s.Optimized...)
-	if err != nil {
-		p.line("  There is %v.", err)
-		return
-	}
-
-	if s.Model.Maximizes() {
-		p.line("  To maximise the objective is to minimise its negative, whose conditions these are.")
-	}
-	for i, equation := range system.Adjoint {
-		p.line("  %v,  %v", equation, system.Transversality[i])
-	}
-	for _, jump := range system.Jumps {
-		for _, equation := range jump.Costates {
-			p.line("  %s: %v", jump.When, equation)
-		}
-	}
-	for _, law := range system.Laws {
-		p.line("  %v", law.Law)
-		if law.Form != tbmodels.Clamped {
-			p.line("    dH/d%s = %v", law.Control, law.Slope)
-		}
-	}
-	for _, limit := range system.Limits {
-		p.line("  %v", limit.Slackness)
-		p.line("    %v, the multiplier of %s, %s.", limit.Multiplier, limit.Text, limit.Role)
+func newControlJSON(s *tbmodels.Solution) controlJSON {
+	return controlJSON{
+		Objective: s.Objective.Total, Converged: true, Residual: s.Residual,
+		trajectoryJSON: newTrajectoryJSON(s.Trajectory), Controls: s.Controls, Costates: s.Costates,
+		Terms: each(s.Objective.Terms, func(t tbmodels.ObjectiveTerm) termJSON {
+			return termJSON{Formula: t.Formula.Text, Value: t.Value, Terminal: t.Terminal}
+		}),
+		Constraints: each(s.Constraints, func(c tbmodels.Constraint) constraintJSON {
+			return constraintJSON{
+				Text: c.Text, Value: c.Value, Bound: c.Bound, Time: c.Time, Multiplier: c.Multiplier, Price: c.Price,
+			}
+		}),
+		Optima: each(s.Optima, func(o tbmodels.LocalOptimum) optimumJSON {
+			return optimumJSON{Objective: o.Objective, Starts: o.Starts}
+		}),
 	}
 }

@@ -6,19 +6,19 @@ import (
 	"io"
 
 	"github.com/tblab-go/tblab/charts"
+	"github.com/tblab-go/tblab/internal/question"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
 func runDerive(ctx context.Context, args []string, stdout, _ io.Writer) error {
 	const synopsis = "tblab derive FILE [--vary NAME] [--uncontrolled] [--set NAME=VALUE]... [--at TIME] [--json | " +
 		"--latex]"
-	var settings tbmodels.DeriveSettings
 	flags := newModelFlags("derive").withDate()
-	flags.StringVar(&settings.Vary, "vary", "", "the parameter or control, by `NAME`, whose threshold is sought")
-	flags.BoolVar(&settings.Uncontrolled, "uncontrolled", false, "leave the controls out, at their resting values")
+	vary := flags.String("vary", "", "the parameter or control, by `NAME`, whose threshold is sought")
+	uncontrolled := flags.Bool("uncontrolled", false, "leave the controls out, at their resting values")
 	asJSON := flags.Bool("json", false, "print JSON")
 	asLaTeX := flags.Bool("latex", false, "print a LaTeX document")
-	model, err := flags.load(synopsis, args, stdout)
+	s, err := flags.load(synopsis, args, stdout)
 	if err != nil {
 		return err
 	}
@@ -26,60 +26,124 @@ func runDerive(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		return usageError{errors.New("give --json or --latex, not both")}
 	}
 
-	d, err := model.Derive(ctx, &settings)
+	s.KeepControls = !*uncontrolled
+	answer, err := question.Formulas(*vary).Ask(ctx, s)
 	switch {
 	case err != nil:
 		return err
 	case *asJSON:
-		return writeJSON(stdout, derivationJSON(d))
+		return writeJSON(stdout, newDerivationJSON(answer.Result))
 	case *asLaTeX:
-		return charts.WriteLaTeX(stdout, charts.Derivation(d))
+		return charts.WriteLaTeX(stdout, answer.View())
 	}
-	return printDerivation(stdout, d)
+	return charts.WriteText(stdout, answer.View())
 }
 
-type object = map[string]any
+// derivationJSON has null for a part without a formula, and the reason beside it.
+type derivationJSON struct {
+	Where             [][2]string       `json:"where"`
+	DiseaseFree       map[string]string `json:"disease_free"`
+	DiseaseFreeReason string            `json:"disease_free_reason,omitempty"`
+	R0                *string           `json:"r0"`
+	R0Reason          string            `json:"r0_reason,omitempty"`
+	Routes            []routeJSON       `json:"routes,omitzero"`
+	Sensitivity       map[string]string `json:"sensitivity,omitzero"`
+	Endemic           *endemicJSON      `json:"endemic"`
+	EndemicReason     string            `json:"endemic_reason,omitempty"`
+	Threshold         *thresholdJSON    `json:"threshold"`
+	ThresholdReason   string            `json:"threshold_reason,omitempty"`
+	Positivity        tbmodels.Proof    `json:"positivity"`
+	PositivityReason  string            `json:"positivity_reason"`
+	Bound             *boundJSON        `json:"bound"`
+	BoundReason       string            `json:"bound_reason,omitempty"`
+	Shares            []string          `json:"shares"`
 
-func derivationJSON(d *tbmodels.Derivation) object {
-	where := [][2]string{}
-	for _, e := range d.Where {
-		where = append(where, [2]string{e.Left.Text, e.Right.Text})
-	}
-	out := object{"where": where, "shares": texts(d.Shares), "notes": append([]string{}, d.Notes...)}
+	Global byEquilibrium[tbmodels.Proof] `json:"global"`
+	Proofs byEquilibrium[theoremJSON]    `json:"proofs"`
+	Notes  []string                      `json:"notes"`
+}
 
-	part := func(key, reason string, value func() any) {
-		if reason != "" {
-			out[key], out[key+"_reason"] = nil, reason
-		} else {
-			out[key] = value()
-		}
+type byEquilibrium[T any] struct {
+	DiseaseFree T `json:"disease_free"`
+	Endemic     T `json:"endemic"`
+}
+
+type routeJSON struct {
+	Strain int      `json:"strain"`
+	Path   []string `json:"path"`
+	Merged bool     `json:"merged"`
+	Chance string   `json:"chance"`
+	Time   string   `json:"time"`
+	Rate   string   `json:"rate"`
+}
+
+type endemicJSON struct {
+	Variable   string            `json:"variable"`
+	Meaning    string            `json:"meaning"`
+	Polynomial []string          `json:"polynomial"`
+	State      map[string]string `json:"state"`
+	Roots      []string          `json:"roots"`
+	Descartes  string            `json:"descartes"`
+}
+
+type thresholdJSON struct {
+	Parameter          string              `json:"parameter"`
+	Value              string              `json:"value"`
+	A                  *float64            `json:"a"`
+	B                  *float64            `json:"b"`
+	Direction          *tbmodels.Direction `json:"direction"`
+	DirectionReason    string              `json:"direction_reason,omitempty"`
+	Always             bool                `json:"always,omitempty"`
+	BackwardIfPositive string              `json:"backward_if_positive,omitempty"`
+}
+
+type boundJSON struct {
+	Balance string `json:"balance"`
+	Inflow  string `json:"inflow"`
+	Rate    string `json:"rate"`
+}
+
+type theoremJSON struct {
+	Reason     string             `json:"reason"`
+	Witness    tbmodels.Values    `json:"witness,omitzero"`
+	Function   string             `json:"function,omitempty"`
+	Weights    map[string]float64 `json:"weights,omitzero"`
+	Derivative string             `json:"derivative,omitempty"`
+	Steps      []string           `json:"steps,omitzero"`
+}
+
+func newDerivationJSON(d *tbmodels.Derivation) derivationJSON {
+	free, endemic := d.Global.DiseaseFree, d.Global.Endemic
+	out := derivationJSON{
+		Where: each(d.Where, func(e tbmodels.Equation) [2]string { return [2]string{e.Left.Text, e.Right.Text} }),
+
+		DiseaseFreeReason: d.DiseaseFreeReason,
+		R0Reason:          d.R0Reason,
+		Endemic:           newEndemicJSON(d.Endemic),
+		EndemicReason:     d.EndemicReason,
+		Threshold:         newThresholdJSON(d.Threshold),
+		ThresholdReason:   d.ThresholdReason,
+		Positivity:        d.Invariance.Positivity.Proof,
+		PositivityReason:  d.Invariance.Positivity.Reason,
+		BoundReason:       d.Invariance.BoundReason,
+		Shares:            each(d.Shares, textOf),
+		Global:            byEquilibrium[tbmodels.Proof]{free.Proof, endemic.Proof},
+		Proofs:            byEquilibrium[theoremJSON]{newTheoremJSON(free), newTheoremJSON(endemic)},
+		Notes:             distinct(d.Notes),
 	}
-	part("disease_free", d.DiseaseFreeReason, func() any { return byLeft(d.DiseaseFree) })
-	part("r0", d.R0Reason, func() any { return d.R0.Right.Text })
-	part("endemic", d.EndemicReason, func() any { return endemicJSON(d.Endemic) })
-	part("threshold", d.ThresholdReason, func() any { return thresholdJSON(d.Threshold) })
-	part("bound", d.Invariance.BoundReason, func() any {
-		b := d.Invariance.Bound
-		return object{"balance": b.Balance.Text, "inflow": b.Inflow.Text, "rate": b.Rate.Text}
-	})
+	if d.DiseaseFreeReason == "" {
+		out.DiseaseFree = byLeft(d.DiseaseFree)
+	}
+	if b := d.Invariance.Bound; b != nil {
+		out.Bound = &boundJSON{Balance: b.Balance.Text, Inflow: b.Inflow.Text, Rate: b.Rate.Text}
+	}
 	if d.R0 != nil {
-		out["routes"], out["sensitivity"] = routesJSON(d.R0), indicesJSON(d.R0)
-		out["notes"] = append(out["notes"].([]string), d.R0.Notes...)
+		out.addR0(d.R0)
 	}
-
-	out["positivity"], out["positivity_reason"] = d.Invariance.Positivity.Proof, d.Invariance.Positivity.Reason
-	out["global"] = object{"disease_free": d.Global.DiseaseFree.Proof, "endemic": d.Global.Endemic.Proof}
-	out["proofs"] = object{"disease_free": theoremJSON(d.Global.DiseaseFree), "endemic": theoremJSON(d.Global.Endemic)}
 	return out
 }
 
-func texts(formulas []tbmodels.Formula) []string {
-	all := []string{}
-	for _, f := range formulas {
-		all = append(all, f.Text)
-	}
-	return all
-}
+func textOf(f tbmodels.Formula) string { return f.Text }
 
 func byLeft(equations []tbmodels.Equation) map[string]string {
 	all := map[string]string{}
@@ -89,63 +153,58 @@ func byLeft(equations []tbmodels.Equation) map[string]string {
 	return all
 }
 
-func routesJSON(r0 *tbmodels.R0Formula) []object {
-	routes := []object{}
+func (out *derivationJSON) addR0(r0 *tbmodels.R0Formula) {
+	out.R0, out.Notes = &r0.Right.Text, distinct(out.Notes, r0.Notes)
+	out.Routes, out.Sensitivity = []routeJSON{}, map[string]string{}
 	for k, strain := range r0.Strains {
 		for _, r := range strain.Routes {
-			routes = append(routes, object{
-				"strain": k + 1, "path": r.Path, "merged": r.Merged,
-				"chance": r.Chance.Text, "time": r.Time.Text, "rate": r.Rate.Text,
+			out.Routes = append(out.Routes, routeJSON{
+				Strain: k + 1, Path: r.Path, Merged: r.Merged, Chance: r.Chance.Text, Time: r.Time.Text, Rate: r.Rate.Text,
 			})
 		}
 	}
-	return routes
-}
-
-func indicesJSON(r0 *tbmodels.R0Formula) map[string]string {
-	indices := map[string]string{}
 	for _, index := range r0.Indices {
-		indices[index.Parameter] = index.Formula.Text
-	}
-	return indices
-}
-
-func endemicJSON(e *tbmodels.EndemicFormula) object {
-	var polynomial []string
-	for _, c := range e.Polynomial {
-		polynomial = append(polynomial, c.Formula.Text)
-	}
-	return object{
-		"variable": e.Variable.Left.Text, "meaning": e.Variable.Right.Text, "polynomial": polynomial,
-		"state": byLeft(e.State), "roots": texts(e.Roots), "descartes": e.Descartes,
+		out.Sensitivity[index.Parameter] = index.Formula.Text
 	}
 }
 
-func thresholdJSON(t *tbmodels.Threshold) object {
-	out := object{"parameter": t.Parameter.Name, "value": t.Formula.Text, "a": t.A, "b": t.B, "direction": t.Direction}
-	switch {
-	case t.Direction == "":
-		out["a"], out["b"], out["direction"], out["direction_reason"] = nil, nil, nil, t.DirectionReason
-	case t.Always:
-		out["always"] = true
-	case t.BackwardIf.Text != "":
-		out["backward_if_positive"] = t.BackwardIf.Text
+func newEndemicJSON(e *tbmodels.EndemicFormula) *endemicJSON {
+	if e == nil {
+		return nil
+	}
+	out := &endemicJSON{
+		Variable: e.Variable.Left.Text, Meaning: e.Variable.Right.Text,
+		State: byLeft(e.State), Roots: each(e.Roots, textOf), Descartes: e.Descartes,
+	}
+	for _, coefficient := range e.Polynomial {
+		out.Polynomial = append(out.Polynomial, coefficient.Formula.Text)
 	}
 	return out
 }
 
-func theoremJSON(t tbmodels.GlobalTheorem) object {
-	out := object{"reason": t.Reason}
-	if t.Witness != nil {
-		out["witness"] = t.Witness
+func newThresholdJSON(t *tbmodels.Threshold) *thresholdJSON {
+	if t == nil {
+		return nil
 	}
+	out := &thresholdJSON{Parameter: t.Parameter.Name, Value: t.Formula.Text}
+	if t.Direction == "" {
+		out.DirectionReason = t.DirectionReason
+		return out
+	}
+	if out.A, out.B, out.Direction, out.Always = &t.A, &t.B, &t.Direction, t.Always; !t.Always {
+		out.BackwardIfPositive = t.BackwardIf.Text
+	}
+	return out
+}
+
+func newTheoremJSON(t tbmodels.GlobalTheorem) theoremJSON {
+	out := theoremJSON{Reason: t.Reason, Witness: t.Witness}
 	if a := t.Argument; a != nil {
-		weights := map[string]float64{}
+		out.Function, out.Derivative, out.Steps = a.Function.Right.Text, a.Derivative.Text, a.Steps
+		out.Weights = map[string]float64{}
 		for _, weight := range a.Weights {
-			weights[weight.State] = weight.Value
+			out.Weights[weight.State] = weight.Value
 		}
-		out["function"], out["weights"], out["derivative"] = a.Function.Right.Text, weights, a.Derivative.Text
-		out["steps"] = a.Steps
 	}
 	return out
 }

@@ -56,7 +56,7 @@ func TestDeriveExplainsItself(t *testing.T) {
 		status int
 		want   string
 	}{
-		{args: []string{fengFile}, want: "R0 = k*β/(k1*k2) = 0.870001"},
+		{args: []string{fengFile}, want: "R0 = k*β/(k1*k2) = 0.87\n"},
 		{args: []string{fengFile, "--latex"}, want: `\end{document}`},
 		{args: []string{fengFile, "--vary", "σ"}, want: "R0 does not depend on σ"},
 		{args: []string{"../../data/models/otoo2021.model", "--json"}, want: `"r0":null,"r0_reason":"the model has no`},

@@ -6,10 +6,10 @@ import (
 )
 
 func runExpand(_ context.Context, args []string, stdout, _ io.Writer) error {
-	model, err := newModelFlags("expand").load("tblab expand FILE [--set NAME=VALUE]...", args, stdout)
+	s, err := newModelFlags("expand").load("tblab expand FILE [--set NAME=VALUE]...", args, stdout)
 	if err != nil {
 		return err
 	}
-	_, err = io.WriteString(stdout, model.Expansion())
+	_, err = io.WriteString(stdout, s.Model.Expansion())
 	return err
 }

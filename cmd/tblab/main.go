@@ -23,6 +23,7 @@ var commands = []command{
 	{"run", "execute notebooks without a browser, and export them", runRun},
 	{"release", "make the student versions of the course assignments", runRelease},
 	{"grade", "mark a folder of submissions, and write feedback pages", runGrade},
+	{"ask", "put any question of a notebook to a model file or a paper", runAsk},
 	{"analyze", "positivity, R0, sensitivity, equilibria and stability of a model file", runAnalyze},
 	{"derive", "R0, the endemic state and the threshold as formulas, and proofs of stability", runDerive},
 	{"simulate", "integrate a model file to its horizon", runSimulate},

@@ -92,8 +92,10 @@ func TestReportsAndRefusals(t *testing.T) {
 		status     int
 		want       string
 	}{
-		{sisText, "analyze", 0, "R0 = 3 at S = 100, I = 0"},
-		{sisText + "S -> : 1", "analyze", 0, "Positivity: refuted"},
+		{sisText, "analyze", 0, "R0 = 3: above 1"},
+		{sisText, "analyze --set beta=0.1", 0, "! Your values: beta = 0.1 in place of 0.6."},
+		{sisText, "simulate --times 0:3:0.1", 0, "\n2.9 "},
+		{sisText + "S -> : 1", "analyze", 0, "! Solutions can become negative"},
 		{strings.Replace(sisText, "SIS", "\x1b[2J", 1), "simulate", 0, " [2J\n"},
 		{sisText, "control", 0, "u* = min(1, max(0, "},
 		{sisText, "analyze --set bta=1", 1, `did you mean "beta"?`},

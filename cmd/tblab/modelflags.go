@@ -1,7 +1,7 @@
 package main
 
 import (
-	"encoding/json"
+	"context"
 	"errors"
 	"flag"
 	"fmt"
@@ -9,10 +9,12 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/data/table"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/question"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -88,8 +90,8 @@ func readNumber(text string) (float64, error) {
 	return expr.Eval(value, &expr.Env{}), nil
 }
 
-// load parses the arguments and returns the model that they name, with the values that they set.
-func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*tbmodels.Model, error) {
+// load parses the arguments and returns the model that they name, with the changes that they make.
+func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*question.Subject, error) {
 	files, err := parseFlags(f.FlagSet, synopsis, args, stdout)
 	if err != nil {
 		return nil, err
@@ -98,16 +100,24 @@ func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*tb
 		return nil, usageError{fmt.Errorf("name one model file\nusage: %s", synopsis)}
 	}
 	f.file = files[0]
-	return f.open(f.file, &f.reading)
+	return f.subject(f.file, &f.reading)
 }
 
-// open loads a model and sets the table's values and those of --set at once, since one may depend on another.
 func (f *modelFlags) open(path string, reading *table.Settings) (*tbmodels.Model, error) {
+	s, err := f.subject(path, reading)
+	if err != nil {
+		return nil, err
+	}
+	return s.Model, nil
+}
+
+// subject loads a model and sets the table's values and those of --set at once, since one may depend on another.
+func (f *modelFlags) subject(path string, reading *table.Settings) (*question.Subject, error) {
 	model, err := tbmodels.Load(path)
 	if err != nil {
 		return nil, err
 	}
-	source := "--set"
+	s, source := question.Of(model), "--set"
 	if f.params != "" {
 		if source = "--params"; len(f.values) > 0 {
 			source += " or --set"
@@ -118,22 +128,22 @@ func (f *modelFlags) open(path string, reading *table.Settings) (*tbmodels.Model
 	}
 	if f.scenario != "" {
 		// A scenario's values may be formulas of what is set here, so that is set both before and after, if it can be.
-		if varied, err := model.With(f.values); err == nil {
-			model = varied
+		if varied, err := s.With(f.values); err == nil {
+			s = varied
 		}
-		if model, err = model.WithScenario(f.scenario); err != nil {
+		if s, err = s.Scenario(f.scenario); err != nil {
 			return nil, fmt.Errorf("--scenario: %w", err)
 		}
 	}
-	if model, err = model.With(f.values); err != nil {
+	if s, err = s.With(f.values); err != nil {
 		return nil, fmt.Errorf("%s: %w", source, err)
 	}
 	if f.at != nil {
-		if model, err = model.AsOf(*f.at); err != nil {
+		if s, err = s.AsOf(*f.at); err != nil {
 			return nil, fmt.Errorf("--at: %w", err)
 		}
 	}
-	return model, nil
+	return s, nil
 }
 
 func (f *modelFlags) addParams(reading *table.Settings) error {
@@ -150,7 +160,14 @@ func (f *modelFlags) addParams(reading *table.Settings) error {
 	return err
 }
 
-func writeJSON(w io.Writer, value any) error { return json.NewEncoder(w).Encode(value) }
+// showingProgress returns a context whose work on a large model draws a bar, if standard error is a terminal.
+func showingProgress(ctx context.Context, s *question.Subject) context.Context {
+	const quickUpTo = 40
+	if len(s.Model.States()) <= quickUpTo {
+		return ctx
+	}
+	return charts.WithProgress(ctx)
+}
 
 // appendNames reads a flag that lists controls.
 func appendNames(list *[]string) func(string) error {

@@ -16,7 +16,8 @@ import (
 )
 
 func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
-	var settings charts.ReportSettings
+	var over tbmodels.Range
+	var only []string
 	var outputs []string
 	flags := newModelFlags("report").withDate()
 	flags.Func("out", "`PATH` ending in .html, .tex or .csv (repeatable; default: the model file's name with .html, in this folder)", func(path string) error {
@@ -26,13 +27,13 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 		}
 		return nil
 	})
-	flags.Func("only", "`u1,u2`: optimise only these controls", appendNames(&settings.Only))
-	flags.StringVar(&settings.Parameter, "vary", "", "the `PARAMETER` of the bifurcation diagram")
-	flags.Float64Var(&settings.From, "from", 0, "the least `VALUE` of that parameter")
-	flags.Float64Var(&settings.To, "to", 0, "the greatest `VALUE` of that parameter")
+	flags.Func("only", "`u1,u2`: optimise only these controls", appendNames(&only))
+	flags.StringVar(&over.Name, "vary", "", "the `PARAMETER` of the bifurcation diagram")
+	flags.Float64Var(&over.Low, "from", 0, "the least `VALUE` of that parameter")
+	flags.Float64Var(&over.High, "to", 0, "the greatest `VALUE` of that parameter")
 	const synopsis = "tblab report FILE [--out PATH]... [--set NAME=VALUE]... [--only u1,u2] [--vary PARAMETER " +
 		"--from X --to Y]"
-	model, err := flags.load(synopsis, args, stdout)
+	subject, err := flags.load(synopsis, args, stdout)
 	if err != nil {
 		return err
 	}
@@ -45,14 +46,14 @@ func runReport(ctx context.Context, args []string, stdout, _ io.Writer) error {
 			return fmt.Errorf("%s is the model file itself; name another with --out", path)
 		}
 	}
-	subject := question.Of(model)
-	subject.Optimize.Only = settings.Only
-	report, err := question.Report(tbmodels.Between(settings.Parameter, settings.From, settings.To)).Ask(ctx, subject)
+	subject.Optimize.Only = only
+	report, err := question.Report(over).Ask(ctx, subject)
 	if err != nil {
 		return err
 	}
+	view := report.View()
 	for _, path := range outputs {
-		if err := charts.Save(path, report.View()); err != nil {
+		if err := charts.Save(path, view); err != nil {
 			return err
 		}
 		fmt.Fprintln(stdout, "wrote", path)

@@ -16,12 +16,17 @@ var stoppable = sync.OnceValue(func() context.Context {
 })
 
 // Context returns the program's one context, which the Stop button cancels.
-func Context() context.Context { return stoppable() }
+func Context() context.Context {
+	if s := inShell.Load(); s != nil {
+		return s.ctx
+	}
+	return stoppable()
+}
 
 // Stop ends the cell as failed, with the error as its one message, so that Run All halts. It does not return.
 // Outside a notebook it panics, and [Catch] gives the error back.
 func Stop(err error) {
-	if os.Getenv("GONB_TMP_DIR") == "" {
+	if os.Getenv("GONB_TMP_DIR") == "" || InShell() {
 		panic(stop{err})
 	}
 	Exit(Message(err))

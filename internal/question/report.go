@@ -49,6 +49,7 @@ type report struct {
 	subject *Subject
 	over    tbmodels.Range
 	views   []charts.View
+	mistake error // the first error that is no finding about the model
 }
 
 func (r *report) add(views ...charts.View) { r.views = append(r.views, views...) }
@@ -63,7 +64,9 @@ func include[T any](r *report, q Question[T], introduction ...charts.View) (resu
 		result, err = q.Analyse(r.ctx, s)
 	}
 	if err != nil {
-		r.add(charts.Reason(err))
+		if r.add(charts.Reason(err)); r.mistake == nil && !Unanswerable(err) {
+			r.mistake = err
+		}
 		return result, false
 	}
 	r.add(append(introduction, q.View(s, result))...)

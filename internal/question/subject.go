@@ -29,6 +29,7 @@ type Subject struct {
 	dated     bool
 	frame     *frame
 	derived   map[tbmodels.DeriveSettings]*tbmodels.Derivation
+	knownR0   *tbmodels.Reproduction
 }
 
 // change is one value that is not as written.
@@ -54,7 +55,7 @@ func (s *Subject) Copy() *Subject {
 	c := *s
 	c.Notes, c.Warnings, c.Ranges = slices.Clone(s.Notes), slices.Clone(s.Warnings), slices.Clone(s.Ranges)
 	c.changes, c.scenarios, c.tags = slices.Clone(s.changes), slices.Clone(s.scenarios), slices.Clone(s.tags)
-	c.Marks, c.derived = slices.Clone(s.Marks), nil
+	c.Marks, c.derived, c.knownR0 = slices.Clone(s.Marks), nil, nil
 	return &c
 }
 
@@ -256,7 +257,20 @@ func (s *Subject) derive(ctx context.Context, vary string) (*tbmodels.Derivation
 	return d, err
 }
 
-// Remembering returns a copy on which several questions share one derivation. It is not safe for concurrent use.
+// r0 likewise keeps R0.
+func (s *Subject) r0(ctx context.Context) (*tbmodels.Reproduction, error) {
+	if s.knownR0 != nil {
+		return s.knownR0, nil
+	}
+	r0, err := s.Model.R0Context(ctx)
+	if s.derived != nil {
+		s.knownR0 = r0
+	}
+	return r0, err
+}
+
+// Remembering returns a copy on which several questions share one derivation and one R0. It is not safe for
+// concurrent use.
 func (s *Subject) Remembering() *Subject {
 	c := s.Copy()
 	c.derived = map[tbmodels.DeriveSettings]*tbmodels.Derivation{}

@@ -12,8 +12,8 @@ import (
 // R0 asks for the basic reproduction number.
 func R0() Question[*tbmodels.Reproduction] {
 	return Question[*tbmodels.Reproduction]{
-		Analyse: func(ctx context.Context, s *Subject) (*tbmodels.Reproduction, error) { return s.Model.R0Context(ctx) },
-		View:    func(s *Subject, _ *tbmodels.Reproduction) charts.View { return charts.R0(s.Model) },
+		Analyse: func(ctx context.Context, s *Subject) (*tbmodels.Reproduction, error) { return s.r0(ctx) },
+		View:    ofResult(charts.R0Of),
 		Compare: r0Table,
 	}
 }
@@ -50,13 +50,13 @@ func R0Formula() Question[*tbmodels.Derivation] { return derived("", ofResult(ch
 func Sensitivity() Question[*tbmodels.Sensitivity] {
 	return Question[*tbmodels.Sensitivity]{
 		Analyse: func(ctx context.Context, s *Subject) (*tbmodels.Sensitivity, error) {
-			r0, err := s.Model.R0Context(ctx)
+			r0, err := s.r0(ctx)
 			if err != nil {
 				return nil, err
 			}
 			return r0.SensitivityContext(ctx)
 		},
-		View: func(s *Subject, _ *tbmodels.Sensitivity) charts.View { return charts.Sensitivity(s.Model) },
+		View: ofResult(charts.SensitivityOf),
 	}
 }
 

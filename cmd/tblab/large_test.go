@@ -23,7 +23,7 @@ I[a] -> S[a] : I[a]
 	}
 	// R0 is 4, so a quarter of the 12,000 end up susceptible.
 	for command, want := range map[string]string{
-		"analyze":  "Equilibrium (endemic, stable): S = 3000, I = 9000",
+		"analyze":  "sum(S) 12000 3000 sum(I) 0 9000",
 		"simulate": "100 3000 9000",
 	} {
 		var out strings.Builder
