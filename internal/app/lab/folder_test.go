@@ -71,6 +71,14 @@ func TestUpgradeReplacesOnlyUntouchedFiles(t *testing.T) {
 	}
 }
 
+func TestModelsAndDataComeWithTheNotebooksAndKeepTheirEdits(t *testing.T) {
+	dir := t.TempDir()
+	fill(t, dir, tree{"explore/my.model": "1", "explore/cases.csv": "1"})
+	must(t, writeFiles(dir, tree{"explore/my.model": "mine"}))
+	got, _ := fill(t, dir, tree{"explore/my.model": "abc", "explore/cases.csv": "2"})
+	expect(t, got, tree{"explore/my.model": "mine", "explore/my.new-ba7816.model": "abc", "explore/cases.csv": "2"})
+}
+
 func TestDamagedRecordOverwritesNothing(t *testing.T) {
 	for _, record := range []string{"", "null", "[1]", `{"a.ipynb": 3}`, "{"} {
 		dir := t.TempDir()
