@@ -174,3 +174,21 @@ func (c *calibration) noteTimes(f *Result, o *observer) {
 		f.note("The model's unit of time is taken to be the data's, the %s.", theirs)
 	}
 }
+
+// ModelTime returns the model's time for one on the clock of some series, matched as a fit matches them.
+func ModelTime(m *system.System, series []data.Series, start, when float64) (float64, error) {
+	var observations []Observation
+	for _, s := range series {
+		if len(s.Times) > 0 {
+			observations = append(observations, Observation{Data: s})
+		}
+	}
+	observations, err := withUnits(m, observations, start)
+	if err == nil {
+		start, err = findStart(m, observations, start)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return newClock(m, observations[0].Data, start).modelTime(when), nil
+}
