@@ -26,6 +26,7 @@ type Settings struct {
 	Optimize tbmodels.OptimizeSettings
 	// Marks are drawn on the parameter's axis of a bifurcation diagram.
 	Marks []charts.Mark
+	Data  Data
 }
 
 // AddRanges changes the subject itself, so call it on a copy. A range replaces an earlier one of the same name.
