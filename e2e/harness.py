@@ -240,13 +240,17 @@ class Notebook:
             items.filter(has_text=re.compile(f"^{re.escape(label)}…?$")).click()
 
     def upload(self, *files: Path) -> None:
-        """Uploads files into the notebook's folder with the file browser's button."""
+        """Uploads files into the notebook's folder with the file browser's button, and comes back."""
         with self.page.expect_file_chooser() as chooser:
             self.page.locator('#filebrowser [data-jp-item-name="uploader"]').click()
         chooser.value.set_files(files)
-        for file in files:
-            name = re.compile(f"^{re.escape(file.name)}$")
-            expect(self.page.locator(".jp-DirListing-itemText", has_text=name)).to_be_attached()
+        # JupyterLab opens a single file of a kind that it knows, and otherwise gives a notice.
+        tabs = self.page.locator("#jp-main-dock-panel .lm-TabBar-tabLabel")
+        opened = tabs.filter(has_text=re.compile(f"^{re.escape(files[0].name)}$"))
+        notice = self.page.locator(".Toastify__toast", has_text="Upload")
+        expect(opened.or_(notice).first).to_be_visible()
+        tabs.filter(has_text=re.compile(f"^{re.escape(self.path.name)}$")).click()
+        self.wait_until_ready()
 
     def edit(self, index: int, source: str) -> None:
         """Types over a cell's text. The index counts all cells from 0."""

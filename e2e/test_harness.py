@@ -1,6 +1,8 @@
 """The harness works JupyterLab's own controls."""
 
-from harness import Notebook, write_notebook
+from pathlib import Path
+
+from harness import REPOSITORY, Notebook, write_notebook
 
 
 def test_a_file_is_uploaded_and_a_cell_edited(lab, tab, tmp_path):
@@ -9,6 +11,7 @@ def test_a_file_is_uploaded_and_a_cell_edited(lab, tab, tmp_path):
     notebook = Notebook(tab, lab, "bring.ipynb")
     assert notebook.run_cell(0).strip() == "first"
     notebook.upload(tmp_path / "brought.txt")
+    notebook.upload(Path(__file__), REPOSITORY / "go.mod")
     notebook.restart()
     notebook.edit(0, "!cat brought.txt")
     assert notebook.run_cell(0).strip() == "from elsewhere"
