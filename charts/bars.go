@@ -89,7 +89,7 @@ func (c BarChart) writeHTML(w *htmlWriter) {
 	}
 	p.addMarks(c.Axis, Axis{}, covered)
 	w.plot(p, 130+len(c.Categories)*(10+12*perCategory))
-	w.caption(c.Caption)
+	typesetter{model: c.Model}.caption(w, c.Caption)
 }
 
 func (c BarChart) table() (Table, error) {

@@ -190,7 +190,7 @@ func (c Chart) writeHTML(w *htmlWriter) {
 	if gaps > 0 {
 		w.caption(fmt.Sprintf("Not drawn: %d values that are infinite or, on a logarithmic axis, not positive.", gaps))
 	}
-	w.caption(c.Caption)
+	typesetter{model: c.Model}.caption(w, c.Caption)
 }
 
 // countGaps counts the points that have a value but no place on the axes. NaN is the usual way to ask for a gap.

@@ -182,7 +182,7 @@ func Objective(s *tbmodels.Solution) View {
 func objectiveTerms(s *tbmodels.Solution) View {
 	table := Table{
 		Title: "Objective by term", Columns: []string{"term", "kind", "optimal"},
-		Caption: fmt.Sprintf("The optimality residual is %.1e; it is 0 where Pontryagin's principle holds exactly.",
+		Caption: fmt.Sprintf("The optimality residual is %.2g; it is 0 where Pontryagin's principle holds exactly.",
 			s.Residual),
 	}
 	for _, term := range s.Objective.Terms {

@@ -24,7 +24,7 @@ func Diagram(m *tbmodels.Model) View {
 	if m == nil {
 		return explain(errNoResult)
 	}
-	d := diagram{states: compartmentsOf(m), flows: append(m.Outline().Flows, m.Moves()...), title: m.Title()}
+	d := diagram{model: m, states: compartmentsOf(m), flows: append(m.Outline().Flows, m.Moves()...), title: m.Title()}
 	for _, entry := range m.Infected() {
 		name, _, _ := strings.Cut(entry, "[")
 		d.infected = append(d.infected, name)
@@ -38,6 +38,7 @@ func Diagram(m *tbmodels.Model) View {
 }
 
 type diagram struct {
+	model    *tbmodels.Model
 	title    string
 	states   []compartment
 	flows    []tbmodels.Transfer
@@ -133,7 +134,7 @@ func (d diagram) writeHTML(w *htmlWriter) {
 	if longRates != nil {
 		longRates.writeHTML(w)
 	}
-	w.caption(d.key(links))
+	typesetter{model: d.model}.caption(w, d.key(links))
 }
 
 func (d diagram) key(links []link) string {

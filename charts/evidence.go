@@ -117,7 +117,7 @@ func Lyapunov(l *tbmodels.Lyapunov) View {
 	if len(l.Rates) > maxShown {
 		region.Caption = fmt.Sprintf("The first %d of the %d states drawn.", maxShown, len(l.Rates))
 	}
-	return typeset(l.Model, Group(displayed(joined(" = ", name, l.Function)), conclusion,
+	return typeset(l.Model, Group(displayed(joined(" = ", name, l.Function)), verdict(conclusion),
 		compacted(checkTable(l.Minimum, l.Decrease)), orInText(Grid(2, paths, region))))
 }
 
@@ -151,7 +151,7 @@ func CastilloChavez(c *tbmodels.CastilloChavez) View {
 		matrix = Group(Note("The linear part of the equations for %s is", strings.Join(c.Model.Infected(), ", ")),
 			matrices(matrixOf(a, c.Model.Infected(), c.A)))
 	}
-	return typeset(c.Model, Group(matrix, compacted(table), conclusion), "A")
+	return typeset(c.Model, Group(matrix, compacted(table), verdict(conclusion)), "A")
 }
 
 // Compound shows the second additive compound matrix at the endemic state, and the Lozinskii measures along
@@ -189,7 +189,7 @@ func Compound(c *tbmodels.Compound) View {
 	if !c.Supported {
 		conclusion = Warning("With this scaling and these norms the method decides nothing. %s", notProof)
 	}
-	return typeset(c.Model, Group(matrix, Grid(2, orInText(chart), table), conclusion, warnings(c.Notes)))
+	return typeset(c.Model, Group(matrix, Grid(2, orInText(chart), table), verdict(conclusion), warnings(c.Notes)))
 }
 
 // Gershgorin draws the row discs and the column discs of a Jacobian, with its eigenvalues.
@@ -222,7 +222,7 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do "+
 			"not decide stability.", formatNumber(g.Bound))
 	}
-	return typeset(g.Model, Group(orInText(Grid(2, rows, columns)), table, conclusion))
+	return typeset(g.Model, Group(orInText(Grid(2, rows, columns)), table, verdict(conclusion)))
 }
 
 func circle(name string, color Color, center, radius float64) Series {
@@ -266,5 +266,5 @@ func Convergence(c *tbmodels.Convergence) View {
 	} else if i := slices.Index(counts, len(c.Approaches)); i > 0 {
 		conclusion = Good("All %d starts reach the %s state. %s", counts[i], names[i], notProof)
 	}
-	return Group(Grid(2, orInText(chart), table), conclusion)
+	return Group(Grid(2, orInText(chart), table), verdict(conclusion))
 }

@@ -296,11 +296,11 @@ func Threshold(d *tbmodels.Derivation) View {
 	a, b = compose("%s = %s", "%s = %s", a, t.A), compose("%s = %s", "%s = %s", b, t.B)
 	switch t.Direction {
 	case tbmodels.Forward:
-		views = append(views, Note(coefficients+": a small, stable endemic state appears as %s rises past 1.", a, b,
-			t.Direction, d.R0.Left))
+		views = append(views, verdict(Note(coefficients+": a small, stable endemic state appears as %s rises past 1.",
+			a, b, t.Direction, d.R0.Left)))
 	case tbmodels.Backward:
-		views = append(views, Warning(coefficients+": endemic states exist with %s below 1.", a, b, t.Direction,
-			d.R0.Left))
+		views = append(views, verdict(Warning(coefficients+": endemic states exist with %s below 1.", a, b,
+			t.Direction, d.R0.Left)))
 	default:
 		views = append(views, Warning("The bifurcation has no direction: %s.", t.DirectionReason))
 	}

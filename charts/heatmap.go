@@ -108,7 +108,7 @@ func (h HeatMap) writeHTML(w *htmlWriter) {
 	}
 	p.addMarks(h.X, h.Y, span{})
 	w.plot(p, 440)
-	w.caption(h.Caption)
+	typesetter{model: h.Model}.caption(w, h.Caption)
 }
 
 func cellEdges(centres []float64, axis Axis) []float64 {

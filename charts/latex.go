@@ -114,7 +114,7 @@ func (t Table) latex() string {
 	}
 	out.WriteString("\\bottomrule\n\\end{longtable}\n")
 	if t.Caption != "" {
-		out.WriteString(`{\small ` + tex.Escape(t.Caption) + "\\par}\n")
+		out.WriteString(`{\small ` + cellLaTeX(t.prose.cell(t.Caption)) + "\\par}\n")
 	}
 	return out.String()
 }

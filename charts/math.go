@@ -2,9 +2,11 @@ package charts
 
 import (
 	"html"
+	"strconv"
 	"strings"
 
 	"github.com/tblab-go/tblab/charts/internal/tex"
+	"github.com/tblab-go/tblab/internal/pattern"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -17,11 +19,25 @@ func asMath(value any) (Math, bool) {
 	case Math:
 		return formula, true
 	case tbmodels.Formula:
-		return Math(formula.LaTeX), true
+		return Math(withShortNumbers(formula.LaTeX)), true
 	case tbmodels.Equation:
-		return Math(formula.Left.LaTeX + " = " + formula.Right.LaTeX), true
+		return Math(withShortNumbers(formula.Left.LaTeX + " = " + formula.Right.LaTeX)), true
 	}
 	return "", false
+}
+
+var longDecimal = pattern.Lazy(`\d+\.\d{13,}`)
+
+// withShortNumbers rounds the numbers that arithmetic has left in a formula, such as 0.016666666666666663.
+func withShortNumbers(formula string) string {
+	if !strings.Contains(formula, ".") {
+		return formula
+	}
+	return longDecimal().ReplaceAllStringFunc(formula, func(digits string) string {
+		value, _ := strconv.ParseFloat(digits, 64) // the pattern has checked both
+		value, _ = strconv.ParseFloat(exactly(value), 64)
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	})
 }
 
 func (m Math) writeHTML(w *htmlWriter) { w.printf(`<div class="tblab-math">%s</div>`, m.html(true)) }

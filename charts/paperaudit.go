@@ -58,7 +58,7 @@ func Audit(a *tbmodels.Audit, only ...tbmodels.Agreement) View {
 	if len(only) > 0 && !slices.Contains(only, tbmodels.Differs) {
 		findings = nil
 	}
-	return Group(Note("%s", auditSummary(a)), typeset(a.Paper.Controlled, table), rightFormulas(a, findings))
+	return Group(Note("%s", auditSummary(a)), typesetter{model: a.Paper.Controlled, ofPaper: true}.view(table), rightFormulas(a, findings))
 }
 
 // gravity is the place of a finding's kind among the differences. One without a kind comes after them.

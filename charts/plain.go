@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/tblab-go/tblab/charts/internal/tex"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 // WriteText writes the views as plain text for a terminal: formulas in the model language, tables aligned, and each
@@ -95,6 +96,8 @@ func cellPlain(cell any) string {
 	switch v := cell.(type) {
 	case Math:
 		return tex.Plain(string(v))
+	case tbmodels.Formula, tbmodels.Equation:
+		return withShortNumbers(cellText(v))
 	case Text:
 		return v.join(cellPlain)
 	}

@@ -31,7 +31,7 @@ func PrintedFormulas(a *tbmodels.Audit) View {
 
 		views = append(views, pairLines(f.Formulas), abbreviations(f.Where))
 	}
-	return typeset(a.Paper.Controlled, Group(views...))
+	return typesetter{model: a.Paper.Controlled, ofPaper: true}.view(Group(views...))
 }
 
 func pairLines(pairs []tbmodels.FormulaPair) View {

@@ -62,13 +62,13 @@ func GlobalStability(d *tbmodels.Derivation) View {
 func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmodels.GlobalTheorem) View {
 	switch {
 	case t.Proof == tbmodels.Refuted && t.Witness != nil:
-		return Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, t.Reason,
-			listValues(t.Witness))
+		return verdict(Note("Global stability of the %s state is refuted at these values: %s (%s).", kind, t.Reason,
+			listValues(t.Witness)))
 	case t.Proof == tbmodels.Refuted:
-		return Note("Global stability of the %s state is refuted: %s.", kind, t.Reason)
+		return verdict(Note("Global stability of the %s state is refuted: %s.", kind, t.Reason))
 	case t.Argument == nil:
-		return Warning("Global stability of the %s state is undecided: %s. It may hold all the same: "+
-			"convergence from many starts would be evidence.", kind, t.Reason)
+		return verdict(Warning("Global stability of the %s state is undecided: %s. It may hold all the same: "+
+			"convergence from many starts would be evidence.", kind, t.Reason))
 	}
 
 	a := t.Argument
@@ -82,7 +82,7 @@ func globalTheorem(d *tbmodels.Derivation, kind tbmodels.EquilibriumKind, t tbmo
 	}
 	name := a.Function.Left
 	views := []View{
-		Good("Proved in exact arithmetic: at these values the %s state is globally stable.", kind),
+		verdict(Good("Proved in exact arithmetic: at these values the %s state is globally stable.", kind)),
 		displayed(joined(" = ", name, function), joined("", derivativeOf(name), relation, derivative)),
 	}
 

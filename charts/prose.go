@@ -3,6 +3,7 @@ package charts
 import (
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/tblab-go/tblab/charts/internal/tex"
@@ -10,19 +11,34 @@ import (
 )
 
 // Typeset writes the model's names, and formulas made of them, as mathematics in a view's notes and tables.
-func Typeset(m *tbmodels.Model, view View) View { return typeset(m, view) }
+// If the case is not "", such as "the scenario “low risk”", each verdict says that it is for that case.
+func Typeset(m *tbmodels.Model, forCase string, view View) View {
+	if m == nil {
+		return view
+	}
+	return typesetter{model: m, forCase: forCase}.view(view)
+}
 
-// typeset also takes the letters that the view introduces, beside N for the total.
+// typeset takes the letters that the view introduces, beside N for the total.
 func typeset(m *tbmodels.Model, view View, letters ...string) View {
 	if m == nil {
 		return view
 	}
-	return typesetter{m, append(letters, "N")}.view(view)
+	return typesetter{model: m, letters: letters}.view(view)
 }
 
 type typesetter struct {
 	model   *tbmodels.Model
 	letters []string
+	forCase string
+	// ofPaper takes any letter with a digit for a symbol, since a paper has many beside its model's.
+	ofPaper bool
+}
+
+// verdict marks a conclusion that holds only at the model's values.
+func verdict(t Text) Text {
+	t.isVerdict = true
+	return t
 }
 
 func (s typesetter) view(view View) View {
@@ -33,7 +49,16 @@ func (s typesetter) view(view View) View {
 			v.views[i] = s.view(inner)
 		}
 		return v
+	case Slider:
+		v.Frames = slices.Clone(v.Frames)
+		for i, frame := range v.Frames {
+			v.Frames[i].View = s.view(frame.View)
+		}
+		return v
 	case Text:
+		if v.isVerdict && s.forCase != "" {
+			v.parts, v.isVerdict = append(slices.Clip(v.parts), " This is for "+s.forCase+"."), false
+		}
 		return s.text(v)
 	case Table:
 		return s.table(v)
@@ -50,18 +75,33 @@ func (s typesetter) table(t Table) View {
 			case Text:
 				t.Rows[i][j] = s.text(v)
 			case string:
-				if text := s.text(Text{parts: []any{v}}); len(text.parts) > 1 {
-					t.Rows[i][j] = text
-				}
+				t.Rows[i][j] = s.cell(v)
 			}
 		}
 	}
-	if caption := s.text(Text{tone: "caption", parts: []any{t.Caption}}); len(caption.parts) > 1 {
-		bare := t
-		bare.Caption = ""
-		return orInText(Group(bare, caption), t)
+	if t.prose.model == nil {
+		t.prose = s
 	}
 	return t
+}
+
+// cell returns a text that has no formula as it is. So does the zero typesetter with any text.
+func (s typesetter) cell(prose string) any {
+	if s.model == nil {
+		return prose
+	}
+	if text := s.text(Text{parts: []any{prose}}); len(text.parts) > 1 {
+		return text
+	}
+	return prose
+}
+
+func (s typesetter) caption(w *htmlWriter, prose string) {
+	if text, ok := s.cell(prose).(Text); ok {
+		w.printf(`<p class="tblab-caption">%s</p>`, text.join(cellHTML))
+	} else {
+		w.caption(prose)
+	}
 }
 
 func (s typesetter) text(t Text) Text {
@@ -79,7 +119,8 @@ func (s typesetter) text(t Text) Text {
 		}
 		parts = append(parts, prose[done:])
 	}
-	return Text{tone: t.tone, parts: parts}
+	t.parts = parts
+	return t
 }
 
 func (s typesetter) symbol(name string) (latex string, standsAlone bool) {
@@ -91,10 +132,13 @@ func (s typesetter) symbol(name string) (latex string, standsAlone bool) {
 		base, subscript := tex.Symbol(formula.LaTeX)
 		return formula.LaTeX, utf8.RuneCountInString(base) == 1 || subscript != ""
 	}
-	for _, usual := range s.letters {
+	for _, usual := range append([]string{"N"}, s.letters...) {
 		if own := s.model.OwnSymbol(usual); own.Text == name {
 			return own.LaTeX, true
 		}
+	}
+	if s.ofPaper && len(name) == 2 && unicode.IsDigit(rune(name[1])) {
+		return name[:1] + "_{" + name[1:] + "}", true
 	}
 	if top, ok := strings.CutPrefix(name, "d"); ok && top != "" {
 		if latex, alone := s.symbol(top); alone {

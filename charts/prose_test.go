@@ -48,3 +48,30 @@ func TestTheLyapunovTableCountsWhatTheChartShows(t *testing.T) {
 	wantContains(t, squeezed(Lyapunov(l)), "never rises, over the region 2000 "+plainNumber(float64(rising))+" fail")
 	wantContains(t, HTML(Lyapunov(l)), "at 2000 states")
 }
+
+func TestCaptionsAndColumnNamesAreTypeset(t *testing.T) {
+	m := tbmodels.Viriyapong().Model
+	table := Table{Columns: []string{"peak of T_L"}, Rows: [][]any{{"1.5e-07"}}, Caption: "Here beta = 2 <b>"}
+	wantContains(t, LaTeX(Typeset(m, "", table)), `peak of \(T_{L}\)`, `\(1.5 \times 10^{-7}\)`, `Here \(\beta = 2\)`)
+	wantContains(t, HTML(Typeset(m, "", table)), "&lt;b&gt;")
+	wantText(t, "\npeak of T_L\n1.5e-07\nHere beta = 2 <b>\n", Typeset(m, "", table))
+	if _, key, _ := strings.Cut(HTML(Diagram(m)), "Arrows carry"); strings.Contains(key, "T_L") || key == "" {
+		t.Errorf("the diagram's key is %s", key)
+	}
+}
+
+func TestAVerdictNamesItsCaseOnce(t *testing.T) {
+	m := tbmodels.Must(tbmodels.Sangotola().Scenario("below threshold"))
+	view := Typeset(m, "the scenario “low”", GlobalStability(tbmodels.Must(m.Derive(t.Context(), nil))))
+	text := squeezed(Typeset(m, "another", view))
+	wantContains(t, text, "state is globally stable. This is for the scenario “low”. Q =")
+	if strings.Contains(text, "another") {
+		t.Errorf("a verdict names two cases in %s", text)
+	}
+}
+
+func TestFormulasShowNoRoundingError(t *testing.T) {
+	third := tbmodels.Formula{Text: "0.33333333333333337*x + 0.1234567", LaTeX: "0.33333333333333337 x"}
+	wantText(t, "\n0.33333333*x + 0.1234567\n", Note("%s", third))
+	wantContains(t, LaTeX(Note("%s", third)), `\(0.33333333 x\)`)
+}

@@ -142,7 +142,7 @@ func Stability(s *tbmodels.Stability) View {
 	if s == nil {
 		return explain(errNoResult)
 	}
-	views := []View{verdictText(s, "Verdict: %s. %s", s.Verdict, sentence(s.Reason))}
+	views := []View{verdict(verdictText(s, "Verdict: %s. %s", s.Verdict, sentence(s.Reason)))}
 	if len(s.Conserved) > 3 ||
 		slices.ContainsFunc(s.Conserved, func(f tbmodels.Formula) bool { return len(f.Text) > 200 }) {
 		views = append(views, Note("Conserved totals (%d) are held fixed, and their zero eigenvalues are left out.",

@@ -17,6 +17,8 @@ type Table struct {
 	Columns []string
 	Rows    [][]any
 	Caption string
+
+	prose typesetter // for the column names and the caption
 }
 
 // Add appends a row.
@@ -51,7 +53,7 @@ func (t Table) format(cell func(any) string) (header []string, rows [][]string) 
 	if len(t.Columns) > 0 {
 		header = make([]string, width)
 		for j, name := range t.Columns {
-			header[j] = cell(name)
+			header[j] = cell(t.prose.cell(name))
 		}
 	}
 	for _, row := range t.Rows {
@@ -102,7 +104,7 @@ func (t Table) writeHTML(w *htmlWriter) {
 	if total > maxShownRows {
 		w.caption(fmt.Sprintf("The first %d of %d rows. Saving as .csv writes them all.", maxShownRows, total))
 	}
-	w.caption(t.Caption)
+	t.prose.caption(w, t.Caption)
 }
 
 // WriteCSV writes the data of the tables and charts among the views, unthinned and with every digit. Where there

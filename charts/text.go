@@ -15,6 +15,8 @@ import (
 type Text struct {
 	tone  string
 	parts []any // strings and formulas
+
+	isVerdict bool
 }
 
 // Note formats text like fmt.Sprintf. Arguments of type [Math] or tbmodels.Formula are typeset in place.

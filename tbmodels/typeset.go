@@ -230,7 +230,7 @@ func (t *typesetter) global(from derivation.Theorem) GlobalTheorem {
 
 // pairsOf typesets the formulas of a finding.
 func pairsOf(pairs []audit.Pair) (formulas []FormulaPair, where []Equation) {
-	t := &typesetter{symbols: strings.NewReplacer()}
+	t := &typesetter{symbols: strings.NewReplacer(expr.NameLaTeX("R0"), `\mathcal{R}_{0}`)}
 	formulas = each(pairs, func(pair audit.Pair) FormulaPair {
 		return FormulaPair{Of: Formula(pair.Of), Printed: t.bare(pair.Printed), Derived: t.formula(pair.Derived)}
 	})

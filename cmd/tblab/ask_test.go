@@ -165,6 +165,7 @@ func TestAskRefusals(t *testing.T) {
 		{"R0 --sweep=false", 2, "takes no value"},
 		{"R0 --beside absent.model", 2, `no file "absent.model"`},
 		{"Plot J", 1, `"J"`},
+		{"Stability --set beta=0.7", 0, "at most -0.5. This is for your values."},
 		{"Audit", 0, "! No audit"},
 	} {
 		if status, output := onModel(t, sisText, "ask", strings.Fields(c.line)...); status != c.status ||

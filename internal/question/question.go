@@ -71,12 +71,12 @@ func (q Question[T]) askOne(ctx context.Context, s *Subject) (Answer[T], error) 
 	}
 	return Answer[T]{Result: result, View: func() charts.View {
 		if err != nil {
-			return charts.Group(preface(s), charts.Reason(err))
+			return s.typeset(preface(s), charts.Reason(err))
 		}
 		if q.Titled {
-			return charts.Group(charts.Title(s.Model.Title()), preface(s), q.View(s, result))
+			return s.typeset(charts.Title(s.Model.Title()), preface(s), q.View(s, result))
 		}
-		return charts.Group(preface(s), q.View(s, result))
+		return s.typeset(preface(s), q.View(s, result))
 	}}, err
 }
 
@@ -109,12 +109,12 @@ func (q Question[T]) askSeveral(ctx context.Context, cases []*Subject) (Answer[T
 	return Answer[T]{View: func() charts.View {
 		views := append([]charts.View{preface(cases...)}, reasons...)
 		if q.Compare != nil && answered != nil {
-			return charts.Group(append(views, q.Compare(answered, results))...)
+			return charts.Typeset(cases[0].Model, "", charts.Group(append(views, q.Compare(answered, results))...))
 		}
 		for i, s := range answered {
-			views = append(views, charts.Subheading(s.Label), q.View(s, results[i]))
+			views = append(views, charts.Subheading(s.Label), charts.Typeset(s.Model, "“"+s.Label+"”", q.View(s, results[i])))
 		}
-		return charts.Group(views...)
+		return charts.Typeset(cases[0].Model, "", charts.Group(views...))
 	}}, nil
 }
 

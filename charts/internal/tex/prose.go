@@ -163,7 +163,8 @@ func (r proseReader) atom(k, depth int) (phrase, bool) {
 		inner.latex = "-" + inner.latex
 		return inner, ok
 	case token[0] >= '0' && token[0] <= '9':
-		return phrase{latex: numberLaTeX(token), end: k + 1}, true
+		isScaled := strings.Contains(token, "e") // 3e-07 is a formula by itself
+		return phrase{latex: numberLaTeX(token), end: k + 1, named: isScaled, compound: isScaled}, true
 	case token == "ln":
 		inner, ok := r.operand(k+1, depth+1)
 		return phrase{}.then(`\ln `, inner), ok
