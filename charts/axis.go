@@ -2,11 +2,23 @@ package charts
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
 func (a Axis) shows(v float64) bool { return linear.Finite(v) && (!a.Log || v > 0) }
+
+// shown returns the values with NaN for those that have no place on the axis.
+func (a Axis) shown(values []float64) []float64 {
+	kept := slices.Clone(values)
+	for i, v := range kept {
+		if !a.shows(v) {
+			kept[i] = math.NaN()
+		}
+	}
+	return kept
+}
 
 func (a Axis) fixed() bool { return a.Min < a.Max && a.shows(a.Min) && a.shows(a.Max) }
 

@@ -68,19 +68,20 @@ func (c BarChart) writeHTML(w *htmlWriter) {
 	var covered span
 	covered.x.addMarks(c.Axis)
 	covered.y.add(Axis{}, rows...)
-	row, perCategory := p.column(rows, Axis{}), len(c.Bars)
+	row, perCategory := p.column(rows), len(c.Bars)
 	for i, b := range c.Bars {
 		bars := echarts.SingleSeries{
 			Name: b.Name, Type: "bar", BarGap: "10%", BarCategoryGap: "30%",
 			ItemStyle: &opts.ItemStyle{Color: cmp.Or(b.Color, Color(i+1)).hex()},
-			Data:      seriesData{Columns: []int{p.column(b.Values, c.Axis), row}},
+			Data:      seriesData{Columns: []int{p.column(c.Axis.shown(b.Values)), row}},
 		}
+		p.omitted.addValues(c.Axis, b.Values, b.Low, b.High)
 		if c.Stacked {
 			bars.Stack, perCategory = "all", 1
 		}
 		p.config.MultiSeries = append(p.config.MultiSeries, bars)
 		if b.Low != nil {
-			columns := []int{row, p.column(b.Low, c.Axis), p.column(b.High, c.Axis)}
+			columns := []int{row, p.column(c.Axis.shown(b.Low)), p.column(c.Axis.shown(b.High))}
 			p.config.MultiSeries = append(p.config.MultiSeries, echarts.SingleSeries{
 				Name: b.Name, Type: "custom", Encode: &opts.Encode{X: []int{1, 2}, Y: 0},
 				Data: seriesData{Columns: columns, Shape: "interval"},

@@ -3,7 +3,6 @@ package charts
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	echarts "github.com/go-echarts/go-echarts/v2/charts"
@@ -158,19 +157,15 @@ func (c Chart) writeHTML(w *htmlWriter) {
 	}
 	p := newPlot(c.Title, c.X, c.Y)
 	colors := map[string]Color{}
-	total, drawn, gaps := 0, 0, 0
-	for _, s := range c.Series {
+	panels := c.panels(covered)
+	widths := c.lineWidths(covered, panels)
+	for i, s := range c.Series {
 		if colors[s.Name] == 0 {
 			colors[s.Name] = cmp.Or(s.Color, Color(len(colors)+1))
 		}
 		s.Color = cmp.Or(s.Color, colors[s.Name])
-		total += len(s.X)
-		gaps += s.countGaps(c.X, c.Y)
-		s = s.thinned(c.X, c.Y)
-		drawn += len(s.X)
-		p.addSeries(s, c.X, c.Y)
+		p.addSeries(s, c.X, c.Y, widths[i])
 	}
-	p.Thinned = drawn < total
 	p.Trace, p.Other, p.model = c.isTrace(), c.otherScale(covered), c.Model
 	p.fitAxes(c, covered)
 	if p.Trace {
@@ -178,40 +173,30 @@ func (c Chart) writeHTML(w *htmlWriter) {
 		covered.y = shared.y
 		covered.y.addMarks(c.Y)
 	}
-	if panels := c.panels(covered); panels != nil {
+	if panels != nil {
 		p.addPanels(c.X, panels, covered, shared)
 	} else {
 		p.addMarks(c.X, c.Y, covered)
 	}
 	w.plot(p, c.Height)
-	if p.Thinned {
-		w.caption(fmt.Sprintf("Drawn from %d of %d points, peaks kept. Saving as .csv writes them all.", drawn, total))
-	}
-	if gaps > 0 {
-		w.caption(fmt.Sprintf("Not drawn: %d values that are infinite or, on a logarithmic axis, not positive.", gaps))
-	}
 	typesetter{model: c.Model}.caption(w, c.Caption)
 }
 
-// countGaps counts the points that have a value but no place on the axes. NaN is the usual way to ask for a gap.
-func (s Series) countGaps(x, y Axis) int {
-	count := 0
-	for i, value := range s.Y {
-		if !math.IsNaN(value) && !math.IsNaN(s.X[i]) && (!x.shows(s.X[i]) || !y.shows(value)) {
-			count++
-		}
-	}
-	return count
+func (p *plot) addSeries(s Series, x, y Axis, width float32) {
+	p.omitted.addPoints(s, x, y)
+	s = s.thinned(x, y)
+	p.omitted.drawn += len(s.X)
+	p.addWholeSeries(s, width)
 }
 
-func (p *plot) addSeries(s Series, x, y Axis) {
+func (p *plot) addWholeSeries(s Series, width float32) {
 	color := s.Color.hex()
 	base := echarts.SingleSeries{Name: s.Name, ItemStyle: &opts.ItemStyle{Color: color}}
-	xs := p.column(s.X, x)
+	xs := p.column(s.X)
 	if s.Y != nil {
 		curve := base
-		curve.Data = seriesData{Columns: []int{xs, p.column(s.Y, y)}, Labels: s.Labels}
-		styleSeries(&curve, s)
+		curve.Data = seriesData{Columns: []int{xs, p.column(s.Y)}, Labels: s.Labels}
+		styleSeries(&curve, s, width)
 		p.config.MultiSeries = append(p.config.MultiSeries, curve)
 	}
 	if s.Low != nil {
@@ -220,12 +205,12 @@ func (p *plot) addSeries(s Series, x, y Axis) {
 			shape = "whisker"
 		}
 		base.Type, base.Encode = "custom", &opts.Encode{X: 0, Y: []int{1, 2}}
-		base.Data = seriesData{Columns: []int{xs, p.column(s.Low, y), p.column(s.High, y)}, Shape: shape}
+		base.Data = seriesData{Columns: []int{xs, p.column(s.Low), p.column(s.High)}, Shape: shape}
 		p.config.MultiSeries = append(p.config.MultiSeries, base)
 	}
 }
 
-func styleSeries(curve *echarts.SingleSeries, s Series) {
+func styleSeries(curve *echarts.SingleSeries, s Series, width float32) {
 	if s.Style.isPoints() || len(s.X) == 1 {
 		curve.Type, curve.SymbolSize = "scatter", 10
 		curve.ItemStyle.Opacity = opts.Float(1)
@@ -237,7 +222,7 @@ func styleSeries(curve *echarts.SingleSeries, s Series) {
 		}
 		return
 	}
-	curve.Type, curve.Symbol, curve.LineStyle = "line", "none", &opts.LineStyle{Width: 2}
+	curve.Type, curve.Symbol, curve.LineStyle = "line", "none", &opts.LineStyle{Width: width}
 	if s.Labels != nil {
 		curve.Symbol = "circle"
 	}

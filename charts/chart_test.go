@@ -20,7 +20,10 @@ type drawnChart struct {
 			Name, ID, Type string
 			Data           seriesData
 			ItemStyle      struct{ Color string }
-			LineStyle      struct{ Type string }
+			LineStyle      struct {
+				Type  string
+				Width float64
+			}
 		}
 	}
 	Columns [][]*float64
@@ -70,7 +73,7 @@ func TestValuesWithoutAPlaceLeaveGaps(t *testing.T) {
 		Y:      Axis{Log: true, Min: math.Inf(-1), Max: 1, Marks: []Mark{{Value: math.NaN()}}},
 		Series: []Series{{X: []float64{0, 1, 2, 3, 4}, Y: []float64{1, math.NaN(), math.Inf(1), 0, 5}}},
 	}
-	wantContains(t, HTML(chart), "[1,null,null,null,5]", "Not drawn: 2 values")
+	wantContains(t, HTML(chart), "[1,null,null,0,5]", "Not drawn: 2 values")
 }
 
 func TestMarkupStaysText(t *testing.T) {

@@ -86,10 +86,11 @@ func (h HeatMap) writeHTML(w *htmlWriter) {
 	z.add(Axis{}, values...)
 	p.Heat = &heatScale{
 		Label: h.ZLabel, Range: []float64{z.low, z.high},
-		Edges:  [2]int{p.column(xEdges, h.X), p.column(yEdges, h.Y)},
+		Edges:  [2]int{p.column(xEdges), p.column(yEdges)},
 		Levels: h.levels,
 	}
-	columns := []int{p.column(h.XValues, h.X), p.column(h.YValues, h.Y), p.column(values, Axis{})}
+	columns := []int{p.column(h.XValues), p.column(h.YValues), p.column(values)}
+	p.omitted.addValues(Axis{}, values)
 	p.config.MultiSeries = append(p.config.MultiSeries, echarts.SingleSeries{
 		Type: "custom", Encode: &opts.Encode{X: 0, Y: 1}, Data: seriesData{Columns: columns, Shape: "cell"},
 	})
@@ -100,11 +101,11 @@ func (h HeatMap) writeHTML(w *htmlWriter) {
 			continue
 		}
 		contour.Color = []Color{Red, Pink, Orange}[i%3]
-		p.addSeries(contour, h.X, h.Y)
+		p.addWholeSeries(contour, usualLine)
 	}
 	for _, s := range h.Series {
 		s.Color = cmp.Or(s.Color, Orange)
-		p.addSeries(s.thinned(h.X, h.Y), h.X, h.Y)
+		p.addSeries(s, h.X, h.Y, usualLine)
 	}
 	p.addMarks(h.X, h.Y, span{})
 	w.plot(p, 440)

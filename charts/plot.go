@@ -33,6 +33,7 @@ type plot struct {
 
 	model      *tbmodels.Model // whose names are written as symbols
 	markLabels []string
+	omitted    omissions
 	config     echarts.BaseConfiguration
 	x          opts.XAxis
 	y          opts.YAxis
@@ -65,9 +66,10 @@ func newPlot(title string, x, y Axis) *plot {
 }
 
 // column stores values once however many series use them, to six digits of their range, with null for a gap.
-func (p *plot) column(values []float64, axis Axis) int {
+// It keeps those that a logarithmic axis cannot show, for the linear scale and for the CSV.
+func (p *plot) column(values []float64) int {
 	var e extent
-	e.add(axis, values...)
+	e.add(Axis{}, values...)
 	digits := 6
 	if ratio := max(math.Abs(e.low), math.Abs(e.high)) / (e.high - e.low); ratio >= 10 && linear.Finite(ratio) {
 		digits = min(17, digits+int(math.Log10(ratio)))
@@ -78,7 +80,7 @@ func (p *plot) column(values []float64, axis Axis) int {
 			text = append(text, ',')
 		}
 		switch {
-		case !axis.shows(v):
+		case !linear.Finite(v):
 			text = append(text, "null"...)
 		case v == math.Trunc(v): // counts stay exact
 			text = strconv.AppendFloat(text, v, 'g', -1, 64)
@@ -131,7 +133,7 @@ func (p *plot) addMarks(x, y Axis, covered span) {
 		}
 		xs, ys = []float64{covered.x.low, covered.x.high}, []float64{covered.y.low, covered.y.high}
 	}
-	series.Data = seriesData{Columns: []int{p.column(xs, x), p.column(ys, y)}}
+	series.Data = seriesData{Columns: []int{p.column(xs), p.column(ys)}}
 	p.config.MultiSeries = append(p.config.MultiSeries, series)
 }
 
@@ -151,6 +153,7 @@ func (w *htmlWriter) plot(p *plot, height int) {
 		return
 	}
 	p.Ticks = [2][]float64{logTicks(p.x.Type, p.x.Min, p.x.Max), logTicks(p.y.Type, p.y.Min, p.y.Max)}
+	p.Thinned = p.omitted.thinned()
 	p.Symbols = symbolsIn(p.model, p.texts()...)
 	p.Option = p.config.JSON()
 	p.Option["xAxis"], p.Option["yAxis"] = p.x, p.y
@@ -171,6 +174,7 @@ func (w *htmlWriter) plot(p *plot, height int) {
 		html.EscapeString(cmp.Or(p.config.Title.Title, "chart")), height,
 		strings.ReplaceAll(string(spec), "'", `\u0027`))
 	w.printf("This chart needs scripts: run the cell, or trust the notebook.</div>")
+	p.omitted.explain(w)
 }
 
 func (w *htmlWriter) failure(title string, err error) {

@@ -74,6 +74,15 @@ func Posterior(p *tbmodels.Posterior) View {
 
 func spansDecades(low, high float64) bool { return low > 0 && high > 10*low }
 
+func allPositive(samples ...[]float64) bool {
+	return !slices.ContainsFunc(slices.Concat(samples...), func(v float64) bool { return v <= 0 })
+}
+
+// drawsAxis is logarithmic if the unknown's interval is wide, unless that would hide a draw from its tail.
+func drawsAxis(label string, u tbmodels.Unknown) Axis {
+	return Axis{Label: label, Log: spansDecades(u.Low, u.High) && allPositive(u.Draws...)}
+}
+
 // Predictive plots each series over the model's fit to it, and over the band in which new data should fall.
 func Predictive(p *tbmodels.Posterior) View {
 	if p == nil {
@@ -164,7 +173,7 @@ func evenly(values []float64, count int) []float64 {
 func Traces(p *tbmodels.Posterior, names ...string) View {
 	const shown = 250
 	return eachUnknown(p, names, func(u tbmodels.Unknown) Chart {
-		chart := Chart{X: Axis{Label: "draw"}, Y: Axis{Log: spansDecades(u.Low, u.High)}}
+		chart := Chart{X: Axis{Label: "draw"}, Y: drawsAxis("", u)}
 		numbers := evenly(linear.Grid(1, float64(len(u.Draws[0])), len(u.Draws[0])), shown)
 		for c, chain := range u.Draws {
 			chart.Series = append(chart.Series,
@@ -186,7 +195,7 @@ func Marginals(p *tbmodels.Posterior, names ...string) View {
 			first, last = min(low, mcmc.Quantile(before, 0.02)), max(high, mcmc.Quantile(before, 0.98))
 		}
 
-		chart := Chart{X: Axis{Log: spansDecades(first, last)}, Y: Axis{Label: "density"}}
+		chart := Chart{X: Axis{Log: spansDecades(first, last) && allPositive(before, after)}, Y: Axis{Label: "density"}}
 		prior, posterior := histogram(before, chart.X, first, last, 16), histogram(after, chart.X, low, high, 24)
 		prior.Name, prior.Color, posterior.Name, posterior.Color = "prior", Grey, "posterior", Blue
 		chart.Series = []Series{prior, posterior}
@@ -228,11 +237,12 @@ func Pairs(p *tbmodels.Posterior, names ...string) View {
 			}
 			correlations = append(correlations, stat.Correlation(x, y, nil))
 			panels = append(panels, Chart{
-				Title:  fmt.Sprintf("correlation %.2f", correlations[len(panels)]),
-				X:      Axis{Label: across.Name, Log: spansDecades(across.Low, across.High)},
-				Y:      Axis{Label: up.Name, Log: spansDecades(up.Low, up.High)},
-				Series: []Series{{X: x, Y: y, Style: OpenPoints, Color: Blue}},
-				Model:  p.Model,
+				Title:   fmt.Sprintf("correlation %.2f", correlations[len(panels)]),
+				X:       drawsAxis(across.Name, across),
+				Y:       drawsAxis(up.Name, up),
+				Series:  []Series{{X: x, Y: y, Style: OpenPoints, Color: Blue}},
+				Model:   p.Model,
+				Caption: someOf(len(x), len(up.Draws)*len(up.Draws[0]), "draws"),
 			})
 		}
 	}

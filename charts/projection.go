@@ -203,6 +203,7 @@ func Appraisal(a *tbmodels.Appraisal) View {
 		}
 		table.Add(o.Name, withInterval(o.ExtraCost.Mean, o.ExtraCost, 1, ""),
 			withInterval(o.Averted.Mean, o.Averted, 1, ""), ratio, standing)
+		plane.Caption = someOf(shown, len(o.AvertedDraws), "draws")
 		plane.Series = append(plane.Series, Series{
 			Name:  o.Name,
 			X:     evenly(o.AvertedDraws, shown),

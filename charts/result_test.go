@@ -69,7 +69,7 @@ func TestACompartmentHasOneColourInAllViews(t *testing.T) {
 		index int
 	}{
 		"all": {Trajectory(solution.Trajectory), 1}, "alone": {Trajectory(solution.Trajectory, "I"), 0},
-		"panel": {Controlled(solution, "I"), 1}, "costate": {Costates(solution), 1},
+		"panel": {Controlled(solution, "I"), 0}, "costate": {Costates(solution), 1},
 	} {
 		if got := drawnCharts(t, series.view)[0].Option.Series[series.index].ItemStyle.Color; got != Orange.hex() {
 			t.Errorf("%s: I is %s", name, got)

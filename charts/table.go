@@ -102,7 +102,7 @@ func (t Table) writeHTML(w *htmlWriter) {
 	}
 	w.printf("</tbody></table></div>")
 	if total > maxShownRows {
-		w.caption(fmt.Sprintf("The first %d of %d rows. Saving as .csv writes them all.", maxShownRows, total))
+		w.caption(fmt.Sprintf("The first %d of %d rows. %s", maxShownRows, total, howToSaveAll))
 	}
 	t.prose.caption(w, t.Caption)
 }

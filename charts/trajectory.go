@@ -168,7 +168,8 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 type Run struct {
 	Name       string
 	Trajectory *tbmodels.Trajectory
-	// Baseline, which is optional, is the same scenario without control. It is drawn dashed in the same colour.
+	// Baseline, which is optional, is the same scenario without control. It is drawn dashed: in grey if there is one
+	// run, and otherwise in the run's colour.
 	Baseline *tbmodels.Trajectory
 	Style    Style
 
@@ -191,7 +192,13 @@ func baselineName(m *tbmodels.Model) string {
 	return "no control"
 }
 
-// Overlay plots one formula (see [Trajectory]) for several runs, each in its own colour.
+// isBaseline reports whether the run is the one against which the others are measured.
+func (r Run) isBaseline() bool {
+	return slices.Contains([]string{"baseline", "no control", "controls at rest"}, strings.ToLower(r.Name))
+}
+
+// Overlay plots one formula (see [Trajectory]) for several runs, each in its own colour. A run named "baseline" or
+// "no control" is grey, as in every view.
 func Overlay(runs []Run, formula string) Chart {
 	if len(runs) == 0 || slices.ContainsFunc(runs, func(r Run) bool { return !usable(r.Trajectory) }) {
 		return Chart{problem: errNoResult}
@@ -204,11 +211,16 @@ func Overlay(runs []Run, formula string) Chart {
 		s.X, s.Y = tr.T, values
 		chart.Series, chart.problem = append(chart.Series, s), cmp.Or(chart.problem, err)
 	}
-	for i, run := range runs {
+	others := 0
+	for _, run := range runs {
 		chart.problem = cmp.Or(chart.problem, run.problem)
-		s := Series{Name: run.Name, Color: Color(i + 1), Style: cmp.Or(run.Style, lineStyle(Color(i+1)))}
-		if len(runs) == 1 {
-			s.Color = cmp.Or(c.color, Blue)
+		s := Series{Name: run.Name, Color: Grey, Style: run.Style}
+		if !run.isBaseline() {
+			others++
+			s.Color, s.Style = scenarioColor(others), cmp.Or(run.Style, Style((others-1)/(len(palette)-1)%3))
+			if len(runs) == 1 {
+				s.Color = cmp.Or(c.color, Blue)
+			}
 		}
 		if !usable(run.Baseline) {
 			add(run.Trajectory, s)
@@ -218,6 +230,9 @@ func Overlay(runs []Run, formula string) Chart {
 		add(run.Trajectory, s)
 		if !c.isControl {
 			s.Name, s.Style = strings.TrimPrefix(run.Name+", "+baselineName(run.Baseline.Model), ", "), Dashed
+			if len(runs) == 1 {
+				s.Color = Grey
+			}
 			add(run.Baseline, s)
 		}
 	}

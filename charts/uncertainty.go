@@ -142,9 +142,10 @@ func Scatter(p *tbmodels.PRCC, names ...string) View {
 		n := min(shown, len(p.Values), len(p.Inputs[j]))
 		panels = append(panels, Chart{
 			Title: fmt.Sprintf("%s: PRCC %.2f", p.Ranges[j].Name, p.Coefficients[j].Value), X: rangeAxis(p.Ranges[j]),
-			Y:      Axis{Label: p.Output},
-			Series: []Series{{X: p.Inputs[j][:n], Y: p.Values[:n], Style: OpenPoints, Color: Blue}},
-			Model:  p.Model,
+			Y:       Axis{Label: p.Output},
+			Series:  []Series{{X: p.Inputs[j][:n], Y: p.Values[:n], Style: OpenPoints, Color: Blue}},
+			Model:   p.Model,
+			Caption: someOf(n, len(p.Values), "samples"),
 		})
 	}
 	return Grid(min(len(panels), 3), panels...)

@@ -52,6 +52,24 @@ TOOLTIP = """async element => {
   return "";
 }"""
 
+# Says which buttons and legend entries a chart's title runs into.
+CLASHES = """element => {
+  const chart = echarts.getInstanceByDom(element), parts = [];
+  for (const mainType of ["title", "toolbox", "legend"]) {
+    for (const model of chart.getModel().findComponents({mainType})) {
+      chart.getViewOfComponentModel(model).group.traverse(shape => {
+        if (shape.isGroup || shape.type == "rect" || model.subType == "scroll") return;
+        const box = shape.getBoundingRect().clone();
+        box.applyTransform(shape.getComputedTransform());
+        if (box.width) parts.push({mainType, box, text: shape.style.text});
+      });
+    }
+  }
+  const titles = parts.filter(part => part.mainType == "title");
+  return titles.flatMap(title => parts.filter(part => part != title && part.box.intersect(title.box))
+    .map(part => `${title.text} runs into the ${part.mainType}`));
+}"""
+
 
 def count_charts(cells: list[dict]) -> int:
     """Counts the charts that saved cells hold, so that one missing from the page is noticed."""
@@ -98,6 +116,7 @@ def check_page(tab: Tab, expected_charts: int) -> None:
         content = ask(page, index, CONTENT)
         assert content["numbers"] and content["shapes"], f"{where} is empty: {content}"
         assert content["size"] > 80, f"{where} has collapsed: {content}"
+        assert ask(page, index, CLASHES) == [], where
         tooltip = hover_for_tooltip(page, index, targets)
         assert re.search(r"\d", tooltip), f"{where} has no tooltip with a value"
     page.mouse.move(0, 0)

@@ -4,7 +4,7 @@ import csv
 from itertools import combinations
 from xml.etree import ElementTree
 
-from checks import check_page, show
+from checks import check_page, save_screenshots, show
 from harness import IMPORT_CHARTS, Notebook, Tab, write_notebook
 from playwright.sync_api import Locator, expect
 
@@ -200,4 +200,63 @@ def test_every_curve_and_label_can_be_read(lab, tab, tmp_path, pytestconfig):
     for a, b in combinations(boxes, 2):
         assert a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
     assert {"Plane of β", "p: <b>"} <= set(svg_texts(plane))
+    assert tab.problems == []
+
+
+EDGES = """
+%%
+ends := []float64{0, 1}
+dots := charts.Series{Name: "dots", Style: charts.Points, Color: charts.Orange}
+for i := range 99 {
+    dots.X, dots.Y = append(dots.X, float64(i)/98), append(dots.Y, 0)
+}
+flat := charts.Series{Name: "flat", X: ends, Y: []float64{0, 0}}
+rising := charts.Series{Name: "rising", X: ends, Y: ends, Color: charts.Green}
+twin := charts.Series{Name: "twin", X: ends, Y: []float64{0, 0}, Color: charts.Pink}
+var titled []charts.View
+for _, title := range []string{"Rt: effective reproduction number in the WWW scenario",
+    strings.Repeat("W", 45), strings.Repeat("A title without an end. ", 12)} {
+    titled = append(titled, charts.Chart{Title: title, Series: []charts.Series{flat, rising}})
+}
+charts.Show(charts.Grid(2,
+    charts.Chart{Series: []charts.Series{flat, rising}},
+    charts.Chart{Series: []charts.Series{flat, rising, dots}},
+    charts.Chart{Series: []charts.Series{flat, rising, twin}},
+    charts.Chart{X: charts.Axis{Log: true}, Y: charts.Axis{Log: true}, Series: []charts.Series{{
+        Name: "signed", X: []float64{0, 1, 2, 3, 4}, Y: []float64{1, 5, 30, 2, -4},
+        Low: []float64{0, 1, -1, 1, -5}, High: []float64{2, 9, 50, 3, 1}}}},
+), charts.Grid(3, titled...))"""
+
+# Gives the share of the plot's width along which the first curve's colour shows at Y = 0, and
+# how many pixels below that the axis lies.
+ALONG_ZERO = """element => {
+  const chart = echarts.getInstanceByDom(element);
+  const canvas = element.querySelector("canvas").getContext("2d");
+  const [[left, y], [right]] = [0, 1].map(x => chart.convertToPixel("grid", [x, 0]));
+  const pixel = (x, down) => [...canvas.getImageData(x, Math.round(y) + down, 1, 1).data];
+  const isBlue = ([r, g, b, a]) => a > 250 && Math.hypot(r - 0x0c, g - 0x7b, b - 0xbf) < 20;
+  let shown = 0;
+  for (let x = left; x < right; x++) shown += [-2, -1, 0, 1].some(down => isBlue(pixel(x, down)));
+  const below = [...Array(12).keys()].map(down => pixel(left + 0.3 * (right - left), down));
+  const axis = below.findIndex(([r, g, b, a]) => a > 100 && r == g && g == b && r > 0);
+  return [shown / (right - left), axis];
+}"""
+
+
+def test_nothing_hides_a_curve_a_title_or_a_value(lab, tab, tmp_path, pytestconfig):
+    write_notebook(lab.folder / "edges.ipynb", IMPORT_CHARTS + EDGES)
+    Notebook(tab, lab, "edges.ipynb").run_all()
+    save_screenshots(tab, pytestconfig.getoption("screenshots") or tmp_path, "edges")
+    check_page(tab, 7)
+    *flat, signed = tab.page.locator(".tblab-chart").all()[:4]
+    for chart in flat:
+        share, gap = chart.evaluate(ALONG_ZERO)
+        assert share > 0.9
+        assert gap > 3
+
+    table = download(signed, "Download CSV").path().read_text(encoding="utf-8-sig")
+    assert {'"signed",0,1', '"signed",4,-4', '"signed",2,,-1,50'} <= set(table.splitlines())
+    assert option(signed, "series[0].data.at(-1)") == [4, None]
+    press(signed, "Linear scale")
+    assert option(signed, "series[0].data.at(-1)") == [4, -4]
     assert tab.problems == []

@@ -5,7 +5,8 @@ const styleAxis = (axis, extent, ticks, levels, names, text, width, ruled) => {
   // An end of the axis that is no round number or year gets no label, which would crowd its neighbour.
   const round = (v) => v == null || (v % 5 == 0 && v < 3000) || Math.abs(v - +v.toPrecision(2)) <= 1e-9 * Math.abs(v);
   const rule = { lineStyle: { color: "#888" } }, tick = (v) => tickText(v, extent() ?? [v, v], axis.type == "log");
-  const styled = { ...axis, name: names.rich(axis.name), nameLocation: "middle", nameGap: 26, nameTextStyle: text,
+  // The offset parts an axis from the plot, so that it hides no curve that runs along the edge.
+  const styled = { ...axis, offset: ruled && !axis.data ? 6 : 0, name: names.rich(axis.name), nameLocation: "middle", nameGap: 26, nameTextStyle: text,
     axisLine: { ...rule, show: true, onZero: false }, axisTick: { ...rule, show: !axis.data },
     splitLine: { show: ruled && !axis.data, lineStyle: { color: "#8883" } },
     axisLabel: axis.data ? { ...text, interval: 0, formatter: (name) => names.rich(fitted(name, width / 3, names)) } :
@@ -22,6 +23,16 @@ const styleAxis = (axis, extent, ticks, levels, names, text, width, ruled) => {
 const fitted = (label, width, names) => {
   const share = width / measure(names.plain(label));
   return share < 1 ? [...label].slice(0, label.length * share - 1).join("") + "…" : label;
+};
+
+// wrapped breaks a title into at most four lines of a width, and a word only if it is longer than a line.
+const wrapped = (title, width, names) => {
+  const lines = [""], fits = (line) => measure(names.plain(line), "bold 13px") <= width;
+  for (const part of title.split(/(\s)/).flatMap((word) => (fits(word) ? word.replace(/\s/, " ") : [...word]))) {
+    if (fits(lines.at(-1) + part)) lines[lines.length - 1] += part;
+    else lines.push(part.trim());
+  }
+  return lines[4] ? [...lines.slice(0, 3), lines[3].slice(0, -2) + "…"] : lines.slice(0, 4);
 };
 
 // legendOf returns a panel's legend, and the height of its rows.
@@ -42,10 +53,10 @@ const optionOf = (el, chart, color, paper, selected) => {
   const spec = JSON.parse(el.dataset.spec), { option, heat, ticks, other } = spec, { xAxis, yAxis, series } = option;
   const names = notation(spec.symbols), text = { color, fontSize: 12, ...names.style(color) };
   const width = chart.getWidth(), height = chart.getHeight(), title = option.title.text ?? "";
-  unpack(spec, color, paper);
+  unpack(spec, color);
 
   // On the other scale all curves share one panel.
-  const switched = el.switched && other, toLog = switched && yAxis.type != "log";
+  const switched = el.switched && other, log = (yAxis.type == "log") != !!switched, toLog = switched && log;
   const scale = switched ? { type: toLog ? "log" : "value", min: other.min, max: other.max } : {};
   const panels = (!switched && spec.panels) || [{ name: yAxis.name, scale: yAxis.scale, ...scale }];
   let right = heat ? 84 : 20, omitted = 0;
@@ -53,17 +64,20 @@ const optionOf = (el, chart, color, paper, selected) => {
     if (switched) s.panel = 0;
     if (toLog && s.markLine) s.markLine.data = s.markLine.data?.filter((mark) => !(mark.yAxis <= 0));
     if (s.markLine) right = Math.max(right, styleMarks(s, spec, names, text, paper, width));
-    const positive = (p) => (p[1] == null || p[1] > 0 ? p : ((omitted += !s.helper), [p[0], null]));
-    return { ...s, data: toLog && !s.shape ? s.data.map(positive) : s.data, xAxisIndex: s.panel, yAxisIndex: s.panel,
-      renderItem: s.shape && shapeOf(chart, s, spec, toLog ? other.min : -Infinity) };
+    // The tooltip and the CSV read the series itself, which keeps what a logarithmic axis cannot show.
+    const placed = (p) => xAxis.type == "log" && p[0] <= 0 ? p.map(() => null) :
+      log && !s.shape && p[1] != null && p[1] <= 0 ? ((omitted += toLog && !s.helper ? 1 : 0), [p[0], null]) : p;
+    const data = yAxis.data ? s.data : s.data.map(placed);
+    return { ...s, data, xAxisIndex: s.panel, yAxisIndex: s.panel,
+      renderItem: s.shape && shapeOf(chart, s, data, spec, log ? (switched ? other : yAxis).min : -Infinity) };
   });
   addLabels(chart, drawn, names, text);
 
   // The title wraps beside the toolbox, each legend takes the rows it needs, and the panels share the rest.
-  const titleWidth = width - 124, titleShare = measure(names.plain(title), "600 13px") / titleWidth;
+  const titleLines = wrapped(title, width - 138, names);
   const legend = panels.map((_, k) => legendOf(series.filter((s) => !s.helper && s.panel == k), panels[1] ? [] : [title, yAxis.name], names, text, width));
-  let top = 12 + 16 * (titleShare > 1 ? Math.ceil(titleShare * 1.15) : 1);
-  const foot = (xAxis.name ? 26 : 8) + (omitted ? 16 : 0), tickRoom = 20;
+  let top = 12 + 16 * titleLines.length;
+  const foot = (xAxis.name ? 32 : 14) + (omitted ? 16 : 0), tickRoom = 20;
   const each = (height - top - foot - tickRoom - legend.reduce((sum, { room }) => sum + room + 12, 0) - 12 * (panels.length - 1)) / panels.length;
   const graphic = [], grid = panels.map(({ name }, k) => {
     Object.assign(legend[k], { top: top - 4, selected });
@@ -71,7 +85,7 @@ const optionOf = (el, chart, color, paper, selected) => {
     top = start + each + 12;
     graphic.push({ type: "text", x: 3, y: start + each / 2, rotation: Math.PI / 2, silent: true,
       style: { text: names.rich(fitted(name ?? "", each + 40, names)), fill: color, fontSize: 12, align: "center", ...names.style(color) } });
-    return { top: start, height: each + (panels[1] ? 0 : tickRoom), left: name ? 26 : 8, right, containLabel: !panels[1] };
+    return { top: start, height: each + (panels[1] ? 0 : tickRoom), left: name ? 32 : 14, right, containLabel: !panels[1] };
   });
   if (omitted) {
     const remark = `Not drawn: ${number(omitted)} ${omitted > 1 ? "values that are" : "value that is"} not positive.`;
@@ -85,7 +99,7 @@ const optionOf = (el, chart, color, paper, selected) => {
   const yAxes = panels.map((panel, k) => ({ ...axis(1, { ...yAxis, ...panel }, k, switched ? other.ticks : ticks[1]),
     name: "", splitNumber: each < 160 ? 3 : 5 }));
   return { ...option, series: drawn, grid, graphic, legend, xAxis: xAxes, yAxis: yAxes,
-    title: { text: names.rich(title), left: 0, top: 2, textStyle: { ...(names.rich(title).includes("{sub|") ? text : { color }), fontSize: 13, fontWeight: 600, lineHeight: 16, width: titleWidth, overflow: "break" } },
+    title: { text: titleLines.map(names.rich).join("\n"), left: 0, top: 2, textStyle: { ...(names.rich(title).includes("{sub|") ? text : { color }), fontSize: 13, fontWeight: 600, lineHeight: 16 } },
     tooltip: { trigger: "axis", confine: true, formatter: tooltipOf(el, chart, spec, names), backgroundColor: paper, borderColor: "#888",
       textStyle: { color, fontSize: 12 }, axisPointer: { type: yAxis.data ? "shadow" : spec.trace ? "line" : "none" } },
     toolbox: toolboxOf(el, chart, spec, { color, fontSize: 12 }, paper),
@@ -101,7 +115,7 @@ const optionOf = (el, chart, color, paper, selected) => {
 const alignPanels = (chart) => {
   const axes = chart.getModel().findComponents({ mainType: "yAxis" }).map((model) => model.axis);
   if (axes.length < 2) return;
-  const left = 34 + Math.max(...axes.flatMap((axis) => axis.getViewLabels().map((label) => measure(label.formattedLabel, "11px"))));
+  const left = 40 + Math.max(...axes.flatMap((axis) => axis.getViewLabels().map((label) => measure(label.formattedLabel, "11px"))));
   chart.setOption({ grid: axes.map(() => ({ left })) });
 };
 

@@ -1,21 +1,22 @@
 const hiddenOrShown = (chart) => Object.assign({}, ...(chart.getOption()?.legend ?? []).map((legend) => legend.selected));
 
 // unpack zips the columns into each series' points. The helpers are the invisible series that carry the marks.
-const unpack = ({ option, columns }, color, paper) => {
+// Curves are drawn over bands and plain dots, and under rings and the dots that stand for one thing.
+const unpack = ({ option, columns }, color) => {
   for (const s of option.series) {
     const { shape, labels, panel = 0 } = s.data, [x, y, z] = s.data.columns.map((i) => columns[i]);
     const data = shape == "cell" ? z.map((v, i) => [x[i % x.length], y[(i / x.length) | 0], v]) :
       x.map((v, i) => (z ? [v, y[i], z[i]] : [v, y[i]]));
     const stroke = s.itemStyle?.color ?? color;
     Object.assign(s, { data, shape, labels, panel, stroke, helper: /^frame/.test(s.id), clip: true, progressive: 0, silent: true,
-      z: shape == "interval" ? 4 : shape ? 1 : 3 });
-    if (s.symbol == "emptyCircle") Object.assign(s, { symbol: "circle", itemStyle: { color: paper, borderColor: stroke, borderWidth: 2, opacity: 1 } });
+      z: shape == "interval" ? 4 : shape ? 1 : s.type != "scatter" ? 3 : s.symbol || labels || x.length < 2 ? 4 : 2 });
+    if (s.symbol == "emptyCircle") Object.assign(s, { symbol: "circle", itemStyle: { color: "#0000", borderColor: stroke, borderWidth: 2, opacity: 1 } });
   }
 };
 
 // shapeOf draws a series of cells, whiskers, intervals or a band. Nothing is drawn below the floor.
-const shapeOf = (chart, s, { option: { series }, columns, heat }, floor) => ({ dataIndex: i }, api) => {
-  const { data: rows, shape, stroke } = s, [a, low, high] = rows[i], at = (x, y) => api.coord([x, Math.max(y, floor)]);
+const shapeOf = (chart, s, rows, { option: { series }, columns, heat }, floor) => ({ dataIndex: i }, api) => {
+  const { shape, stroke } = s, [a, low, high] = rows[i], at = (x, y) => api.coord([x, Math.max(y, floor)]);
   const line = (points) => ({ type: "polyline", shape: { points }, style: { stroke, fill: null, lineWidth: 1.3 } });
   const area = (points, style) => ({ type: "polygon", shape: { points }, style });
   if (rows[i].includes(null)) return;

@@ -40,7 +40,7 @@ const toolboxOf = (el, chart, spec, text, paper) => {
     chart.dispatchAction({ type: "hideTip" });
     render(el);
   };
-  return { top: 0, right: 2, itemSize: 12, itemGap: 7, showTitle: false, iconStyle: { borderColor: "#888" },
+  return { top: 0, right: 2, itemSize: 12, itemGap: 4, showTitle: false, iconStyle: { borderColor: "#888" },
     tooltip: { show: true, confine: true, formatter: (p) => p.title, backgroundColor: paper, textStyle: text },
     feature: {
       myScale: { show: !!other, title: log ? "Linear scale" : "Logarithmic scale", onclick: switchScale,

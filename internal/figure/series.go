@@ -18,7 +18,11 @@ func isGap(p vg.Point) bool { return math.IsNaN(float64(p.X + p.Y)) }
 func (f *frame) points(s *series, column int) []vg.Point {
 	points := make([]vg.Point, len(s.values[0]))
 	for i, x := range s.values[0] {
-		points[i] = f.at(x, s.values[column][i])
+		y := s.values[column][i]
+		if f.yScale.log && s.Data.Shape != "" {
+			y = max(y, f.yScale.low) // a band that reaches zero runs down to the axis
+		}
+		points[i] = f.at(x, y)
 	}
 	return points
 }
