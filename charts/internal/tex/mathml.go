@@ -30,10 +30,11 @@ func (p *parser) whole() string {
 }
 
 type parser struct {
-	rest  string
-	depth int
-	font  string // the command that sets the letters, such as mathrm
-	err   error
+	rest   string
+	depth  int
+	font   string // the command that sets the letters, such as mathrm
+	byHand bool   // it has met what only people write
+	err    error
 }
 
 func (p *parser) fail(err error) {
@@ -119,7 +120,7 @@ func (p *parser) scripted() string {
 		base = p.atom(true)
 	}
 	below, above, both := "msub", "msup", "msubsup"
-	if first == `\sum` || first == `\prod` {
+	if slices.Contains([]string{`\sum`, `\prod`, `\underbrace`, `\overbrace`}, first) {
 		below, above, both = "munder", "mover", "munderover"
 	}
 	var sub, sup string
@@ -219,7 +220,7 @@ func (p *parser) command(name string) string {
 		open, inner := p.delimiter(), p.row()
 		p.expect(`\right`)
 		return fenced(open, inner, p.delimiter())
-	case "big", "Big", "bigl", "bigr", "Bigl", "Bigr":
+	case "big", "Big", "bigl", "bigr", "Bigl", "Bigr", "bigg", "Bigg", "biggl", "biggr", "Biggl", "Biggr":
 		return fixedFence(p.delimiter())
 	case "displaystyle", "textstyle", "limits":
 		return "<mrow></mrow>"
@@ -229,13 +230,12 @@ func (p *parser) command(name string) string {
 		return p.inFont(name)
 	case "mathbf":
 		return `<mrow style="font-weight:bold">` + p.inFont(name) + "</mrow>"
-	case "boldsymbol":
+	case "boldsymbol", "bm":
 		return `<mrow style="font-weight:bold">` + p.atom(false) + "</mrow>"
 	case "begin":
 		return p.environment(p.text())
 	}
-	p.fail(fmt.Errorf(`unknown command \%s`, name))
-	return ""
+	return p.handwritten(name)
 }
 
 func (p *parser) root() string {
@@ -276,6 +276,10 @@ func fenced(open, inner, closing string) string {
 }
 
 func (p *parser) environment(name string) string {
+	if name == "array" {
+		p.text() // its columns are all centred
+		p.byHand = true
+	}
 	var rows []string
 	for {
 		cells := []string{wrap("mtd", p.row())}
@@ -287,20 +291,22 @@ func (p *parser) environment(name string) string {
 		if p.peek() != `\\` {
 			break
 		}
-		if p.next(); p.peek() == `\end` {
+		p.next()
+		if p.skipRowGap(); p.peek() == `\end` {
 			break
 		}
 	}
 	if p.expect(`\end`); p.text() != name {
 		p.fail(fmt.Errorf(`missing \end{%s}`, name))
 	}
-	if !slices.Contains([]string{"matrix", "pmatrix", "bmatrix", "vmatrix", "cases", "aligned"}, name) {
+	layout := layouts[strings.TrimSuffix(name, "*")]
+	if layout == "" {
 		p.fail(fmt.Errorf("unknown environment %s", name))
 		return ""
 	}
 	// Brackets are borders in the style sheet: stretched glyphs need a mathematical font that may be absent.
-	table := `<mtable displaystyle="true" class="tblab-` + name + `">` + strings.Join(rows, "") + "</mtable>"
-	if name == "cases" {
+	table := `<mtable displaystyle="true" class="tblab-` + layout + `">` + strings.Join(rows, "") + "</mtable>"
+	if layout == "cases" {
 		return fenced("{", table, "")
 	}
 	return table

@@ -7,8 +7,10 @@ import (
 )
 
 // Plain writes a formula on one line of text, with a bracket wherever the layout did the grouping.
+// What it has no plain form for stays LaTeX.
 func Plain(formula string) string {
-	if _, err := MathML(formula); err != nil {
+	p := parser{rest: formula}
+	if p.whole(); p.err != nil || p.byHand {
 		return formula
 	}
 	return strings.Join(strings.Fields(plain(formula)), " ")

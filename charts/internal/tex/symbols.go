@@ -17,11 +17,15 @@ var letters = pairs(`alpha α beta β gamma γ delta δ epsilon ϵ varepsilon ε
 	chi χ psi ψ omega ω ell ℓ`)
 
 var uprightLetters = pairs(`Gamma Γ Delta Δ Theta Θ Lambda Λ Xi Ξ Pi Π Sigma Σ Upsilon Υ Phi Φ Psi Ψ Omega Ω
-	infty ∞ partial ∂ nabla ∇ top ⊤ dots … ldots … cdots ⋯ vdots ⋮ ddots ⋱ prime ′ % % $ $ # # _ _ & &`)
+	infty ∞ partial ∂ nabla ∇ top ⊤ dots … ldots … cdots ⋯ vdots ⋮ ddots ⋱ prime ′ emptyset ∅ varnothing ∅ dagger † square □ blacksquare ■
+	dotsc … dotsb ⋯ % % $ $ # # _ _ & &`)
 
 var operators = pairs(`cdot ⋅ times × div ÷ pm ± mp ∓ le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ equiv ≡ sim ∼ propto ∝
 	ll ≪ gg ≫ in ∈ notin ∉ subset ⊂ subseteq ⊆ cup ∪ cap ∩ to → rightarrow → leftarrow ← Rightarrow ⇒ implies ⟹
-	iff ⟺ Leftrightarrow ⇔ mapsto ↦ forall ∀ exists ∃ mid ∣ ast ∗ star ⋆ circ ∘ int ∫ sum ∑ prod ∏`)
+	iff ⟺ Leftrightarrow ⇔ mapsto ↦ forall ∀ exists ∃ mid ∣ ast ∗ star ⋆ circ ∘ int ∫ sum ∑ prod ∏ iint ∬ oint ∮
+	leqslant ⩽ geqslant ⩾ lesssim ≲ gtrsim ≳ lt < gt > simeq ≃ cong ≅ coloneqq ≔ colon : supset ⊃ supseteq ⊇ setminus ∖
+	perp ⊥ otimes ⊗ oplus ⊕ wedge ∧ land ∧ vee ∨ lor ∨ neg ¬ bullet ∙ therefore ∴ Leftarrow ⇐ leftrightarrow ↔
+	longrightarrow ⟶ Longrightarrow ⟹ Longleftrightarrow ⟺ rightleftharpoons ⇌ uparrow ↑ downarrow ↓`)
 
 var fences = pairs(`{ { } } | ‖ lvert | rvert | vert | lVert ‖ rVert ‖ Vert ‖ langle ⟨ rangle ⟩ lbrace { rbrace }
 	lfloor ⌊ rfloor ⌋ lceil ⌈ rceil ⌉`)
@@ -30,7 +34,8 @@ var accents = pairs(`dot ˙ ddot ¨ hat ˆ widehat ˆ bar ¯ tilde ˜ widetilde 
 
 var spaces = pairs(`, 0.17 : 0.22 ; 0.28 ! 0 quad 1 qquad 2`)
 
-var functions = strings.Fields("exp log ln sin cos tan sinh cosh tanh min max sup inf lim limsup liminf det arg")
+var functions = strings.Fields(`exp log ln sin cos tan sinh cosh tanh min max sup inf lim limsup liminf det arg
+	arcsin arccos arctan cot Pr dim ker deg`)
 
 // scriptCapitals are the calligraphic and blackboard capitals that lie outside Unicode's mathematical block.
 var scriptCapitals = map[string]map[string]string{

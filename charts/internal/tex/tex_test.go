@@ -31,6 +31,26 @@ func TestMathML(t *testing.T) {
 	}
 }
 
+func TestWhatPeopleWriteInProse(t *testing.T) {
+	for formula, want := range map[string]string{
+		`\binom n2`:                      `<mfrac linethickness="0"><mi>n</mi><mn>2</mn></mfrac>`,
+		`\underbrace a_b`:                "<munder><munder><mi>a</mi><mo>⏟</mo></munder><mi>b</mi></munder>",
+		`\overset a=`:                    "<mover><mo>=</mo><mi>a</mi></mover>",
+		`\xrightarrow[a]b`:               "<munderover><mo>→</mo><mrow><mi>a</mi></mrow>",
+		`a \not\le b`:                    "<mo>≤\u0338</mo>",
+		`a \tag{<1>}`:                    "<mtext>&lt;1&gt;</mtext>",
+		`\begin{array}{c|c}1\end{array}`: `"tblab-matrix"><mtr><mtd><mn>1</mn>`,
+		`\begin{align*}a\\[2pt]b\\[c]\nonumber\end{align*}`: `<mtr><mtd><mi>b</mi></mtd></mtr><mtr><mtd>` + fixedFence("["),
+	} {
+		if got, err := MathML(formula); !strings.Contains(got, want) || err != nil {
+			t.Errorf("%s: got %s, %v; want %s", formula, got, err, want)
+		}
+		if got := Plain(formula); got != formula {
+			t.Errorf("%s loses its meaning as the text %s", formula, got)
+		}
+	}
+}
+
 func TestMathMLRefusals(t *testing.T) {
 	for formula, want := range map[string]string{
 		`\href{x}`:                 `unknown command \href`,
