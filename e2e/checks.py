@@ -66,7 +66,8 @@ CLASHES = """element => {
     }
   }
   const titles = parts.filter(part => part.mainType == "title");
-  return titles.flatMap(title => parts.filter(part => part != title && part.box.intersect(title.box))
+  return titles.flatMap(title => parts
+    .filter(part => part != title && part.box.intersect(title.box))
     .map(part => `${title.text} runs into the ${part.mainType}`));
 }"""
 
@@ -137,7 +138,8 @@ def check_exported(tab: Tab, path: Path, expected_charts: int) -> None:
     untypeset = tab.page.locator(".jp-RenderedMarkdown").evaluate_all(
         r"""cells => cells.flatMap(cell => {
           const prose = cell.cloneNode(true);
-          prose.querySelectorAll("code, pre, mjx-container").forEach(part => part.remove());
+          prose.querySelectorAll("code, pre, mjx-container, .mathjax_ignore")
+            .forEach(part => part.remove());
           return prose.textContent.match(/\$[^$\s][^$]*\$|\\begin\{\w+/g) || [];
         })"""
     )

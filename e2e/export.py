@@ -52,7 +52,7 @@ def check_sanitised(tab: Tab, path: Path, expected_charts: int) -> None:
     shown = page.evaluate(
         """() => {
           const text = document.body.cloneNode(true);
-          text.querySelectorAll("code, pre, math, span.mathjax_ignore").forEach(p => p.remove());
+          text.querySelectorAll("code, pre, math, .mathjax_ignore").forEach(p => p.remove());
           return text.textContent;
         }"""
     )

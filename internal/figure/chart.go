@@ -18,6 +18,7 @@ const (
 	// axisGap parts the axes from the plot, so that they hide no curve that runs along its edge.
 	axisGap        = 6 * Pixel
 	panelGap       = 22 * Pixel
+	underPanel     = 14 * Pixel // for its axis, above the next one's legend
 	minPanelHeight = 80 * Pixel
 )
 
@@ -75,7 +76,7 @@ func (c *chart) arrange(width, height vg.Length) (vg.Length, func(draw.Canvas)) 
 		foot += labelStyle.Height(xLabel) + margin
 	}
 	frames := make([]*frame, len(c.panels))
-	fixed := head + foot + vg.Length(len(frames)-1)*margin
+	fixed := head + foot + vg.Length(len(frames)-1)*underPanel
 	for k, p := range c.panels {
 		said := []string{c.title, p.y.Name}
 		if len(frames) > 1 {
@@ -98,7 +99,7 @@ func (c *chart) arrange(width, height vg.Length) (vg.Length, func(draw.Canvas)) 
 			top -= f.legend.height() + panelGap
 			f.Canvas = sheet
 			f.Rectangle = vg.Rectangle{Min: vg.Point{X: left, Y: top - each}, Max: vg.Point{X: right, Y: top}}
-			top -= each + margin
+			top -= each + underPanel
 			f.drawAxes()
 			if c.heat != nil {
 				c.heat.draw(f)

@@ -99,7 +99,7 @@ func (f *Figure) Write(w io.Writer, format string, size Size) error {
 	}
 	canvas := draw.NewCanvas(sheet, width, height)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	paint(canvas)
 	_, err = sheet.WriteTo(w)
 	return err

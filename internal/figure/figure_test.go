@@ -3,6 +3,7 @@ package figure
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"image"
 	"image/color"
 	"image/png"
@@ -53,7 +54,7 @@ func words(t *testing.T, view charts.View) (found []string) {
 	}
 	for decoder, inText := xml.NewDecoder(svg), false; ; {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return found
 		} else if err != nil {
 			t.Fatal(err)

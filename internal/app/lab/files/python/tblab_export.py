@@ -41,6 +41,10 @@ class Renderer(IPythonRenderer):
         """Marks a dollar sign that Markdown did not take for mathematics, so nothing else does."""
         return super().text(text).replace("$", '<span class="mathjax_ignore">$</span>')
 
+    def inline_html(self, html: str) -> str:
+        """nbconvert would close each opening tag at once, while it looks for pictures to embed."""
+        return str(super().inline_html(html)) if html.lower().startswith("<img") else html
+
 
 @pass_context
 def markdown2html(context: Context, source: str) -> str:
