@@ -54,8 +54,8 @@ func (s Slider) writeHTML(w *htmlWriter) {
 	spans, outer := s.spans(), w.sharedSpans
 	label := symbolsIn(s.model(), s.Label).html(s.Label)
 	w.printf(`<div class="tblab-slider"><label class="tblab-control"><span>%s</span>`, label)
-	w.printf(`<input type="range" min="0" max="%d" value="%d" autocomplete="off"><output></output></label><div></div>`,
-		len(s.Frames)-1, s.Start)
+	w.printf(`<input type="range" min="0" max="%d" value="%d" autocomplete="off" `, len(s.Frames)-1, s.Start)
+	w.printf(`data-lm-suppress-shortcuts="true"><output></output></label><div></div>`) // leaves it the arrow keys
 	for _, frame := range s.Frames {
 		w.printf(`<template data-label="%s">`, html.EscapeString(frame.Label))
 		w.sharedSpans = spans

@@ -96,6 +96,49 @@ def test_an_interrupt_takes_the_sliders_away(lab, tab):
     expect(tab.page.locator(".tblab-warning")).to_contain_text("interrupted")
 
 
+def test_keys_move_sliders_and_a_reload_frees_the_kernel(lab, tab, pytestconfig):
+    frames = '%%\nstudy.Paper("kamalia").Slide("beta", 0.05, 0.1, 0.2).R0()'
+    write_notebook(lab.folder / "reload.ipynb", frames, CELL)
+    notebook, page = Notebook(tab, lab, "reload.ipynb"), tab.page
+    panel, notice = page.locator(".tblab-live"), page.locator(".tblab-closed")
+    beta = panel.locator('input[name="beta"]')
+    notebook.start_all()
+    expect(panel.locator('[data-state="drawn"]')).to_have_count(3)
+    expect(notice).to_be_hidden()
+
+    def press(slider: Locator, *keys: str) -> str:
+        """Clicks on a slider's left end, presses keys, and returns its label."""
+        slider.click(position={"x": 1, "y": 5})
+        for key in keys:
+            page.keyboard.press(key)
+        return slider.locator("+ output").inner_text()
+
+    keys = "ArrowRight", "ArrowUp", "ArrowUp", "ArrowLeft", "ArrowDown"
+    assert "0.1" in press(page.locator(".tblab-slider input"), "ArrowRight", "ArrowUp", "ArrowLeft")
+    assert press(beta, *keys) == "0.139", "one step is a hundredth of the range"
+    expect(panel).to_contain_text("= 0.278")
+
+    notebook.save()
+    page.reload()
+    notebook.wait_until_ready()
+    expect(notice).to_be_visible()
+    expect(beta).to_be_disabled()
+    expect(beta.locator("+ output")).to_have_text("0.139")
+    expect(panel).to_contain_text("= 0.278")
+    if folder := pytestconfig.getoption("screenshots"):
+        notice.scroll_into_view_if_needed()
+        page.screenshot(path=folder / "reload.png")
+
+    # The second run clears the first one's sliders, and so must not wait for their Done.
+    for _ in range(2):
+        before = panel.get_attribute("id")
+        notebook.start_cell(1)
+        expect(panel).not_to_have_attribute("id", before)
+        expect(panel.locator('[data-state="drawn"]')).to_have_count(3)
+    assert 2 < drag(panel, "beta", 0.63) < 3
+    expect(notice).to_be_hidden()
+
+
 def test_a_headless_run_does_not_wait(tblab, tmp_path):
     notebook = write_notebook(tmp_path / "headless.ipynb", CELL)
     command = [tblab, "run", "--html", tmp_path / "pages", notebook]

@@ -31,11 +31,13 @@ type fakeBrowser struct {
 	updates    []string
 	final      string
 	reconnects int
+	answers    int
 }
 
 func (b *fakeBrowser) states() <-chan state { return b.sent }
+func (b *fakeBrowser) answer()              { b.answers++ }
 func (b *fakeBrowser) reconnect()           { b.reconnects++ }
-func (b *fakeBrowser) update(_ int, view charts.View) {
+func (b *fakeBrowser) update(_ state, view charts.View) {
 	b.updates = append(b.updates, charts.LaTeX(view))
 }
 func (b *fakeBrowser) finish(views ...charts.View) { b.final = charts.LaTeX(views...) }
@@ -94,6 +96,25 @@ func TestItEndsWhenNoBrowserAnswers(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestItAnswersAPageAndEndsAsSoonAsThePageGoes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		b, _, m, err := explore(t.Context(), func(send func(state)) {
+			for version := range int64(10) { // each move starts a solve, which the next one cancels
+				send(state{Version: version, Values: tbmodels.Values{"beta": 2}})
+				time.Sleep(400 * time.Millisecond)
+			}
+			send(state{Version: 9, Gone: true})
+		})
+		if waited := time.Since(start); err != nil || waited != 4*time.Second || b.answers != 4 {
+			t.Errorf("it ended after %v and %d answers, with %v", waited, b.answers, err)
+		}
+		if tbmodels.Must(m.Value("beta")) != 2 || !strings.Contains(b.final, "Run the cell again") {
+			t.Errorf("it ends with %q", b.final)
+		}
+	})
 }
 
 func TestAnInterruptEndsIt(t *testing.T) {

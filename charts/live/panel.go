@@ -49,6 +49,7 @@ func (p *panel) html(e *explorer) string {
 	var out strings.Builder
 	fmt.Fprintf(&out, `<div id="%s" class="tblab-live tex2jax_ignore mathjax_ignore"><style>%s</style>`, p.id,
 		panelStyle)
+	out.WriteString(`<p class="tblab-closed"><b>These sliders are switched off. Run this cell again to move them.</b></p>`)
 	meanings := map[string]string{}
 	for _, q := range append(e.model.Parameters(), e.model.States()...) {
 		meanings[q.Name] = q.Description
@@ -58,24 +59,29 @@ func (p *panel) html(e *explorer) string {
 		fmt.Fprintf(&out,
 			`<label><span><b>%s</b> %s</span><input type="range" name="%[1]s" min="0" max="1" step="any" value="%[3]g" `,
 			html.EscapeString(s.Name), html.EscapeString(meanings[s.Name]), s.position(value))
-		fmt.Fprintf(&out, `data-min="%g" data-max="%g" data-log="%t"><output>%.6g</output></label>`, s.Min, s.Max,
-			s.Log, value)
+		fmt.Fprintf(&out, `data-min="%g" data-max="%g" data-log="%t" `, s.Min, s.Max, s.Log)
+		// JupyterLab would take the arrow keys for itself.
+		fmt.Fprintf(&out, `data-lm-suppress-shortcuts="true" disabled><output>%.6g</output></label>`, value)
 	}
-	fmt.Fprintf(&out, `<button type="button" class="tblab-done">Done</button><div class="tblab-stage"></div><script>%s</script></div>`, panelScript)
+	fmt.Fprintf(&out, `<button type="button" class="tblab-done" disabled>Done</button><div class="tblab-stage"></div><script>%s</script></div>`, panelScript)
 	return out.String()
 }
 
 func (p *panel) states() <-chan state { return p.received }
 
+// answer tells the browser that the program is still there.
+func (p *panel) answer() { comms.Send("/"+p.id+"/heard", 1) }
+
 // reconnect makes GoNB open its socket again, in case it was lost.
 func (p *panel) reconnect() { comms.Start() }
 
 // update goes through a second, invisible output: replacing the panel's own would take the slider from under the mouse.
-func (p *panel) update(version int, picture charts.View) {
+func (p *panel) update(shown state, picture charts.View) {
 	content, _ := json.Marshal(charts.HTML(picture)) // a string always encodes
+	values, _ := json.Marshal(shown.Values)          // they came as JSON
 	gonbui.UpdateHTML(p.id+"-update",
-		fmt.Sprintf(`<span class="tex2jax_ignore mathjax_ignore"><script>document.getElementById("%s")?.show?.(%d,%s)</script></span>`,
-			p.id, version, content))
+		fmt.Sprintf(`<span class="tex2jax_ignore mathjax_ignore"><script>document.getElementById("%s")?.show?.(%d,%s,%s)</script></span>`,
+			p.id, shown.Version, values, content))
 	gonbui.Sync()
 }
 

@@ -13,16 +13,20 @@ import (
 
 type timing struct {
 	frame   time.Duration // between two pictures sent to the browser
+	answer  time.Duration // between two signs of life sent to it
 	connect time.Duration // for the browser's first message
 	silence time.Duration // for later ones; a background tab may send only one a minute
 }
 
-var usualTiming = timing{frame: 70 * time.Millisecond, connect: 20 * time.Second, silence: 3 * time.Minute}
+var usualTiming = timing{
+	frame: 70 * time.Millisecond, answer: time.Second, connect: 20 * time.Second, silence: 3 * time.Minute,
+}
 
 // state is what the browser reports. Version counts the user's actions.
 type state struct {
-	Version int
+	Version int64
 	Done    bool
+	Gone    bool // the page is closing, or the sliders have been cleared from it
 	// Values has the sliders that were moved. The others follow the model, even if it derives them from a moved one.
 	Values tbmodels.Values
 }
@@ -30,8 +34,9 @@ type state struct {
 // A frontEnd is the browser's side of an explorer.
 type frontEnd interface {
 	states() <-chan state
+	answer()
 	reconnect()
-	update(version int, picture charts.View)
+	update(shown state, picture charts.View)
 	finish(views ...charts.View)
 }
 
@@ -46,8 +51,8 @@ type explorer struct {
 }
 
 type picture struct {
-	version int
-	view    charts.View
+	of   state
+	view charts.View
 }
 
 // A job draws the model at one state of the sliders.
@@ -68,7 +73,7 @@ func (e *explorer) start(ctx context.Context, s state, before *tbmodels.Model, l
 	j := &job{model: before, cancel: cancel}
 	emit := func(view charts.View) {
 		if ctx.Err() == nil {
-			latest.Store(&picture{s.Version, view})
+			latest.Store(&picture{s, view})
 		}
 	}
 	m, err := e.model.With(s.Values)
@@ -81,7 +86,7 @@ func (e *explorer) start(ctx context.Context, s state, before *tbmodels.Model, l
 	return j
 }
 
-// run serves the sliders until Done is pressed or the browser falls silent. It acts once a frame, on the newest
+// run serves the sliders until Done is pressed, or the browser leaves or falls silent. It acts once a frame, on the newest
 // state only, so a fast drag neither queues solves nor floods the browser.
 func (e *explorer) run(ctx context.Context, front frontEnd) (*tbmodels.Model, error) {
 	var latest atomic.Pointer[picture]
@@ -92,6 +97,7 @@ func (e *explorer) run(ctx context.Context, front frontEnd) (*tbmodels.Model, er
 	frames := time.NewTicker(e.timing.frame)
 	defer frames.Stop()
 	heard, retried, patience := time.Now(), time.Now(), e.timing.connect
+	var answered time.Time
 	var remark charts.View
 	for !newest.Done && remark == nil {
 		select {
@@ -100,13 +106,21 @@ func (e *explorer) run(ctx context.Context, front frontEnd) (*tbmodels.Model, er
 			return nil, ctx.Err()
 		case s := <-front.states():
 			heard, patience = time.Now(), e.timing.silence
+			if s.Gone {
+				front.finish(charts.Warning("The sliders were closed with their page. Run the cell again to get them back."))
+				return current.model, nil
+			}
+			if heard.Sub(answered) > e.timing.answer {
+				front.answer()
+				answered = heard
+			}
 			if s.Version > newest.Version {
 				newest = s
 			}
 		case <-frames.C:
 			if p := latest.Load(); p != sent {
 				sent = p
-				front.update(p.version, p.view)
+				front.update(p.of, p.view)
 			}
 			if newest.Version > started.Version {
 				current.stop()
