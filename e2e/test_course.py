@@ -155,6 +155,19 @@ def test_wrong_answers(course):
     assert "the task asks for a" in course.shown("borrowed")
 
 
+def test_whole_number_division_is_named_and_meant_ones_pass(course):
+    work = course.solved()
+    work.begin_with("bound", "t = t * (1/2) * 2")
+    work.begin_with("leaks", "_ = make([]int, (n+1)/2)")
+    work.begin_with("cure", "for i := range 3 { p.mu += 0 * float64(i/2) }")
+    course.hand_in("divides.ipynb", work.text())
+    course.grade()
+    assert course.marks() == {"divides": [4, 0, 4, 4, 4]}
+    shown = course.shown("divides")
+    assert "write 1.0/2" in shown and "write float64(i)/2" in shown
+    assert "exit status" not in shown and "Run All" not in shown
+
+
 def test_broken_code_loses_only_its_own_task(course):
     crashes = course.solved()
     crashes.begin_with("field", "this is not Go")

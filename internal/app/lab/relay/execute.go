@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -78,9 +79,11 @@ var exitStatus = regexp.MustCompile(`^(?:\^C\n)?(?:exit status \d+|signal: [\w /
 func (r *relay) runCell(c *call) *report {
 	current := cells.Parse(c.CellID, r.count, c.Code)
 	r.book.Enter(current)
-	if slip := slips.BeforeBuild(&r.book, current, r.packages); slip != nil {
+	if slip := slips.BeforeBuild(&r.book, current, r.packages); slip != nil && !slip.IsWarning {
 		r.book.Refuse(current)
 		return reportSlip(slip)
+	} else if slip != nil {
+		r.publish(c.message, "stream", fields{"name": "stderr", "text": fmt.Sprintf("Line %d: %s\n", slip.Line, slip.Sentence)})
 	}
 	for {
 		plan := r.book.Plan(current)

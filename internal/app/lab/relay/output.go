@@ -40,6 +40,9 @@ func (o *output) show(m *message) {
 	text := o.partial + said.Text
 	for o.partial = ""; text != ""; {
 		before, rest, isNoted := strings.Cut(text, cell.NoteStart)
+		if at := strings.LastIndexByte(text, cell.NoteStart[0]); !isNoted && at >= 0 && strings.HasPrefix(cell.NoteStart, text[at:]) {
+			before, o.partial = text[:at], text[at:]
+		}
 		o.write(before)
 		note, after, isWhole := strings.Cut(rest, cell.NoteEnd)
 		if text = after; isWhole {

@@ -9,16 +9,16 @@ import (
 	"slices"
 )
 
-// A remainder is a division of whole numbers that is known to lose something.
+// A remainder is a division of whole numbers that may lose something.
 type remainder struct {
-	quotient constant.Value
+	quotient constant.Value // nil if it is not known
 	// isWritten says that both sides are written in digits, and isConstant that neither has a variable.
 	isWritten, isConstant bool
 }
 
-func (r *remainder) isZero() bool { return constant.Sign(r.quotient) == 0 }
+func (r *remainder) isZero() bool { return r.quotient != nil && constant.Sign(r.quotient) == 0 }
 
-// remainderOf returns nil unless a division is of whole numbers and does not come out.
+// remainderOf returns nil unless a division is of whole numbers and is not known to come out.
 func (p *program) remainderOf(division *ast.BinaryExpr) *remainder {
 	if !p.isPlainInteger(division.X) || !p.isPlainInteger(division.Y) {
 		return nil
@@ -27,7 +27,10 @@ func (p *program) remainderOf(division *ast.BinaryExpr) *remainder {
 	if p.Source(division.X) == "1" && y == nil { // whatever the other is, a reciprocal is meant
 		return &remainder{quotient: constant.MakeInt64(0)}
 	}
-	if x == nil || y == nil || constant.Sign(y) == 0 || constant.Sign(constant.BinaryOp(x, token.REM, y)) == 0 {
+	if x == nil || y == nil {
+		return &remainder{}
+	}
+	if constant.Sign(y) == 0 || constant.Sign(constant.BinaryOp(x, token.REM, y)) == 0 {
 		return nil
 	}
 	return &remainder{
@@ -142,130 +145,33 @@ func sidesOf(node ast.Node) (names, values []ast.Expr) {
 	return nil, nil
 }
 
-// A purpose is what a number is used as.
-type purpose int
-
-const (
-	open      purpose = iota // printed, or only given a name
-	asReal                   // a rate, say
-	asWhole                  // an index or a count
-	saidWhole                // inside int(...)
-)
-
-// purposeOf looks at what is done with an expression, and as far as depth with a name that it is given.
-func (p *program) purposeOf(e ast.Expr, depth int) purpose {
-	if p.has(e, types.IsFloat|types.IsComplex) {
-		return asReal
-	}
-	switch parent := p.parents[e].(type) {
-	case *ast.ParenExpr:
-		return p.purposeOf(parent, depth)
-	case *ast.UnaryExpr:
-		return p.purposeOf(parent, depth)
-	case *ast.BinaryExpr:
-		if slices.Contains([]token.Token{token.ADD, token.SUB, token.MUL, token.QUO}, parent.Op) {
-			return p.purposeOf(parent, depth)
-		}
-		return asWhole
-	case *ast.IndexExpr, *ast.SliceExpr, *ast.ArrayType, *ast.RangeStmt:
-		return asWhole
-	case *ast.CallExpr:
-		return p.purposeInCall(e, parent)
-	case *ast.AssignStmt, *ast.ValueSpec:
-		names, values := sidesOf(parent)
-		if at := slices.Index(values, e); at >= 0 && len(names) == len(values) {
-			name, _ := names[at].(*ast.Ident)
-			return p.purposeOfName(p.info.ObjectOf(name), depth)
-		}
-		return asWhole
-	case *ast.ReturnStmt, *ast.CaseClause:
-		return asWhole
-	case *ast.KeyValueExpr, *ast.CompositeLit:
-		if p.info.TypeOf(e) != types.Typ[types.UntypedInt] && !p.holdsAnything(parent) {
-			return asWhole
-		}
-	}
-	return open
-}
-
-// holdsAnything reports whether a literal, or the one around an element, is a list or map of any values.
-func (p *program) holdsAnything(node ast.Node) bool {
-	if element, ok := node.(*ast.KeyValueExpr); ok {
-		node = p.parents[element]
-	}
-	kind := p.info.TypeOf(node.(ast.Expr))
-	if kind == nil {
-		return true
-	}
-	container, ok := kind.Underlying().(interface{ Elem() types.Type })
-	return ok && types.IsInterface(container.Elem())
-}
-
-func (p *program) purposeOfName(name types.Object, depth int) purpose {
-	found := open
-	if depth == 0 || name == nil {
-		return found
-	}
-	for _, use := range p.usesOf(name) {
-		switch p.purposeOf(use, depth-1) {
-		case asWhole, saidWhole:
-			return asWhole
-		case asReal:
-			found = asReal
-		case open:
-		}
-	}
-	return found
-}
-
-func (p *program) purposeInCall(argument ast.Expr, call *ast.CallExpr) purpose {
-	if p.info.Types[call.Fun].IsType() {
-		if p.has(call.Fun, types.IsInteger) {
-			return saidWhole
-		}
-		return asReal
-	}
-	signature, ok := p.info.TypeOf(call.Fun).(*types.Signature)
-	at := slices.Index(call.Args, argument)
-	if name, _ := call.Fun.(*ast.Ident); name != nil && name.Name == "make" {
-		return asWhole
-	} else if !ok || at < 0 || signature.Params().Len() == 0 || name != nil && (name.Name == "print" || name.Name == "println") {
-		return open
-	}
-	last := signature.Params().Len() - 1
-	kind := signature.Params().At(min(at, last)).Type()
-	if list, ok := kind.(*types.Slice); ok && signature.Variadic() && at >= last {
-		kind = list.Elem()
-	}
-	if basic, ok := kind.Underlying().(*types.Basic); ok && basic.Info()&types.IsInteger != 0 {
-		return asWhole
-	}
-	return open
-}
-
-// divisionSentence is empty where dropping the remainder may well be meant.
-func (p *program) divisionSentence(division *ast.BinaryExpr) string {
+// divisionSentence is empty where dropping the remainder is surely meant, or where there is none.
+func (p *program) divisionSentence(division *ast.BinaryExpr) (sentence string, isCertain bool) {
 	r := p.remainderOf(division)
 	if r == nil {
-		return ""
+		return "", false
 	}
-	const namesFollowed = 3
-	var isSlip bool
 	switch p.purposeOf(division, namesFollowed) {
+	case asValue:
+		isCertain = true
 	case asReal:
-		isSlip = r.isConstant || r.isZero()
+		isCertain = r.isConstant || r.isZero()
 	case open:
-		isSlip = r.isWritten || r.isZero()
+		isCertain = r.isWritten || r.isZero()
 	case asWhole:
-		isSlip = r.isWritten && r.isZero()
+		if isCertain = r.isWritten && r.isZero(); !isCertain {
+			return "", false
+		}
 	case saidWhole:
+		return "", false
 	}
-	if !isSlip {
-		return ""
+	text, mended := p.Source(division), p.realText(division.X, true)+"/"+p.realText(division.Y, false)
+	if r.quotient == nil {
+		return fmt.Sprintf("%s drops its remainder in Go, as both are whole numbers: write %s (or int(%[1]s) if you "+
+			"mean that).", text, mended), isCertain
 	}
-	return fmt.Sprintf("%s is %s in Go, which drops the remainder when it divides whole numbers: write %s/%s "+
-		"(or int(%[1]s) if you mean %[2]s).", p.Source(division), r.quotient, p.realText(division.X, true),
-		p.realText(division.Y, false))
+	return fmt.Sprintf("%s is %s in Go, which drops the remainder when it divides whole numbers: write %s "+
+		"(or int(%[1]s) if you mean %[2]s).", text, r.quotient, mended), isCertain
 }
 
 // realText writes an operand so that a division keeps its remainder. A constant denominator can stay as it is.

@@ -113,7 +113,7 @@ func (f *failure) undefinedMember(match []string) string {
 	for node := range ast.Preorder(p.File) {
 		if selector, ok := node.(*ast.SelectorExpr); ok && selector.Sel.Name == name && p.placeOf(selector.Sel) == f.Place {
 			if _, isFunction := p.info.TypeOf(selector.X).(*types.Signature); isFunction {
-				return fmt.Sprintf("%s is only named here: add brackets to call it, as in %[1]s().%s.", p.Source(selector.X), name)
+				return fmt.Sprintf("%s is only named here: add brackets to call it, as in %[1]s().", p.Source(selector.X))
 			}
 			members = p.membersOf(selector.X)
 		}

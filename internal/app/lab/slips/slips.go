@@ -6,7 +6,6 @@ package slips
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 
@@ -17,13 +16,15 @@ import (
 type Slip struct {
 	cells.Place
 	Sentence string
+	// IsWarning says that the line may be meant as it stands, so that its cell is run all the same.
+	IsWarning bool
 }
 
 func slipAt(c *cells.Cell, line int, format string, args ...any) *Slip {
 	return &Slip{Place: cells.Place{Cell: c, Line: line}, Sentence: fmt.Sprintf(format, args...)}
 }
 
-// BeforeBuild returns the slip for which the cell that a book entered last must not be run, or nil.
+// BeforeBuild returns the slip for which the cell that a book entered last must not be run, or else a warning, or nil.
 func BeforeBuild(book *cells.Book, c *cells.Cell, packages *Packages) *Slip {
 	if slip := inCommands(c); slip != nil {
 		return slip
@@ -41,12 +42,15 @@ func BeforeBuild(book *cells.Book, c *cells.Cell, packages *Packages) *Slip {
 		return nil
 	}
 	p = check(book.Whole(c), c, packages)
+	var warning *Slip
 	for _, node := range p.own {
-		if sentence := p.silentSlip(node); sentence != "" {
+		if sentence, isCertain := p.silentSlip(node); sentence != "" && isCertain {
 			return &Slip{Place: p.placeOf(node), Sentence: sentence}
+		} else if sentence != "" && warning == nil {
+			warning = &Slip{Place: p.placeOf(node), Sentence: sentence, IsWarning: true}
 		}
 	}
-	return nil
+	return warning
 }
 
 // A program is a cell with the declarations of the others, as far as its types are known.
@@ -93,43 +97,4 @@ func (p *program) placeOf(node ast.Node) cells.Place {
 		return p.places[p.LineOf(operation.OpPos)-1]
 	}
 	return p.places[p.LineOf(node.Pos())-1]
-}
-
-func (p *program) isSuspect(node ast.Node, packages *Packages) bool {
-	switch node := node.(type) {
-	case *ast.BinaryExpr:
-		return node.Op == token.XOR || node.Op == token.QUO && p.remainderOf(node) != nil
-	case *ast.ExprStmt:
-		method := calledMethod(node)
-		return method != nil && packages.givesStudy(method.Sel.Name)
-	}
-	return false
-}
-
-// silentSlip returns the sentence for a node that compiles but does not mean what it says.
-func (p *program) silentSlip(node ast.Node) string {
-	switch node := node.(type) {
-	case *ast.BinaryExpr:
-		if node.Op == token.XOR && p.isPower(node) {
-			return p.powerSentence(node)
-		}
-		if node.Op == token.QUO {
-			return p.divisionSentence(node)
-		}
-	case *ast.ExprStmt:
-		if result := p.info.TypeOf(node.X); calledMethod(node) != nil && result != nil && result.String() == studyType {
-			return fmt.Sprintf("%s gives a changed copy, and this line does nothing with it: ask a question on the "+
-				"same line, as in %s.R0(), or add the change to the line that starts with var, for all cells.",
-				calledMethod(node).Sel.Name, p.Source(node))
-		}
-	}
-	return ""
-}
-
-func calledMethod(statement *ast.ExprStmt) *ast.SelectorExpr {
-	if call, ok := statement.X.(*ast.CallExpr); ok {
-		method, _ := call.Fun.(*ast.SelectorExpr)
-		return method
-	}
-	return nil
 }

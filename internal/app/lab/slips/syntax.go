@@ -16,6 +16,7 @@ var (
 	assignment     = regexp.MustCompile(`^\s*(\pL[\pL\d_]*)\s*(?::=|=|<-)\s*(.*)`)
 	varWithColon   = regexp.MustCompile(`^\s*(var|const)\s+[^=]*:=`)
 	declaresAbove  = regexp.MustCompile(`^\s*(import\b|func\s+\pL)`)
+	namedArgument  = regexp.MustCompile(`\pL[\pL\d_]*\((.*,)?\s*\pL[\pL\d_]*\s*=[^=]`)
 	leadingDot     = regexp.MustCompile(`^\s*\.\pL`)
 )
 
@@ -59,7 +60,7 @@ func inSyntax(c *cells.Cell) *Slip {
 		return slipAt(c, line, "A list that goes on after a line break needs a comma before it: end this line with a comma.")
 	case strings.Contains(complaint, "octal literal"):
 		return slipAt(c, line, "A whole number cannot start with 0 in Go: leave the 0 out, or add a decimal point.")
-	case found.kind == token.ASSIGN && strings.Contains(complaint, "argument list"):
+	case found.kind == token.ASSIGN && namedArgument.MatchString(text):
 		return slipAt(c, line, `Go has no = inside a call's brackets: give the values in order, as in Set("%s", 0.1).`, before.text)
 	case (before.kind == token.INT || before.kind == token.FLOAT) && found.kind == token.IDENT:
 		return slipAt(c, line, "A product needs its sign in Go: write %s*%s.", before.text, found.text)

@@ -42,7 +42,7 @@ func wordsOf(c *cells.Cell) (words []word) {
 }
 
 var (
-	codeAfterMark = regexp.MustCompile(`^%%\s*[\pL_][\pL\d_.]*\s*(\(|:=)`)
+	codeAfterMark = regexp.MustCompile(`^%%?\s*[\pL_][\pL\d_.]*\s*(\(|:=)`)
 	brokenMark    = regexp.MustCompile(`^(\s+%%|\s*% +%|\s*%|%%%+)\s*$`)
 )
 
@@ -76,6 +76,10 @@ func inDecimals(c *cells.Cell) *Slip {
 			words[i+2].kind == token.INT && words[i].touches(words[i+1]) && words[i+1].touches(words[i+2])
 	}
 	for i := range words {
+		if isPair(i) && words[i].text != "0" && words[i+2].text == "000" {
+			return slipAt(c, words[i].line, "Go reads a comma in a number as the start of another: leave the commas out, "+
+				"as in 1000000.")
+		}
 		if !isPair(i) || isPair(i-2) || isPair(i+2) {
 			continue
 		}
