@@ -70,7 +70,7 @@ func Compare(model *tbmodels.Model, answer any, reference Reference, cases *Case
 // standard error and ends the program.
 func Report(err error) {
 	if err != nil {
-		cell.Exit("Not yet: " + err.Error())
+		cell.FailCheck("Not yet: " + err.Error())
 	}
 	fmt.Println("Passed.")
 }

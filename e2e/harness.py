@@ -240,7 +240,7 @@ class Notebook:
             items.filter(has_text=re.compile(f"^{re.escape(label)}…?$")).click()
 
     def upload(self, *files: Path) -> None:
-        """Uploads files into the notebook's folder with the file browser's button, and comes back."""
+        """Uploads files with the file browser's button, and comes back to the notebook."""
         with self.page.expect_file_chooser() as chooser:
             self.page.locator('#filebrowser [data-jp-item-name="uploader"]').click()
         chooser.value.set_files(files)

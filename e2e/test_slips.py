@@ -8,7 +8,7 @@ TOP = 'var m = study.Paper("kamalia")'
 
 SLIPS = {
     '%%\nm.Set("mu", 1/876).R0()': "write 1.0/876",
-    "%%\nm.Set('beta', 0.1).R0()": 'write "beta" in place of \'beta\'',
+    "%%\nm.Set('beta', 0.1).R0()": "write \"beta\" in place of 'beta'",
     "%%\nx := 2.0\nfmt.Println(x^2)": "write math.Pow(x, 2)",
     "%%\nfmt.Println(exp(2))": "write math.Exp(...)",
     "%%\nx := 2": "x is given a value but never used",

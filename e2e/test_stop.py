@@ -26,11 +26,12 @@ def test_stop_ends_a_running_cell_and_run_all(lab, tab, pytestconfig):
     if folder := pytestconfig.getoption("screenshots"):
         tab.page.screenshot(path=folder / "stop.png")
 
-    # The kernel goes on, and a cell that fails halts Run All too.
-    notebook.edit(0, "// nothing")
+    # The kernel goes on. A cell that fails halts Run All too, unless it is an assignment's check.
+    notebook.edit(0, "%%\nchecks.Report(io.EOF)")
     notebook.start_all()
     expect(outputs.nth(2)).to_contain_text('there is no paper "nobody"')
     notebook.wait_until_run()
+    expect(outputs.first).to_have_text("Not yet: EOF")
     expect(outputs.nth(1)).to_have_text(re.compile(r"^later\s*$"))
     expect(outputs.nth(3)).to_have_text("")
 

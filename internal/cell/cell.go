@@ -29,13 +29,16 @@ func Stop(err error) {
 	if os.Getenv("GONB_TMP_DIR") == "" || InShell() {
 		panic(stop{err})
 	}
-	Exit(Message(err))
+	exit(NoteOfStop, Message(err))
 }
 
-// Exit ends the program as failed. The message is all that a cell shows of that; elsewhere it goes to standard error.
-func Exit(message string) {
+// FailCheck ends the program as failed, but lets Run All go on to the next task. A cell shows only the message;
+// elsewhere that goes to standard error.
+func FailCheck(message string) { exit(NoteOfCheck, message) }
+
+func exit(kind, message string) {
 	if isRelayed() {
-		note(NoteOfStop, message)
+		note(kind, message)
 	} else {
 		fmt.Fprintln(os.Stderr, message)
 	}

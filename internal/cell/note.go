@@ -14,10 +14,13 @@ const Relayed = "TBLAB_RELAYED"
 // A note tells the kernel of an error, on standard error. It has a message, a kind, and then each call in the cells
 // that led to it. The kernel shows the last note if the program fails for it, and none otherwise.
 const (
-	NoteStart  = "\x1etblab\x02"
-	NoteCalls  = "\x1f"
-	NoteEnd    = "\x03"
-	NoteOfStop = "stop"
+	NoteStart = "\x1etblab\x02"
+	NoteCalls = "\x1f"
+	NoteEnd   = "\x03"
+
+	NoteOfStop  = "stop"
+	NoteOfCheck = "check"
+	NoteOfPanic = "panic"
 )
 
 var withoutMarks = strings.NewReplacer(NoteCalls, "", NoteEnd, "")
@@ -41,7 +44,7 @@ func note(kind, message string) {
 			isInCell = true
 		}
 	}
-	if isInCell || kind == NoteOfStop {
+	if isInCell || kind != NoteOfPanic {
 		fmt.Fprint(os.Stderr, text+NoteEnd)
 	}
 }
@@ -49,6 +52,6 @@ func note(kind, message string) {
 // BeforePanic tells the kernel how to show an error if the panic that follows ends the cell.
 func BeforePanic(err error) {
 	if isRelayed() {
-		note("panic", Message(err))
+		note(NoteOfPanic, Message(err))
 	}
 }

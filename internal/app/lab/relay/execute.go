@@ -56,7 +56,7 @@ func (r *relay) execute(m *message) {
 		reply = failure.fields(r.count)
 		r.publish(m, "error", reply)
 		reply["status"] = "error"
-		if c.StopOnError || r.isStopped(c) {
+		if c.StopOnError && !failure.isCheck || r.isStopped(c) {
 			skipped = r.drain()
 		}
 	}

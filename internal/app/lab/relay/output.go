@@ -118,6 +118,9 @@ func (o *output) failure(status string) *report {
 		function = match[1]
 	}
 	message, calls, _ := strings.Cut(o.note, cell.NoteCalls)
+	if o.trace == "" && strings.HasPrefix(calls, cell.NoteOfCheck) {
+		return &report{message: message, isAtStart: atStart.MatchString(calls), isCheck: true}
+	}
 	isStop := o.trace == "" && strings.HasPrefix(calls, cell.NoteOfStop)
 	isMust := strings.Contains(function, "/tbmodels.Must[") && !strings.Contains(o.trace, "\tpanic: ")
 	if isStop || isMust && o.note != "" {

@@ -60,14 +60,15 @@ func TestAFailureIsShownOnce(t *testing.T) {
 	const must = "github.com/tblab-go/tblab/tbmodels.Must[...]"
 	for _, c := range []struct{ name, status, written, want string }{
 		{"a stop", "exit status 1", "log\n" + note("no such name", cell.NoteOfStop), "log\n| no such name\n  line 2:  first()"},
-		{"Must", "exit status 2", note("EOF", "panic") + trace("EOF", must), "| EOF\n  line 2:  first()"},
-		{"a recovered Must", "", note("EOF", "panic") + "log\n", "log\n"},
+		{"Must", "exit status 2", note("EOF", cell.NoteOfPanic) + trace("EOF", must), "| EOF\n  line 2:  first()"},
+		{"a check", "exit status 1", note("Not yet", cell.NoteOfCheck), "| Not yet"},
+		{"a recovered Must", "", note("EOF", cell.NoteOfPanic) + "log\n", "log\n"},
 		{
-			"an exit after a recovered Must", "exit status 3", note("EOF", "panic"),
+			"an exit after a recovered Must", "exit status 3", note("EOF", cell.NoteOfPanic),
 			"| The cell's program ended with exit status 3.",
 		},
 		{
-			"the user's panic after a recovered Must", "exit status 2", note("EOF", "panic") + trace("boom", "main.f"),
+			"the user's panic after a recovered Must", "exit status 2", note("EOF", cell.NoteOfPanic) + trace("boom", "main.f"),
 			"| The cell's program failed: boom\n  line 3:  second()",
 		},
 		{

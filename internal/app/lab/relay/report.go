@@ -16,6 +16,7 @@ type report struct {
 	// isAtStart says that the program failed while it worked out the declarations.
 	isAtStart bool
 	isSlip    bool
+	isCheck   bool // of an assignment
 }
 
 func reportSlip(slip *slips.Slip) *report {

@@ -2,6 +2,7 @@ package slips
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -33,7 +34,7 @@ func run(book *cells.Book, id string, count int, code string) *Slip {
 	packages.supply(built.File)
 	var complaints []Complaint
 	config := types.Config{Importer: packages, Error: func(err error) {
-		if e := err.(types.Error); !strings.Contains(e.Msg, "imported") && !strings.HasPrefix(e.Msg, "\t") {
+		if e, _ := errors.AsType[types.Error](err); !strings.Contains(e.Msg, "imported") && !strings.HasPrefix(e.Msg, "\t") {
 			complaints = append(complaints, Complaint{Place: whole.Places[built.LineOf(e.Pos)-1], Text: e.Msg})
 		}
 	}}
