@@ -5,7 +5,6 @@ import (
 	"go/token"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -60,29 +59,6 @@ func (b *Book) Enter(c *Cell) {
 		}
 	}
 	b.importLibrary(c)
-}
-
-const module = "github.com/tblab-go/tblab/"
-
-// Library has the path of each of tblab's packages that a cell can use without importing it.
-var Library = map[string]string{
-	"study": module + "study", "tbmodels": module + "tbmodels", "charts": module + "charts",
-	"live": module + "charts/live", "checks": module + "checks", "data": module + "data",
-}
-
-// importLibrary supplies the imports that a cell leaves out. GoNB would search the disk for them at every later cell,
-// and might take another package of the same name.
-func (b *Book) importLibrary(c *Cell) {
-	for node := range ast.Preorder(c.File) {
-		selector, ok := node.(*ast.SelectorExpr)
-		if !ok {
-			continue
-		}
-		name := c.Source(selector.X)
-		if Library[name] != "" && b.imports[name] == nil && !b.declared[name] && slices.Contains(c.uses, name) {
-			b.imports[name] = &declaration{text: "import " + strconv.Quote(Library[name]), keys: []string{name}, isImport: true}
-		}
-	}
 }
 
 // remove follows the user's own commands to forget.

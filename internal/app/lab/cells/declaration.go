@@ -77,7 +77,9 @@ func (c *Cell) readDeclarations() {
 				text := node.Tok.String() + " " + c.Source(spec)
 				switch spec := spec.(type) {
 				case *ast.ImportSpec:
-					add(spec, text, nil, importKey(spec)).isImport = true
+					if imported, _ := strconv.Unquote(spec.Path.Value); !IsMistyped(imported) {
+						add(spec, text, nil, importKey(spec)).isImport = true
+					}
 				case *ast.TypeSpec:
 					add(spec, text, usesOf(spec), spec.Name.Name)
 				case *ast.ValueSpec:

@@ -56,7 +56,9 @@ func (o *output) show(m *message) {
 	}
 }
 
-var traceStart = regexp.MustCompile(`(?m)^panic: |panic: $`)
+const overflow = "runtime: goroutine stack exceeds "
+
+var traceStart = regexp.MustCompile(`(?m)^panic: |panic: $|^` + overflow)
 
 func (o *output) write(text string) {
 	if o.trace != "" {
@@ -126,6 +128,9 @@ func (o *output) failure(status string) *report {
 	if isStop || isMust && o.note != "" {
 		return &report{message: message, places: o.places(calls), isAtStart: atStart.MatchString(calls)}
 	}
+	if strings.HasPrefix(o.trace, overflow) {
+		return &report{message: "A function calls itself without end: give it a case in which it does not.", places: o.places(o.trace)}
+	}
 	if function == "" {
 		o.flush()
 		return &report{message: fmt.Sprintf("The cell's program ended with %s.", status)}
@@ -141,6 +146,9 @@ func (o *output) failure(status string) *report {
 	failure.message = "The cell's program failed: " + strings.TrimPrefix(words, "runtime error: ")
 	if strings.Contains(words, "index out of range") {
 		failure.message += "; positions in a list count from 0."
+	} else if strings.Contains(words, "nil pointer") && strings.HasPrefix(function, "main.") {
+		failure.message = "This line uses a result that does not exist, as after a question with no answer: " +
+			"change the question, or put the line inside if result != nil { ... }."
 	}
 	return failure
 }

@@ -76,6 +76,15 @@ func TestAFailureIsShownOnce(t *testing.T) {
 			"panic: boom\n\ngoroutine 1 [running]:\nlib.f(...)\n\t/lib.go:1\nmain.main()\n\tline 3\n" +
 				"| The cell's program failed: boom\n  line 3:  second()",
 		},
+		{
+			"a result that is not there", "exit status 2", trace("runtime error: nil pointer dereference", "main.f"),
+			"| This line uses a result that does not exist, as after a question with no answer: change the question, or " +
+				"put the line inside if result != nil { ... }.\n  line 3:  second()",
+		},
+		{
+			"endless recursion", "exit status 2", overflow + "1000000000-byte limit\nmain.f()\n" + at(2) + "\nmain.f()\n" + at(2),
+			"| A function calls itself without end: give it a case in which it does not.\n  line 2:  first()",
+		},
 		{"a program that only prints such words", "", "panic: none\n", "panic: none\n"},
 	} {
 		if got := shown(c.status, c.written); got != c.want {

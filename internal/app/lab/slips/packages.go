@@ -88,6 +88,20 @@ func (p *Packages) supply(file *ast.File) {
 	}
 }
 
+const noImport = "delete this import, as study and tblab's other packages need none"
+
+// inImports finds an import of tblab's that does not exist, which the go command would look for on the network.
+func (p *Packages) inImports(c *cells.Cell) *Slip {
+	for _, spec := range c.File.Imports {
+		imported, _ := strconv.Unquote(spec.Path.Value)
+		folder, isOurs := strings.CutPrefix(imported, cells.Module)
+		if _, err := os.Stat(filepath.Join(p.Library, folder)); isOurs && err != nil || cells.IsMistyped(imported) {
+			return slipAt(c, c.LineOf(spec.Pos()), "There is no package %q: %s.", imported, noImport)
+		}
+	}
+	return nil
+}
+
 // givesStudy reports whether the package study has a method of that name which only returns a changed study.
 // It reads the source, which is quicker than asking the go command.
 func (p *Packages) givesStudy(method string) bool {

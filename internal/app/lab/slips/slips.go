@@ -35,6 +35,9 @@ func BeforeBuild(book *cells.Book, c *cells.Cell, packages *Packages) *Slip {
 	if c.Err != nil {
 		return inSyntax(c)
 	}
+	if slip := packages.inImports(c); slip != nil {
+		return slip
+	}
 
 	// Reading the imported packages takes time, so it waits until there is something to decide.
 	p := check(book.Whole(c), c, nil)

@@ -54,6 +54,8 @@ func inSyntax(c *cells.Cell) *Slip {
 		return slipAt(c, line, "After %s write = and not :=.", varWithColon.FindStringSubmatch(text)[1])
 	case declaresAbove.MatchString(text) && mark >= 0 && c.Commands[mark].Line < line:
 		return slipAt(c, line, "An import or a named function cannot come after %%%%: move it above that line.")
+	case strings.Contains(complaint, "import path"):
+		return slipAt(c, line, "An import wants a path between double quotes: add one, or %s.", noImport)
 	case strings.HasPrefix(complaint, "imports must appear"):
 		return slipAt(c, line, "An import must come first in its cell: move this line to the top.")
 	case strings.Contains(complaint, "missing ',' before newline"):
