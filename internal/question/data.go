@@ -87,6 +87,7 @@ type evidence struct {
 	// observations has one entry for each series. It is nil if the model's observe lines say how they are compared.
 	observations []tbmodels.Observation
 	start        float64
+	people       float64 // the population that counts were scaled to, or 0
 	// advice says how to change what was assumed. Only the fit and the posterior themselves give it.
 	assumed, advice, warnings []string
 }

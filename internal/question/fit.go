@@ -7,7 +7,7 @@ import (
 
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/internal/calendar"
-	"github.com/tblab-go/tblab/internal/defaults"
+	"github.com/tblab-go/tblab/internal/lang/syntax"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -84,9 +84,14 @@ func (s *Subject) Fitted(ctx context.Context) (*Subject, error) {
 	return s.restingOn("Fitted", f.Model, e, f.Warnings), nil
 }
 
+const inOwnPopulation = "Numbers of people below are in the model's own population, unless they name another."
+
 func (s *Subject) restingOn(cause string, m *tbmodels.Model, e *evidence, warnings []string) *Subject {
 	c := s.Become(cause, m)
 	c.Notes = append(c.Notes, e.assumed...)
+	if e.people > 0 {
+		c.Notes = append(c.Notes, inOwnPopulation)
+	}
 	for _, warning := range warnings {
 		c.Warnings = append(c.Warnings, "From the fit: "+warning)
 	}
@@ -106,27 +111,26 @@ func (s *Subject) AfterFit(ctx context.Context) (*Subject, error) {
 	}
 	if f.Model.Start() != 0 { // any other model keeps the length of its run
 		f.Model = ahead.model
-		c.Notes = append(c.Notes, ahead.notes...)
 	}
 	restarted, err := f.From(ctx, ahead.begins)
 	if err != nil {
 		return nil, err
 	}
-	return c.restarted(restarted, ahead.begins), nil
+	return c.restarted(restarted, ahead), nil
 }
 
 // restarted takes a model that begins from a later state, which leaves the data and the initial values behind.
-func (s *Subject) restarted(m *tbmodels.Model, when float64) *Subject {
+func (s *Subject) restarted(m *tbmodels.Model, ahead future) *Subject {
 	c := s.Copy()
 	c.Model, c.Data, c.dated = m, Data{}, false
 	c.changes = slices.DeleteFunc(c.changes, func(change change) bool {
-		_, isState := m.Initial()[change.name]
-		return isState || defaults.KindOf(m, change.name) == defaults.People
+		_, isState := m.Initial()[syntax.Normalize(change.name)]
+		return isState
 	})
-	note := fmt.Sprintf("The run starts from the fitted state at %s", calendar.Format(when))
-	if m.Start() != when {
+	note := fmt.Sprintf("The run starts from the fitted state at %s", calendar.Format(ahead.begins))
+	if m.Start() != ahead.begins {
 		note += ", which is now t = " + exact(m.Start())
 	}
-	c.Notes = append(c.Notes, note+".")
+	c.Notes = append(c.Notes, note+", and ends at "+number(m.Horizon())+".")
 	return c
 }

@@ -175,5 +175,6 @@ func (s *Subject) amongPeople(e *evidence, o tbmodels.Observation, unit string) 
 	e.assume("Unit: people in %s, among the %s that the data cover. The model's rate per head is scaled to that "+
 		"population, in which the highest count is %s per 100,000.", period, number(people),
 		rounded(1e5*most/people, 3))
+	e.people = people
 	return defaults.Among(s.Model, flow, people), nil
 }

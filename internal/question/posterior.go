@@ -109,14 +109,11 @@ func (s *Subject) AfterPosterior(ctx context.Context) (*Subject, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The horizon has a note of its own, and the other values are too many to list.
+	// The values are too many to list in every answer.
 	c := s.restingOn("", s.Model, e, p.Warnings)
 	c.changes = slices.DeleteFunc(c.changes, func(change change) bool {
 		return slices.Contains(unknownNames(p.Unknowns), change.name)
 	})
 	c.Notes = append(c.Notes, "The unknowns have the values of the most probable draw, so there are no intervals.")
-	if p.Model.Start() != 0 {
-		c.Notes = append(c.Notes, ahead.notes...)
-	}
-	return c.restarted(restarted, ahead.begins), nil
+	return c.restarted(restarted, ahead), nil
 }

@@ -39,6 +39,9 @@ func (s *Subject) future(m *tbmodels.Model, e *evidence) (f future, err error) {
 			return time
 		}
 	}
+	if e.people > 0 {
+		f.notes = append(f.notes, inOwnPopulation)
+	}
 	if s.Data.ProjectFrom.text != "" {
 		if f.begins, _, err = s.Data.ProjectFrom.on(first); err != nil {
 			return f, err
@@ -97,6 +100,8 @@ func (s *Subject) scenarioRuns(ahead future) *tbmodels.ScenarioSettings {
 type asked struct {
 	tbmodels.Questions
 	names map[string]string
+	// people is the population that the data were scaled to, or 0.
+	people float64
 }
 
 func (a *asked) named(name, formula string) string {
@@ -145,16 +150,23 @@ func incidenceRate(m *tbmodels.Model, a *asked) string {
 	if onset == "" {
 		return ""
 	}
-	return a.named("new cases in "+into+" per 100,000", defaults.Among(m, onset, 1e5))
+	return a.named("new cases in "+into+" per 100,000 a "+cmp.Or(m.TimeUnit(), "unit of time"), defaults.Among(m, onset, 1e5))
 }
 
 func usualTotals(m *tbmodels.Model, a *asked) (totals []string) {
 	for _, name := range union([]string{"cases", "deaths"}, defaults.Counters(m)) {
-		if kind := defaults.KindOf(m, name); kind == defaults.Flow || kind == defaults.PerHead {
-			totals = append(totals, a.named(name, defaults.Total(m, name)))
-		} else if onset, into := defaults.Onset(m); name == "cases" && onset != "" {
-			totals = append(totals, a.named("new cases in "+into+", in the model's population", onset))
+		formula, flow := firstOf(m, name), defaults.RateOf(m, name)
+		if formula == "" && name == "cases" {
+			onset, into := defaults.Onset(m)
+			name, formula, flow = "new cases in "+into, onset, onset
 		}
+		if formula == "" {
+			continue
+		}
+		if a.people > 0 && defaults.GrowsWithPopulation(m, flow) {
+			name, formula = name+", among "+number(a.people), defaults.Among(m, flow, a.people)
+		}
+		totals = append(totals, a.named(name, formula))
 	}
 	return totals
 }
@@ -175,7 +187,7 @@ func Targets() Question[Assuming[*tbmodels.Projection]] {
 func endTB(m *tbmodels.Model, a *asked, ahead *future) ([]tbmodels.Target, error) {
 	const own = `set your own, as in .Target("I", 2030, 50)`
 	rate, deaths := incidenceRate(m, a), ""
-	if kind := defaults.KindOf(m, "deaths"); kind == defaults.Flow || kind == defaults.PerHead {
+	if firstOf(m, "deaths") != "" {
 		deaths = a.named("deaths", defaults.RateOf(m, "deaths"))
 	}
 	all := tbmodels.EndTB(rate, deaths)
@@ -210,7 +222,7 @@ func projected(ask func(*Subject, *asked, *future) error) Question[Assuming[*tbm
 		if err != nil {
 			return answer, err
 		}
-		a := &asked{names: map[string]string{}}
+		a := &asked{names: map[string]string{}, people: e.people}
 		if err := ask(s, a, &ahead); err != nil {
 			return answer, err
 		}
