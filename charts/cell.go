@@ -87,7 +87,7 @@ func cellHTML(cell any) string {
 		return formula.html(false)
 	}
 	if text, ok := cell.(Text); ok {
-		return `<span class="tblab-` + text.tone + `">` + text.join(cellHTML) + "</span>"
+		return `<span class="tblab-` + text.tone + `">` + text.html() + "</span>"
 	}
 	if isNumber(cell) {
 		return strings.ReplaceAll(readableNumber(cellText(cell)), "-", "−")

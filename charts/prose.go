@@ -98,7 +98,7 @@ func (s typesetter) cell(prose string) any {
 
 func (s typesetter) caption(w *htmlWriter, prose string) {
 	if text, ok := s.cell(prose).(Text); ok {
-		w.printf(`<p class="tblab-caption">%s</p>`, text.join(cellHTML))
+		w.printf(`<p class="tblab-caption">%s</p>`, text.html())
 	} else {
 		w.caption(prose)
 	}

@@ -75,3 +75,7 @@ func TestFormulasShowNoRoundingError(t *testing.T) {
 	wantText(t, "\n0.33333333*x + 0.1234567\n", Note("%s", third))
 	wantContains(t, LaTeX(Note("%s", third)), `\(0.33333333 x\)`)
 }
+
+func TestPunctuationStaysWithItsFormula(t *testing.T) {
+	wantContains(t, HTML(Note("of %s, and <%s", Math("x"), Math("y"))), "</math>,</span> and &lt;<math>")
+}

@@ -72,6 +72,9 @@ func (s Slider) model() *tbmodels.Model {
 		if chart, ok := view.(Chart); ok && chart.Model != nil {
 			return chart.Model
 		}
+		if bars, ok := view.(BarChart); ok && bars.Model != nil {
+			return bars.Model
+		}
 	}
 	return nil
 }

@@ -64,7 +64,31 @@ func (t Text) join(format func(cell any) string) string {
 func (t Text) String() string { return t.join(cellText) }
 
 func (t Text) writeHTML(w *htmlWriter) {
-	w.printf(`<p class="tblab-note tblab-%s">%s</p>`, t.tone, t.join(cellHTML))
+	w.printf(`<p class="tblab-note tblab-%s">%s</p>`, t.tone, t.html())
+}
+
+// html keeps a short formula on one line with the punctuation after it, which a browser would part from it.
+func (t Text) html() string {
+	const short = 24
+	var out strings.Builder
+	parts := slices.Clone(t.parts)
+	for i, part := range parts {
+		if _, isFormula := asMath(part); !isFormula || len(cellText(part)) > short {
+			out.WriteString(cellHTML(part))
+			continue
+		}
+		punctuation := ""
+		if next, ok := cellAt(parts, i+1).(string); ok {
+			rest := strings.TrimLeft(next, ",.;:)")
+			punctuation, parts[i+1] = next[:len(next)-len(rest)], rest
+		}
+		formula := cellHTML(part) + punctuation
+		if punctuation != "" || strings.Count(formula, "</math>") > 1 {
+			formula = `<span style="white-space:nowrap">` + formula + "</span>"
+		}
+		out.WriteString(formula)
+	}
+	return out.String()
 }
 
 // Heading starts a section.

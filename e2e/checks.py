@@ -71,6 +71,11 @@ CLASHES = """element => {
     .map(part => `${title.text} runs into the ${part.mainType}`));
 }"""
 
+# The symbols of tblab's formulas that are too small to read.
+TINY_SYMBOLS = """() => [...document.querySelectorAll(".tblab math :is(mi, mn)")]
+  .filter(symbol => parseFloat(getComputedStyle(symbol).fontSize) < 9)
+  .slice(0, 5).map(symbol => symbol.closest("math").textContent)"""
+
 
 def count_charts(cells: list[dict]) -> int:
     """Counts the charts that saved cells hold, so that one missing from the page is noticed."""
@@ -122,6 +127,7 @@ def check_page(tab: Tab, expected_charts: int) -> None:
         assert re.search(r"\d", tooltip), f"{where} has no tooltip with a value"
     page.mouse.move(0, 0)
     assert page.locator("[data-mjx-error], merror, .tblab-failure").all_text_contents() == []
+    assert page.evaluate(TINY_SYMBOLS) == []
     assert not tab.problems, "\n".join(tab.problems)
 
 
