@@ -65,11 +65,13 @@ func TestChartsInWords(t *testing.T) {
 	wantContains(t, squeezed(Chart{Series: []Series{square}}), "x square 0 0 1 1 2 4 3 9", "9 81 10 100")
 
 	dots := Series{Name: "data", X: []float64{3}, Y: []float64{8}, Style: Points}
+	wantContains(t, squeezed(Chart{Series: []Series{square, dots}}), "9 81 10 100 x y data 3 8")
+	loop := Series{Name: "loop", X: []float64{0, 2, 1}, Y: []float64{4, 5, 6}}
 	wantText(t, `
-        x                 y
-square  between 0 and 10  between 0 and 100
-data    3                 8
-`, Chart{Series: []Series{square, dots}})
+      x                y
+loop  between 0 and 2  between 4 and 6
+data  3                8
+`, Chart{Series: []Series{loop, dots}})
 
 	wantText(t, `
      1  2

@@ -20,12 +20,19 @@ func chartInWords(view tabular) View {
 		if err := c.check(); err != nil {
 			return explain(err)
 		}
-		table, ok := c.sampled()
+		curves, rest := c, c
+		isCurve := func(s Series) bool { return s.Style != Thin && !s.Style.isPoints() }
+		curves.Series = slices.DeleteFunc(slices.Clone(c.Series), func(s Series) bool { return !isCurve(s) })
+		rest.Series = slices.DeleteFunc(slices.Clone(c.Series), isCurve)
+		table, ok := curves.sampled()
 		if !ok {
-			table = c.outlined()
+			table, rest.Series = c.outlined(), nil
 		}
 		table.Title, table.Caption = c.Title, strings.TrimSpace(table.Caption+c.marksInWords()+" "+c.Caption)
-		return table
+		if len(rest.Series) == 0 {
+			return table
+		}
+		return Group(table, rest.outlined())
 	}
 
 	table, err := view.table()
@@ -53,7 +60,7 @@ func chartInWords(view tabular) View {
 func (c Chart) sampled() (Table, bool) {
 	const maxCurves = 40
 	if len(c.Series) == 0 || len(c.Series) > maxCurves || slices.ContainsFunc(c.Series, func(s Series) bool {
-		return len(s.X) == 0 || !slices.IsSorted(s.X) || s.Style == Thin || s.Style.isPoints()
+		return len(s.X) == 0 || !slices.IsSorted(s.X)
 	}) {
 		return Table{}, false
 	}
@@ -119,6 +126,9 @@ func nearest(sorted []float64, x float64) int {
 func (s Series) valueAt(k int) any {
 	if s.Low == nil {
 		return s.Y[k]
+	}
+	if math.IsNaN(s.Low[k]) && s.Y != nil {
+		return plainNumber(s.Y[k])
 	}
 	band := plainNumber(s.Low[k]) + " to " + plainNumber(s.High[k])
 	if s.Y == nil {
