@@ -13,8 +13,11 @@ import (
 // drawnChart is a chart as the browser receives it. A gap is nil.
 type drawnChart struct {
 	Option struct {
-		Title  struct{ Text string }
-		XAxis  struct{ Name, Type string }
+		Title struct{ Text string }
+		XAxis struct {
+			Name, Type string
+			Min, Max   float64
+		}
 		YAxis  struct{ Name, Type string }
 		Series []struct {
 			Name, ID, Type string

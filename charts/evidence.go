@@ -197,40 +197,17 @@ func Gershgorin(g *tbmodels.Gershgorin) View {
 	if g == nil || g.Model == nil {
 		return explain(errNoResult)
 	}
-	eigenvalues := Series{Name: "eigenvalues", Style: Points, Color: Grey}
-	for _, z := range g.Eigenvalues {
-		eigenvalues.X, eigenvalues.Y = append(eigenvalues.X, real(z)), append(eigenvalues.Y, imag(z))
-	}
-	rows := Chart{
-		Title: "Discs by rows",
-		Model: g.Model,
-		X:     Axis{Label: "real part", Marks: []Mark{{Label: "threshold"}}},
-		Y:     Axis{Label: "imaginary part"},
-	}
-	columns := Chart{Title: "Discs by columns", X: rows.X, Y: rows.Y, Model: g.Model}
 	table := Table{Columns: []string{"compartment", "centre", "row radius", "column radius"}}
-	rows.Caption = "The discs look oval because the two axes have different scales."
-	for i, disc := range g.Discs {
-		rows.Series = append(rows.Series, circle(disc.State, Color(i+1), disc.Center, disc.RowRadius))
-		columns.Series = append(columns.Series, circle(disc.State, Color(i+1), disc.Center, disc.ColumnRadius))
+	for _, disc := range g.Discs {
 		table.Add(disc.State, disc.Center, disc.RowRadius, disc.ColumnRadius)
 	}
-	rows.Series, columns.Series = append(rows.Series, eigenvalues), append(columns.Series, eigenvalues)
 	conclusion := Good("One family of discs lies left of %s, so every eigenvalue has a negative real part.",
 		formatNumber(g.Bound))
 	if g.Bound >= 0 {
 		conclusion = Warning("Both families reach the right half-plane, the better as far as %s, so the discs do "+
 			"not decide stability.", formatNumber(g.Bound))
 	}
-	return typeset(g.Model, Group(orInText(Grid(2, rows, columns)), table, verdict(conclusion)))
-}
-
-func circle(name string, color Color, center, radius float64) Series {
-	s := Series{Name: name, Color: color}
-	for _, angle := range linear.Grid(0, 2*math.Pi, 61) {
-		s.X, s.Y = append(s.X, center+radius*math.Cos(angle)), append(s.Y, radius*math.Sin(angle))
-	}
-	return s
+	return typeset(g.Model, Group(orInText(discCharts(g)), table, verdict(conclusion)))
 }
 
 // Convergence shows how trajectories from many starts close in on the equilibria.

@@ -40,6 +40,34 @@ func TestACurveUnderAnotherIsWider(t *testing.T) {
 	}
 }
 
+func TestSmallDiscsGetACloseUp(t *testing.T) {
+	m := tbmodels.Must(tbmodels.Parse("test", "state x = 1\nx -> : x"))
+	g := &tbmodels.Gershgorin{Model: m, Eigenvalues: []complex128{-1, -0.5, -0.2}, Discs: []tbmodels.Disc{
+		{State: "a", Center: -1, RowRadius: 50, ColumnRadius: 1},
+		{State: "b", Center: -0.5, RowRadius: 0.25, ColumnRadius: 1},
+		{State: "c", Center: -0.2, RowRadius: 0, ColumnRadius: 1},
+	}}
+	drawn := drawnCharts(t, Gershgorin(g))
+	if len(drawn) != 3 {
+		t.Fatalf("there are %d charts; the rows need a close-up, and the columns none", len(drawn))
+	}
+	x, series := drawn[2].Option.XAxis, drawn[2].Option.Series
+	if x.Min > -0.75 || x.Max < 0 || x.Max-x.Min > 1 || series[1].Type != "line" || series[2].Type != "scatter" {
+		t.Errorf("the close-up runs from %g to %g, with %+v", x.Min, x.Max, series)
+	}
+}
+
+func TestNoFormulaIsAsGreyAsTheAxis(t *testing.T) {
+	path := tbmodels.Must(tbmodels.Otoo().Simulate(t.Context(), nil))
+	seen := map[string]bool{Grey.hex(): true}
+	for _, s := range drawnCharts(t, Trajectory(path, "S", "mu*S", "Lambda + M", "2*I"))[0].Option.Series {
+		if s.ID == "" && seen[s.ItemStyle.Color] {
+			t.Errorf("%s is grey, or has another's colour", s.Name)
+		}
+		seen[s.ItemStyle.Color] = true
+	}
+}
+
 func TestTheBaselineIsGreyAndOtherRunsKeepTheirColours(t *testing.T) {
 	m := tbmodels.Must(tbmodels.Parse("test", `horizon 1
 param k = 1

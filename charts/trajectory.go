@@ -141,9 +141,7 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		}
 		if c.color == 0 || c.isControl {
 			// A colour that no compartment of the model has is the first choice for anything else.
-			for c.color = cmp.Or(c.color, Color(min(len(compartmentsOf(m)), len(palette)-1)+1)); taken[c.color]; {
-				c.color++
-			}
+			c.color = freeColor(cmp.Or(c.color, Color(len(compartmentsOf(m))+1)), taken)
 			taken[c.color] = true
 		}
 		if i == 0 {
@@ -162,6 +160,23 @@ func Trajectory(tr *tbmodels.Trajectory, formulas ...string) Chart {
 		})
 	}
 	return chart
+}
+
+// freeColor returns the wish if it can, and goes round the palette again only when all of it is taken. It avoids grey,
+// the colour of baselines and axes.
+func freeColor(wish Color, taken map[Color]bool) Color {
+	for _, first := range []Color{wish, Blue} {
+		for color := first; color < Grey; color++ {
+			if !taken[color] {
+				return color
+			}
+		}
+	}
+	color := Grey + 1
+	for taken[color] {
+		color++
+	}
+	return color
 }
 
 // Run is a named solution, to be compared with others by [Overlay] or [Panels].
