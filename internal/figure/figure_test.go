@@ -160,7 +160,7 @@ func TestFiguresSayWhatTheirChartsDo(t *testing.T) {
 	wantWords(t, views["panels"], "Sizes", "S: susceptible", "T", "L", "time (year)", "individuals", "1,000,000,000")
 	wantWords(t, views["lines"], "Lines of β", "band", "steps", "start", "threshold", "first", "second", "10", "−5", "t")
 	wantWords(t, views["bars"], "one", "two", "near", "far", "−2", "3")
-	wantWords(t, views["heat"], "R", " = 2.5", "4")
+	wantWords(t, views["heat"], "R", "= 2.5", "4")
 	wantWords(t, views["diagram"], "S", "β", "0.002", "L")
 }
 

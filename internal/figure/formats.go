@@ -37,7 +37,7 @@ func newSheet(format string, width, height vg.Length) (vg.CanvasWriterTo, error)
 	return nil, fmt.Errorf("the format must be svg, pdf or png, not %q", format)
 }
 
-// svgSheet names fonts of the same widths for readers who lack Liberation, and keeps the spaces at the ends of a text.
+// svgSheet names fonts of the same widths for readers who lack Liberation, and rounds the joins of lines.
 type svgSheet struct{ *vgsvg.Canvas }
 
 func (s svgSheet) WriteTo(w io.Writer) (int64, error) {
@@ -46,7 +46,7 @@ func (s svgSheet) WriteTo(w io.Writer) (int64, error) {
 		return 0, err
 	}
 	// A user's text has its quotes and brackets escaped, so it cannot match these.
-	text := bytes.Replace(plain.Bytes(), []byte("<svg "), []byte(`<svg xml:space="preserve" stroke-linejoin="round" `), 1)
+	text := bytes.Replace(plain.Bytes(), []byte("<svg "), []byte(`<svg stroke-linejoin="round" `), 1)
 	for family, others := range map[string]string{"Sans": "Arial,Helvetica,sans-serif", "Serif": "Times New Roman,serif"} {
 		named := `style="font-family:Liberation ` + family
 		text = bytes.ReplaceAll(text, []byte(named), []byte(named+","+others))

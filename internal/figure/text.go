@@ -102,9 +102,12 @@ func letters(source string, in font.Font) box {
 	if out.Len() == 0 {
 		return box{}
 	}
+	// A browser drops the spaces that start a text in SVG.
+	inked := strings.TrimLeft(out.String(), " ")
+	indent := vg.Length(out.Len()-len(inked)) * face.Width(" ")
 	return box{
 		width: face.Width(out.String()) + extra, above: 0.72 * in.Size, below: 0.22 * in.Size,
-		words: []word{{text: out.String(), face: face}},
+		words: []word{{text: inked, face: face, at: vg.Point{X: indent}}},
 	}
 }
 
