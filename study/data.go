@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -99,12 +98,7 @@ func (m Study) Reading(setting, value string) Study {
 
 // Population says how many people the counts were made among. The model's rate per head is then scaled to them.
 func (m Study) Population(people float64) Study {
-	return m.withData(func(d *question.Data) error {
-		if d.Population = people; !(people > 0) || math.IsInf(people, 0) {
-			return fmt.Errorf("the population must be a positive number of people, and not %v", people)
-		}
-		return nil
-	})
+	return m.withData(func(d *question.Data) error { return d.SetPopulation(people) })
 }
 
 // Counts says that the data count a flow or a counter, such as "0.7*gamma*I", from each time to the next.
@@ -116,9 +110,7 @@ func (m Study) Counts(flow string) Study { return m.observe(flow, true) }
 func (m Study) Observe(formula string) Study { return m.observe(formula, false) }
 
 func (m Study) observe(text string, counted bool) Study {
-	observed := question.ParseObserved(text)
-	observed.Counted = counted
-	return m.setData(func(d *question.Data) { d.Observed = append(slices.Clip(d.Observed), observed) })
+	return m.setData(func(d *question.Data) { d.Observe(text, counted) })
 }
 
 // Likelihood says how the data scatter: "poisson", "negative binomial" (the default for counts), "least squares" (that

@@ -73,7 +73,7 @@ func TestFitFeedsOtherCommands(t *testing.T) {
 func TestFitAndParamsRefusals(t *testing.T) {
 	inFitFolder(t)
 	for line, want := range map[string]string{
-		"fit decay.model data.csv":                         "what to --observe",
+		"fit decay.model data.csv":                         "several places",
 		"fit decay.model data.csv --observe X --fit k=0:1": "several places",
 		fitDecay + " --fit k=1":                            "NAME=LOW:HIGH",
 		fitDecay + " --likelihood gamma":                   "choose least-squares",
@@ -145,7 +145,7 @@ func TestFitTimeOptions(t *testing.T) {
 		fitLevel + "--place A --place B":            "one place at a time",
 		fitLevel + "--use-bounds":                   "no bounds",
 		fitLevel + "--dates american":               "order of dates",
-		fitLevel + "--to 2023 --likelihood poisson": "--to 2023-12 keeps all",
+		fitLevel + "--to 2023 --likelihood poisson": "2023-12 keeps all",
 		fitDays + "--from 2023-01":                  "not on the calendar",
 		fitDays + "--zero - --period week":          "2 values from 0 to 7",
 		fitLevel + "--from 2023-03 --to 2024 ":      "from 2023-03 to 2023-12",

@@ -60,9 +60,9 @@ func TestFitRefusesWhatItWouldIgnore(t *testing.T) {
 		"rates.csv --posterior":                        `the model observes "survey"`,
 		"rates.csv survey.csv survey.csv":              "both survey.csv and survey.csv",
 		"rates.csv survey.csv other.csv":               "takes anything from other.csv",
-		"rates.csv survey.csv --posterior --fit a=0:1": "does not go with --posterior",
+		"rates.csv survey.csv --posterior --starts 3":  "does not go with --posterior",
 		"rates.csv survey.csv --ess 200":               "needs --posterior",
-		"rates.csv survey.csv --period 1":              "goes with --observe",
+		"rates.csv survey.csv --period 1":              "change them there",
 		"rates.csv --posterior --save-draws rates.csv": "one of the inputs",
 		"--posterior": "name the data files",
 	} {

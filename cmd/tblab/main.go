@@ -30,6 +30,7 @@ var commands = []command{
 	{"expand", "print a model file with its strata and tables written out", runExpand},
 	{"control", "solve a model file's optimal control problem", runControl},
 	{"fit", "calibrate a model to a table of observations", runFit},
+	{"project", "run a model's scenarios on its posterior, or on its priors", runProject},
 	{"report", "write a model file's whole analysis as an offline page, LaTeX or CSV", runReport},
 	{"scriptless", "", runScriptless}, // unlisted: the sanitised export calls it
 }

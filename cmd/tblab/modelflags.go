@@ -103,14 +103,6 @@ func (f *modelFlags) load(synopsis string, args []string, stdout io.Writer) (*qu
 	return f.subject(f.file, &f.reading)
 }
 
-func (f *modelFlags) open(path string, reading *table.Settings) (*tbmodels.Model, error) {
-	s, err := f.subject(path, reading)
-	if err != nil {
-		return nil, err
-	}
-	return s.Model, nil
-}
-
 // subject loads a model and sets the table's values and those of --set at once, since one may depend on another.
 func (f *modelFlags) subject(path string, reading *table.Settings) (*question.Subject, error) {
 	model, err := tbmodels.Load(path)

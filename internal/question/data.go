@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -42,8 +43,6 @@ type Data struct {
 
 	// ProjectFrom is when the future begins, by default where the data end.
 	ProjectFrom Time
-	// Scenarios are those to project, by default all.
-	Scenarios []string
 	// Targets have times on the data's clock.
 	Targets  []tbmodels.Target
 	Discount *float64
@@ -56,10 +55,20 @@ type Observed struct {
 	Counted bool
 }
 
-// ParseObserved reads [COLUMN=]FORMULA.
-func ParseObserved(text string) Observed {
+// Observe adds to what is observed, from [COLUMN=]FORMULA.
+func (d *Data) Observe(text string, counted bool) {
 	split := strings.LastIndex(text, "=") // a heading may hold "=", and a formula cannot
-	return Observed{Column: strings.TrimSpace(text[:max(split, 0)]), Formula: strings.TrimSpace(text[split+1:])}
+	d.Observed = append(slices.Clip(d.Observed), Observed{
+		Column: strings.TrimSpace(text[:max(split, 0)]), Formula: strings.TrimSpace(text[split+1:]), Counted: counted,
+	})
+}
+
+// SetPopulation refuses what is no number of people.
+func (d *Data) SetPopulation(people float64) error {
+	if d.Population = people; !(people > 0) || math.IsInf(people, 0) {
+		return fmt.Errorf("the population must be a positive number of people, and not %v", people)
+	}
+	return nil
 }
 
 // Assuming is a result, with what was assumed where neither the model nor the user had said.
@@ -96,11 +105,33 @@ func (e *evidence) assume(format string, args ...any) {
 	e.assumed = append(e.assumed, fmt.Sprintf(format, args...))
 }
 
+// explained says which data were used, what was assumed, and how to change that.
 func (e *evidence) explained() []string {
-	if e.advice == nil {
-		return e.assumed
+	var used []string
+	for _, s := range e.series {
+		if n := len(s.Times); n > 1 {
+			used = append(used, fmt.Sprintf("“%s”, %d values from %s to %s", s.Name, n, calendar.Format(s.Times[0]),
+				calendar.Format(s.Times[n-1])))
+		} else if n == 1 {
+			used = append(used, fmt.Sprintf("“%s”, one value at %s", s.Name, calendar.Format(s.Times[0])))
+		}
 	}
-	return append(slices.Clip(e.assumed), strings.Join(e.advice, " "))
+	var lines []string
+	if used != nil {
+		lines = append(lines, "Data: "+strings.Join(used, "; ")+".")
+	}
+	if lines = append(lines, e.assumed...); e.advice != nil {
+		lines = append(lines, strings.Join(e.advice, " "))
+	}
+	return lines
+}
+
+// recalled is what was assumed, in one paragraph, for an answer that rests on the fit.
+func (e *evidence) recalled() []string {
+	if e.assumed == nil {
+		return nil
+	}
+	return []string{"About the fit: " + strings.Join(e.assumed, " ")}
 }
 
 // readData reads the files. Where nothing says what the data measure and no default suits, the series come with the

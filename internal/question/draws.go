@@ -1,6 +1,7 @@
 package question
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -17,9 +18,7 @@ import (
 func (s *Subject) draw(ctx context.Context, m, longer *tbmodels.Model, e *evidence) (p *tbmodels.Posterior, err error) {
 	settings := s.Data.Sampling
 	settings.Start, settings.Seed = e.start, s.Seed
-	if s.Samples > 0 {
-		settings.ESS = float64(s.Samples)
-	}
+	settings.ESS = cmp.Or(settings.ESS, float64(s.Samples))
 
 	switch {
 	case s.Data.Draws != "":

@@ -23,7 +23,7 @@ func Fit() Question[Assuming[*tbmodels.Fit]] {
 func Profiles() Question[Assuming[*tbmodels.Fit]] {
 	return assuming(func(ctx context.Context, s *Subject) (Assuming[*tbmodels.Fit], error) {
 		f, e, err := s.fit(ctx)
-		return Assuming[*tbmodels.Fit]{Result: f, Assumed: e.assumed}, err
+		return Assuming[*tbmodels.Fit]{Result: f, Assumed: e.recalled()}, err
 	}, func(f *tbmodels.Fit) charts.View { return charts.Group(charts.Profiles(f), cautions(f.Warnings)) })
 }
 
@@ -88,7 +88,7 @@ const inOwnPopulation = "Numbers of people below are in the model's own populati
 
 func (s *Subject) restingOn(cause string, m *tbmodels.Model, e *evidence, warnings []string) *Subject {
 	c := s.Become(cause, m)
-	c.Notes = append(c.Notes, e.assumed...)
+	c.Notes = append(c.Notes, e.recalled()...)
 	if e.people > 0 {
 		c.Notes = append(c.Notes, inOwnPopulation)
 	}

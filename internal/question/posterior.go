@@ -67,7 +67,7 @@ func diagnostic(view func(*tbmodels.Posterior, ...string) charts.View,
 				return a, flat.UnknownName("parameter with a prior", name, known)
 			}
 		}
-		return Assuming[*tbmodels.Posterior]{Result: p, Assumed: e.assumed}, nil
+		return Assuming[*tbmodels.Posterior]{Result: p, Assumed: e.recalled()}, nil
 	}, func(p *tbmodels.Posterior) charts.View { return charts.Group(cautions(p.Warnings), view(p, names...)) })
 }
 

@@ -91,7 +91,7 @@ func (s *Subject) drawAhead(ctx context.Context) (p *tbmodels.Posterior, e *evid
 func (s *Subject) scenarioRuns(ahead future) *tbmodels.ScenarioSettings {
 	const usualDraws = 400
 	return &tbmodels.ScenarioSettings{
-		Scenarios: s.Data.Scenarios, From: ahead.onModel(ahead.begins), Draws: cmp.Or(s.Samples, usualDraws),
+		From: ahead.onModel(ahead.begins), Draws: cmp.Or(s.Samples, usualDraws),
 		Progress: Progress("Projecting"),
 	}
 }
@@ -246,7 +246,7 @@ func projected(ask func(*Subject, *asked, *future) error) Question[Assuming[*tbm
 		}
 		relabel(answer.Result, a.names, ahead.shift())
 		answer.Result.Warnings = union(p.Warnings, answer.Result.Warnings)
-		if answer.Assumed = slices.Concat(e.assumed, ahead.notes); len(m.ScenarioNames()) == 0 {
+		if answer.Assumed = slices.Concat(e.recalled(), ahead.notes); len(m.ScenarioNames()) == 0 {
 			answer.Assumed = append(answer.Assumed, "There is only the baseline. To compare a change, add to the "+
 				`model a line such as  scenario "more care" : extra = 0.2`)
 		}
@@ -323,7 +323,7 @@ func Appraise(cost, harm string) Question[Assuming[*tbmodels.Appraisal]] {
 		}
 		shift := ahead.shift()
 		a.From, a.Until, a.Warnings = a.From+shift, a.Until+shift, union(p.Warnings, a.Warnings)
-		return Assuming[*tbmodels.Appraisal]{Result: a, Assumed: slices.Concat(e.assumed, ahead.notes)}, nil
+		return Assuming[*tbmodels.Appraisal]{Result: a, Assumed: slices.Concat(e.recalled(), ahead.notes)}, nil
 	}, charts.Appraisal)
 }
 
