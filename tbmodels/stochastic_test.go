@@ -64,13 +64,13 @@ func TestStochasticRefusals(t *testing.T) {
 	for want, got := range map[string][]string{
 		"given by an equation": refusal(Must(Parse("x", "horizon 1\nstate X = 1\ndX/dt = -X\n")).Stochastic(ctx,
 			nil)),
-		"I starts at 0.5":        refusal(Must(sir.With(Values{"I": 0.5})).Stochastic(ctx, nil)),
-		"too many events":        refusal(Must(sir.With(Values{"S": 1e9, "I": 1e6})).Stochastic(ctx, nil)),
-		"allow more events (MaxEvents)":        refusal(sir.Extinction(ctx, &StochasticSettings{MaxEvents: 10})),
-		"R -> outside has rate":  refusal(Must(Parse("x", closedSIR+"R -> : 1\n")).Stochastic(ctx, nil)),
-		"always returns":         refusal(Must(Parse("x", closedSIR+"-> I : max(0, t - 100)\n")).Extinction(ctx, nil)),
-		"nobody is infected":     refusal(Must(sir.With(Values{"I": 0})).Extinction(ctx, nil)),
-		"number of runs must be": refusal(sir.Extinction(ctx, &StochasticSettings{Runs: -1})),
+		"I starts at 0.5":               refusal(Must(sir.With(Values{"I": 0.5})).Stochastic(ctx, nil)),
+		"too many events":               refusal(Must(sir.With(Values{"S": 1e9, "I": 1e6})).Stochastic(ctx, nil)),
+		"allow more events (MaxEvents)": refusal(sir.Extinction(ctx, &StochasticSettings{MaxEvents: 10})),
+		"R -> outside has rate":         refusal(Must(Parse("x", closedSIR+"R -> : 1\n")).Stochastic(ctx, nil)),
+		"always returns":                refusal(Must(Parse("x", closedSIR+"-> I : max(0, t - 100)\n")).Extinction(ctx, nil)),
+		"nobody is infected":            refusal(Must(sir.With(Values{"I": 0})).Extinction(ctx, nil)),
+		"number of runs must be":        refusal(sir.Extinction(ctx, &StochasticSettings{Runs: -1})),
 	} {
 		mentions(t, got, want)
 	}
