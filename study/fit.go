@@ -81,7 +81,8 @@ func sameFile(a, b string) bool {
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
-// Marginals draws the prior beside the posterior of the named unknowns, by default all.
+// Marginals draws the prior beside the posterior of the named unknowns, by default the three that the data
+// narrow most and the three that they narrow least.
 func (m Study) Marginals(names ...string) { ask(m.keepingDraws(), question.Marginals(names...)) }
 
 // Pairs draws unknowns against each other, by default the six pairs that correlate most.

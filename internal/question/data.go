@@ -297,7 +297,7 @@ func PlotData() Question[[]data.Series] {
 					panels = append(panels, charts.Data(series))
 				}
 			}
-			return charts.Group(charts.Grid(min(len(panels), 3), panels...), charts.Group(blanks...))
+			return charts.Group(charts.Grid(min(len(panels), 2), panels...), charts.Group(blanks...))
 		},
 	}
 }

@@ -1,6 +1,7 @@
 package question
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -22,29 +23,54 @@ func Posterior() Question[Assuming[*tbmodels.Posterior]] {
 	})
 }
 
-// Marginals asks for the prior beside the posterior of the named unknowns, by default all.
+// usualPanels is how many unknowns a diagnostic shows, of a posterior that has more.
+const usualPanels = 6
+
+// Marginals asks for the prior beside the posterior of the named unknowns. By default they are those that the data
+// narrow most, and least.
 func Marginals(names ...string) Question[Assuming[*tbmodels.Posterior]] {
-	return diagnostic(charts.Marginals, names)
+	return diagnostic(names, func(p *tbmodels.Posterior) charts.View {
+		if len(names) > 0 || len(p.Unknowns) <= usualPanels {
+			return charts.Marginals(p, names...)
+		}
+		sorted := sortedBy(p.Unknowns, priorWeightWithin)
+		chosen := slices.Concat(sorted[:usualPanels/2], sorted[len(sorted)-usualPanels/2:])
+		return charts.Group(charts.Note("Of %d unknowns, the %d that the data narrow most, and the %[2]d that they "+
+			"narrow least:", len(sorted), usualPanels/2), charts.Marginals(p, chosen...))
+	})
+}
+
+// priorWeightWithin is the prior's chance of the posterior's 95% interval, which no change of scale alters.
+func priorWeightWithin(u tbmodels.Unknown) (weight float64) {
+	for _, x := range u.PriorDraws {
+		if u.Low <= x && x <= u.High {
+			weight += 1 / float64(len(u.PriorDraws))
+		}
+	}
+	return weight
 }
 
 // Pairs asks for the draws of unknowns against each other, by default the pairs that correlate most.
 func Pairs(names ...string) Question[Assuming[*tbmodels.Posterior]] {
-	return diagnostic(charts.Pairs, names)
+	return diagnostic(names, func(p *tbmodels.Posterior) charts.View { return charts.Pairs(p, names...) })
 }
 
-// Traces asks for each chain's draws of the named unknowns, by default the six that mix worst.
+// Traces asks for each chain's draws of the named unknowns, by default those that mix worst.
 func Traces(names ...string) Question[Assuming[*tbmodels.Posterior]] {
-	return diagnostic(func(p *tbmodels.Posterior, names ...string) charts.View {
-		const usual = 6
-		if len(names) > 0 || len(p.Unknowns) <= usual {
+	return diagnostic(names, func(p *tbmodels.Posterior) charts.View {
+		if len(names) > 0 || len(p.Unknowns) <= usualPanels {
 			return charts.Traces(p, names...)
 		}
-		slowest := slices.SortedStableFunc(slices.Values(p.Unknowns), func(a, b tbmodels.Unknown) int {
-			return int(min(a.ESS, a.TailESS) - min(b.ESS, b.TailESS))
-		})
-		return charts.Group(charts.Note("The %d of %d unknowns that have the fewest effective draws:", usual,
-			len(slowest)), charts.Traces(p, unknownNames(slowest[:usual])...))
-	}, names)
+		sorted := sortedBy(p.Unknowns, func(u tbmodels.Unknown) float64 { return min(u.ESS, u.TailESS) })
+		return charts.Group(charts.Note("Of %d unknowns, the %d that have the fewest effective draws:", len(sorted),
+			usualPanels), charts.Traces(p, sorted[:usualPanels]...))
+	})
+}
+
+func sortedBy(unknowns []tbmodels.Unknown, measure func(tbmodels.Unknown) float64) []string {
+	return unknownNames(slices.SortedStableFunc(slices.Values(unknowns), func(a, b tbmodels.Unknown) int {
+		return cmp.Compare(measure(a), measure(b))
+	}))
 }
 
 func unknownNames(unknowns []tbmodels.Unknown) (names []string) {
@@ -54,9 +80,7 @@ func unknownNames(unknowns []tbmodels.Unknown) (names []string) {
 	return names
 }
 
-func diagnostic(view func(*tbmodels.Posterior, ...string) charts.View,
-	names []string,
-) Question[Assuming[*tbmodels.Posterior]] {
+func diagnostic(names []string, view func(*tbmodels.Posterior) charts.View) Question[Assuming[*tbmodels.Posterior]] {
 	return assuming(func(ctx context.Context, s *Subject) (a Assuming[*tbmodels.Posterior], err error) {
 		p, e, err := s.posterior(ctx)
 		if err != nil {
@@ -68,7 +92,7 @@ func diagnostic(view func(*tbmodels.Posterior, ...string) charts.View,
 			}
 		}
 		return Assuming[*tbmodels.Posterior]{Result: p, Assumed: e.recalled()}, nil
-	}, func(p *tbmodels.Posterior) charts.View { return charts.Group(cautions(p.Warnings), view(p, names...)) })
+	}, func(p *tbmodels.Posterior) charts.View { return charts.Group(cautions(p.Warnings), view(p)) })
 }
 
 func (s *Subject) posterior(ctx context.Context) (*tbmodels.Posterior, *evidence, error) {
