@@ -62,12 +62,13 @@ func dataCaption(s data.Series) string {
 	return caption
 }
 
-// Fit plots the fitted model against each series, beside the residuals, then gives the estimates and every warning.
+// Fit gives every warning and says what was compared with what. It plots the fitted model against each series, beside
+// the residuals, and then gives the estimates.
 func Fit(f *tbmodels.Fit) View {
 	if f == nil || f.Model == nil {
 		return explain(errNoResult)
 	}
-	var panels []View
+	var panels, compared []View
 	for _, s := range f.Series {
 		chart := dataPanel(s.Data)
 		if len(s.T) > 0 {
@@ -76,28 +77,51 @@ func Fit(f *tbmodels.Fit) View {
 		chart.Series = []Series{
 			dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red},
 		}
-		chart.Caption = dataCaption(s.Data)
+		chart.Caption = strings.TrimSpace(shapeCaption(s.Shape, len(s.Data.Times)) + " " + dataCaption(s.Data))
 		likelihood := "Likelihood: " + cmp.Or(s.Law, s.Likelihood.String())
 		if s.Likelihood == tbmodels.NegativeBinomial && s.Law == "" {
 			likelihood += ", size k = " + formatNumber(s.Noise)
 		} else if s.Noise > 0 {
 			likelihood += ", standard deviation " + formatNumber(s.Noise)
 		}
+		compared = append(compared, Note("%s %s.", s.Compared, likelihood))
 		panels = append(panels, chart, Chart{
 			Title: "Data minus model", X: chart.X, Y: Axis{
 				Label: "standard deviations",
 				Marks: []Mark{{Value: 0}},
-			}, Caption: likelihood + ".",
+			},
 			Series: []Series{{Name: "residual", X: s.Data.Times, Y: s.Residuals, Style: Points, Color: Blue}},
 		})
 	}
-	views := []View{Grid(2, panels...), estimatesTable(f)}
+	views := []View{fitWarnings(f.Follows(), f.Warnings), Group(compared...), Grid(2, panels...), estimatesTable(f)}
 	if linear.Finite(f.R0Low) {
 		views = append(views, Note("%s is %s at the best fit. Fits within the 95%% limit give it at least the range "+
 			"%s to %s.",
 			Math("R_0"), formatNumber(f.R0), formatNumber(f.R0Low), formatNumber(f.R0High)))
 	}
-	return Group(append(views, warnings(f.Warnings))...)
+	return Group(views...)
+}
+
+// fitWarnings marks as a failed check the warning that a model does not follow its data.
+func fitWarnings(follows bool, all []string) View {
+	k := slices.IndexFunc(all, func(warning string) bool { return strings.Contains(warning, "does not follow its data") })
+	if follows || k < 0 {
+		return warnings(all)
+	}
+	return Group(Bad("%s", all[k]), warnings(slices.Concat(all[:k], all[k+1:])))
+}
+
+func shapeCaption(s tbmodels.Shape, values int) string {
+	switch {
+	case s.Misfit != "":
+		return s.Misfit
+	case values < 3:
+		return "There are too few values to show a shape."
+	case s.Gap > 1:
+		return "The data scatter so widely that even a gap of more than twofold from the model may be chance."
+	}
+	return fmt.Sprintf("Averaged over three or more values in a row, model and data differ by up to %.0f%%.",
+		math.Ceil(100*s.Gap))
 }
 
 func estimatesTable(f *tbmodels.Fit) Table {

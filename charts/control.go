@@ -117,7 +117,7 @@ func Controls(s *tbmodels.Solution) Chart {
 		return Chart{problem: errNoResult}
 	}
 	chart := Trajectory(s.Trajectory, s.Optimized...)
-	chart.Title, chart.Caption = "Optimal controls", ""
+	chart.Title, chart.Caption = "Optimal controls", strings.Join(s.Model.Warnings(), " ")
 	var bounds, used extent
 	for _, control := range s.Model.Controls() {
 		if slices.Contains(s.Optimized, control.Name) {
@@ -169,14 +169,14 @@ func Objective(s *tbmodels.Solution) View {
 		return explain(errNoResult)
 	}
 	if len(s.Constraints) == 0 {
-		return objectiveTerms(s)
+		return Group(warnings(s.Model.Warnings()), objectiveTerms(s))
 	}
 
 	limits := Table{Title: "Limits", Columns: []string{"limit", "reaches", "price"}}
 	for _, c := range s.Constraints {
 		limits.Add(c.Text, c.Value, c.Price)
 	}
-	return typeset(s.Model, Group(objectiveTerms(s), limits))
+	return typeset(s.Model, Group(warnings(s.Model.Warnings()), objectiveTerms(s), limits))
 }
 
 func objectiveTerms(s *tbmodels.Solution) View {

@@ -42,5 +42,5 @@ func LimitCurve(c *tbmodels.LimitCurve) View {
 		Caption: "Each point is the best of several local searches, and is not proved to be the global optimum.",
 		Model:   c.Model,
 	}
-	return Group(Grid(2, chart, table), Group(remarks...))
+	return Group(warnings(c.Model.Warnings()), Grid(2, chart, table), Group(remarks...))
 }

@@ -54,11 +54,7 @@ func Posterior(p *tbmodels.Posterior) View {
 			math.Floor(min(u.ESS, u.TailESS)))
 	}
 
-	verdict := Bad("The chains did not converge.")
-	if p.Converged {
-		verdict = Good("The chains converged.")
-	}
-	views := []View{verdict, warnings(p.Warnings), table}
+	views := []View{posteriorVerdict(p), table}
 	for k, mode := range p.Modes {
 		within := Table{Title: fmt.Sprintf("Mode %d", k+1), Columns: []string{"name", "median", "95% from", "to"}}
 		if !math.IsNaN(mode.Share) {
@@ -68,6 +64,24 @@ func Posterior(p *tbmodels.Posterior) View {
 			within.Add(p.Unknowns[j].Name, s.Median, s.Low, s.High)
 		}
 		views = append(views, within)
+	}
+	return Group(views...)
+}
+
+// posteriorVerdict is green only if nothing speaks against the result.
+func posteriorVerdict(p *tbmodels.Posterior) View {
+	verdict := Good("The chains converged.")
+	switch {
+	case !p.Converged:
+		verdict = Bad("The chains did not converge.")
+	case !p.Follows():
+		verdict = Note("The chains converged, which shows only that the sampling is complete.")
+	case len(p.Warnings) > 0:
+		verdict = Note("The chains converged.")
+	}
+	views := []View{fitWarnings(p.Follows(), p.Warnings), verdict}
+	for _, c := range p.Checks {
+		views = append(views, Note("%s Likelihood: %s.", c.Compared, c.Law))
 	}
 	return Group(views...)
 }
@@ -100,8 +114,8 @@ func Predictive(p *tbmodels.Posterior) View {
 		if len(times) == 1 {
 			chart = singleValuePanel(c)
 		}
-		chart.Caption = fmt.Sprintf("Likelihood: %s. Outside the 95%% for new data: %d of %d values.", c.Law, c.Outside,
-			len(times))
+		chart.Caption = fmt.Sprintf("%s Likelihood: %s. Outside the 95%% for new data: %d of %d values.",
+			shapeCaption(c.Shape, len(times)), c.Law, c.Outside, len(times))
 		if c.Data.Source != "" {
 			chart.Caption += " Source: " + c.Data.Source + "."
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
@@ -15,6 +16,13 @@ func scenarioColor(k int) Color {
 		return Grey
 	}
 	return Color((k-1)%(len(palette)-1) + 1)
+}
+
+func scenarioLabel(r tbmodels.ScenarioRuns, name string) string {
+	if slices.Contains(r.PastChanged, name) {
+		return name + changesThePast
+	}
+	return name
 }
 
 // withInterval writes a central value and its 95% interval.
@@ -79,7 +87,7 @@ func projectionPanel(p *tbmodels.Projection, f int) Chart {
 			first++
 		}
 		chart.Series = append(chart.Series, Series{
-			Name:  s.Name,
+			Name:  scenarioLabel(p.ScenarioRuns, s.Name),
 			X:     p.T[first:],
 			Y:     band.Median[first:],
 			Low:   band.Low95[first:],
@@ -108,7 +116,7 @@ func totalsTable(p *tbmodels.Projection) Table {
 	for j := range p.Scenarios[0].Totals {
 		for k, s := range p.Scenarios {
 			t := s.Totals[j]
-			row := []any{t.Formula, s.Name, withInterval(t.Value.Median, t.Value, 1, "")}
+			row := []any{t.Formula, scenarioLabel(p.ScenarioRuns, s.Name), withInterval(t.Value.Median, t.Value, 1, "")}
 			if k > 0 {
 				row = append(row, withInterval(t.Averted.Median, t.Averted, 1, ""),
 					withInterval(t.ShareAverted.Median, t.ShareAverted, 100, "%"))
@@ -126,8 +134,13 @@ func targetsTable(p *tbmodels.Projection) Table {
 		Caption: "The share of draws that meet it, if the model is right, with the median value in brackets. A " +
 			"reduction is from each draw's own value.",
 	}
+	observed := slices.ContainsFunc(p.Scenarios[0].Targets, func(a tbmodels.Attainment) bool { return a.Observed != nil })
+	if observed {
+		table.Columns = append(table.Columns, "the data")
+		table.Caption += " The data are set against their own earlier value."
+	}
 	for _, s := range p.Scenarios {
-		table.Columns = append(table.Columns, s.Name)
+		table.Columns = append(table.Columns, scenarioLabel(p.ScenarioRuns, s.Name))
 	}
 	for j, a := range p.Scenarios[0].Targets {
 		target := "at most " + formatNumber(a.Level)
@@ -136,6 +149,9 @@ func targetsTable(p *tbmodels.Projection) Table {
 				formatNumber(threeDigits(a.Ceiling.Median)))
 		}
 		row := []any{a.Formula, a.Time, target}
+		if observed {
+			row = append(row, observedTarget(a.Observed))
+		}
 		for _, s := range p.Scenarios {
 			met := s.Targets[j]
 			row = append(row,
@@ -144,6 +160,26 @@ func targetsTable(p *tbmodels.Projection) Table {
 		table.Add(row...)
 	}
 	return table
+}
+
+func observedTarget(o *tbmodels.ObservedTarget) any {
+	if o == nil {
+		return nil
+	}
+	verdict, tone := "missed", Note
+	switch {
+	case o.Met && o.Early:
+		verdict = "already met"
+	case o.Met:
+		verdict = "met"
+	case o.Early:
+		verdict = "not yet met"
+	}
+	if o.Contradicted {
+		tone = Warning
+	}
+	return tone("%s in %s: %s against %s", verdict, calendar.Format(o.Time), formatNumber(threeDigits(o.Value)),
+		formatNumber(threeDigits(o.Ceiling)))
 }
 
 // chanceText claims no certainty, which a sample cannot show.
@@ -184,6 +220,7 @@ func Appraisal(a *tbmodels.Appraisal) View {
 	}
 	for k, o := range a.Options {
 		var ratio any
+		o.Name = scenarioLabel(a.ScenarioRuns, o.Name)
 		standing := Good("%s", o.Standing)
 		switch o.Standing {
 		case tbmodels.Efficient:

@@ -3,7 +3,6 @@ package charts
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -44,29 +43,31 @@ func Scenarios(m *tbmodels.Model, formulas ...string) View {
 	if m == nil {
 		return explain(errNoResult)
 	}
-	baseline, err := m.Simulate(context.Background(), nil)
+	all, err := m.RunScenarios(context.Background())
 	if err != nil {
 		return explain(err)
 	}
 	var runs []Run
-	for _, name := range m.ScenarioNames() {
-		run := Run{Name: name}
-		scenario, err := m.WithScenario(name)
-		if err == nil {
-			run.Trajectory, err = scenario.Simulate(context.Background(), nil)
-		}
-		if err != nil {
-			return explain(fmt.Errorf("the scenario %q: %w", name, err))
-		}
-		runs = append(runs, run)
-	}
+	var remarks []View
 	// The baseline is drawn last, so that the history which all share has its colour.
-	runs = append(runs, Run{Name: "baseline", Trajectory: baseline})
+	for _, s := range append(all[1:], all[0]) {
+		if s.Trajectory == nil {
+			remarks = append(remarks, Warning("%s", s.LeftOut))
+			continue
+		}
+		if s.PastChanged != "" {
+			remarks, s.Name = append(remarks, Warning("%s", s.PastChanged)), s.Name+changesThePast
+		}
+		runs = append(runs, Run{Name: s.Name, Trajectory: s.Trajectory})
+	}
 	if len(formulas) == 0 {
 		formulas = outputNames(m)
 	}
-	return Panels(runs, formulas...)
+	return Group(Group(remarks...), Panels(runs, formulas...))
 }
+
+// changesThePast follows the name of such a scenario in every legend and table.
+const changesThePast = " (changes the past)"
 
 // outputNames lists the outputs and counters as they were declared.
 func outputNames(m *tbmodels.Model) []string {

@@ -58,7 +58,8 @@ func TestChartsTotalOverStrataAndSplitByOne(t *testing.T) {
 
 func TestScenariosOverlayEachOutput(t *testing.T) {
 	panels := leaves(Scenarios(parsed(decayByAge)))
-	if len(panels) != 3 {
+	wantContains(t, panels[0].(Text).String(), "rewrites the past")
+	if panels = panels[1:]; len(panels) != 3 {
 		t.Fatalf("got %d panels", len(panels))
 	}
 	for i, k := range []float64{0.2, 0.1} {

@@ -281,7 +281,14 @@ func Panels(runs []Run, formulas ...string) View {
 	for _, run := range runs {
 		if run.Trajectory != nil {
 			for _, note := range run.Trajectory.Notes {
-				notes = append(notes, strings.TrimPrefix(run.Name+": "+note, ": "))
+				if slices.ContainsFunc(runs, func(other Run) bool {
+					return other.Trajectory != nil && !slices.Contains(other.Trajectory.Notes, note)
+				}) {
+					note = strings.TrimPrefix(run.Name+": "+note, ": ")
+				}
+				if !slices.Contains(notes, note) {
+					notes = append(notes, note)
+				}
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package tbmodels
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/calibration"
@@ -91,9 +92,30 @@ type FittedSeries struct {
 	// Law is the right side of the observe line after [Model.FitObserved], and otherwise empty. It then describes the
 	// scatter in place of Likelihood, and any noise level is among the estimates.
 	Law string
+	// Compared says in words which column is set against which quantity, over what time and in which unit.
+	Compared string
+	Shape    Shape
 	// T and Curve are the formula at close times on the data's clock, for plotting.
 	T, Curve []float64
 }
+
+// Shape says whether a fitted model follows the level and the trend of a series, however wide its bands are.
+type Shape struct {
+	// Misfit says where it does not, and is otherwise empty.
+	Misfit string
+	// Gap is the most by which the means of model and data differ over three or more values in a row, as a share of
+	// the smaller. Data that scatter widely can have a large gap and no misfit.
+	Gap float64
+}
+
+// Follows reports whether the model follows every series. If not, see [Model.Warnings].
+func (f *Fit) Follows() bool {
+	return !slices.ContainsFunc(f.Series, func(s FittedSeries) bool { return s.Shape.Misfit != "" })
+}
+
+// Warnings returns what every result of a fitted model inherits: that it does not follow its data, that the chains did
+// not converge, or that its scenario rewrites the past. Copies and restarts keep them.
+func (m *Model) Warnings() []string { return m.system.Warnings() }
 
 // Fit estimates the unknowns, within their ranges, by maximum likelihood from several starts, and profiles each
 // for its interval. The controls stay at rest. Times are converted if the data and the model name different units.
@@ -152,6 +174,8 @@ func fittedSeriesOf(s calibration.Series) FittedSeries {
 		Residuals:   s.Residuals,
 		Noise:       s.Noise,
 		Law:         s.Law,
+		Compared:    s.Compared,
+		Shape:       Shape(s.Shape),
 		T:           s.T,
 		Curve:       s.Curve,
 	}

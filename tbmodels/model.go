@@ -23,18 +23,6 @@ func modelOf(s *system.System, err error) (*Model, error) {
 // written in terms of a parameter follows it, unless it has been set itself. Copies share their compiled code.
 func (m *Model) With(values Values) (*Model, error) { return modelOf(m.system.With(values)) }
 
-// ScenarioNames returns the names of the scenarios in the model's text.
-func (m *Model) ScenarioNames() []string {
-	var names []string
-	for _, scenario := range m.system.Def.Scenarios {
-		names = append(names, scenario.Name)
-	}
-	return names
-}
-
-// WithScenario returns a copy with the values of one of the scenarios in the model's text.
-func (m *Model) WithScenario(name string) (*Model, error) { return modelOf(m.system.Scenario(name)) }
-
 // AsOf returns a copy whose R0, equilibria and stability are those of the rates at one time, as if they never changed
 // and no instant move were made. A model that changes with time has none otherwise. Its runs are as before.
 func (m *Model) AsOf(time float64) (*Model, error) { return modelOf(m.system.AsOf(time)) }

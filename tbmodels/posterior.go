@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/calibration"
@@ -84,6 +85,14 @@ type PredictiveCheck struct {
 	Expected, Predicted Band
 	// Outside counts the values beyond Predicted's 95%.
 	Outside int
+	// Compared is as in a [FittedSeries], and Shape is that of Expected's median.
+	Compared string
+	Shape    Shape
+}
+
+// Follows reports whether the model follows every series, which chains can converge without.
+func (p *Posterior) Follows() bool {
+	return !slices.ContainsFunc(p.Checks, func(c PredictiveCheck) bool { return c.Shape.Misfit != "" })
 }
 
 // Observed returns the columns of data that the model's observe lines name.
@@ -162,6 +171,8 @@ func predictiveCheckOf(c posterior.Check) PredictiveCheck {
 		Expected:  Band(c.Expected),
 		Predicted: Band(c.Predicted),
 		Outside:   c.Outside,
+		Compared:  c.Compared,
+		Shape:     Shape(c.Shape),
 	}
 }
 

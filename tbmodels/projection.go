@@ -30,6 +30,9 @@ type ScenarioRuns struct {
 	From, Until float64
 	// Draws were tried. Failed of them had no answer in some scenario, and are left out of all.
 	Draws, Failed int
+	// LeftOut names the scenarios that fail in most draws, and so are not among the results. PastChanged names those
+	// that already differ from the baseline before From. Each has a warning.
+	LeftOut, PastChanged []string
 	// Warnings, the posterior's among them, say why the numbers may mislead. Notes say what was counted.
 	Warnings, Notes []string
 }
@@ -98,6 +101,18 @@ type Attainment struct {
 	// Chance is the share of draws in which Value is at most that draw's Ceiling.
 	Chance         float64
 	Value, Ceiling Summary
+	// Observed is set in the baseline, if an observe line measures the formula or a factor of it.
+	Observed *ObservedTarget
+}
+
+// ObservedTarget is how the data themselves stand to a target.
+type ObservedTarget struct {
+	Columns []string
+	// Time, on the data's clock, is that of the value. It is the last if the data end too Early for the target.
+	Time, Value, Ceiling float64
+	Met, Early           bool
+	// Contradicted means that the baseline's chance says the opposite, of which there is then a warning.
+	Contradicted bool
 }
 
 // Project runs the baseline and each scenario on the same draws, up to the model's horizon.
@@ -129,7 +144,7 @@ func projectedOf(s projection.Scenario) Projected {
 	}
 	attainment := func(a projection.Attainment) Attainment {
 		return Attainment{Target: Target(a.Target), Chance: a.Chance, Value: Summary(a.Value),
-			Ceiling: Summary(a.Ceiling)}
+			Ceiling: Summary(a.Ceiling), Observed: (*ObservedTarget)(a.Observed)}
 	}
 	return Projected{Name: s.Name, Bands: bandsOf(s.Bands), Totals: each(s.Totals, total),
 		Targets: each(s.Targets, attainment)}

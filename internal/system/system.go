@@ -29,6 +29,8 @@ type System struct {
 	Start, End float64
 	// Occasions are the times of instant moves, ascending. The last may lie beyond a horizon that has been shortened.
 	Occasions []Occasion
+	// Origin is nil unless the values come from a fit.
+	Origin *Origin
 
 	set    Values   // what With gave in place of a formula; a plain parameter's value is just in Params
 	date   *dating  // of AsOf
@@ -51,7 +53,7 @@ func New(def *Definition) (*System, error) {
 // With returns a copy with other values of parameters, initial states, resting controls or "horizon".
 // Whatever is written in terms of a parameter follows it, unless it has been set itself.
 func (s *System) With(values Values) (*System, error) {
-	c := &System{Def: s.Def, Params: slices.Clone(s.Params), set: maps.Clone(s.set), date: s.date}
+	c := &System{Def: s.Def, Params: slices.Clone(s.Params), set: maps.Clone(s.set), date: s.date, Origin: s.Origin}
 	for name, value := range values {
 		variable, err := s.Def.Settable(name)
 		if err != nil {

@@ -97,7 +97,7 @@ func startOf(path *ode.Solution) []float64 {
 
 // NewTrajectory tabulates a solution whose first components are the states and the counters.
 func (s *System) NewTrajectory(times []float64, path *ode.Solution, schedule control.Schedule) *Trajectory {
-	tr := &Trajectory{System: s, T: times, Y: path.Y, Schedule: schedule}
+	tr := &Trajectory{System: s, T: times, Y: path.Y, Schedule: schedule, Notes: s.Warnings()}
 	tr.whole = func() (*ode.Solution, error) { return path, nil }
 	if !slices.Equal(times, path.T) {
 		tr.Y = Tabulate(times, len(path.Y), path.At)

@@ -13,7 +13,7 @@ import (
 
 // as returns the system's values under a definition with the same parameters and controls.
 func (s *System) as(def *Definition) (*System, error) {
-	c := &System{Def: def, Params: slices.Clone(s.Params), set: s.set, date: s.date}
+	c := &System{Def: def, Params: slices.Clone(s.Params), set: s.set, date: s.date, Origin: s.Origin}
 	if mistake := c.derive(); mistake != nil {
 		return nil, mistake
 	}
@@ -133,6 +133,9 @@ func (s *System) Restart(ctx context.Context, time float64) (*System, error) {
 		return nil, err
 	}
 	restarted := *s
+	if s.Origin != nil {
+		restarted.Origin = &Origin{Warnings: s.Origin.Warnings, Observed: s.Origin.Observed - (time - s.Start)}
+	}
 	restarted.set = Values{}
 	maps.Copy(restarted.set, s.set)
 	maps.Copy(restarted.set, s.Named(path.At(time, make([]float64, len(path.Y)))))

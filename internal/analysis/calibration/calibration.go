@@ -62,6 +62,9 @@ type Series struct {
 	Noise float64
 	// Law is the right side of the observe line, if the likelihood is one's.
 	Law string
+	// Compared says in words what is set against what, and in which unit.
+	Compared string
+	Shape    Shape
 	// T and Curve are the formula at close times on the data's clock, for plotting.
 	T, Curve []float64
 }
@@ -111,6 +114,7 @@ func Fit(ctx context.Context, m *system.System, unknowns []uncertainty.Range, ob
 	}
 	c.describeR0(ctx, f, found)
 	c.judge(f, found)
+	f.judgeShapes(c.end)
 	return f, nil
 }
 
@@ -199,12 +203,14 @@ func (c *calibration) describeSeries(ctx context.Context, f *Result, found *fit.
 		series := Series{
 			Observation: o.Observation,
 			Noise:       found.Noise[i],
+			Compared:    o.compared(f.System, o.isCount()),
 			T:           linear.Grid(times[0], times[len(times)-1], 201),
 		}
 		series.Expected = slices.Clone(found.Expected[first : first+len(times)])
 		for k, value := range o.Data.Values {
 			series.Residuals = append(series.Residuals, (value-series.Expected[k])/math.Sqrt(found.Variance[first+k]))
 		}
+		series.Shape = shapeOf(series, found.Variance[first:][:len(times)])
 		series.Curve = make([]float64, len(series.T))
 		notes, err := o.predict(f.System, path, series.T, series.Curve)
 		f.Warnings = system.AddNotes(f.Warnings, slices.Concat(path.Notes, notes)...)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/tblab-go/tblab/data"
@@ -26,12 +27,16 @@ type Evidence struct {
 	Start  float64
 	// Warnings and Notes are about how the data were matched to the model.
 	Warnings, Notes []string
+
+	totals []*batch
 }
 
 // Line is one observe line with its data.
 type Line struct {
 	flat.Observation
 	Data data.Series
+	// Compared says in words what is set against what, and in which unit.
+	Compared string
 
 	observer  *observer     // whose probe has the first argument
 	arguments *system.Probe // all of them
@@ -84,11 +89,13 @@ func NewEvidence(m *system.System, series []data.Series, start float64) (*Eviden
 		}
 		line.noteTimes(m, said)
 		line.noteZeros(said)
+		line.observer.warnOfUnit(m, line.IsCount(), said)
 		noteGaps(said, line.observer)
 	}
 	if start*e.Clock().scale != m.Start {
 		said.note("The model's t = %v is %s in the data.", m.Start, calendar.Format(start))
 	}
+	e.totals = e.batches(m.Def)
 	e.Warnings, e.Notes = said.Warnings, system.AddNotes(nil, said.Notes...)
 	return e, nil
 }
@@ -160,6 +167,7 @@ func newLine(m *system.System, written flat.Observation, o Observation, start fl
 	if l.observer, err = observe(m, o, written.Arguments[0], start); err != nil {
 		return nil, err
 	}
+	l.Compared = l.observer.compared(m, l.IsCount())
 	for _, y := range o.Data.Values {
 		if y > 0 && (l.least == 0 || y < l.least) {
 			l.least = y
@@ -193,6 +201,29 @@ func (l *Line) period(m *system.System) (float64, error) {
 		return 0, fmt.Errorf("the length after \"over\" is %v, and must be positive", period)
 	}
 	return period, nil
+}
+
+// Datum is one value of a line. One that is a total over a period is given for each unit of the model's time.
+type Datum struct {
+	Time, Value float64
+	// ModelTime is Time on the model's clock, where the value's period has this Length.
+	ModelTime, Length float64
+}
+
+// Covers reports whether the value is for a time on the model's clock.
+func (d Datum) Covers(t float64) bool {
+	return math.Abs(t-d.ModelTime) < 1e-9 || t > d.ModelTime && t < d.ModelTime+d.Length
+}
+
+// At returns the value for a time on the model's clock or, if the data end before it, the last.
+func (l *Line) At(m *system.System, t float64) (Datum, bool) {
+	length, err := l.period(m)
+	k := sort.SearchFloat64s(l.times, t+1e-9) - 1
+	if err != nil || k < 0 {
+		return Datum{}, false
+	}
+	d := Datum{Time: l.Data.Times[k], Value: l.Data.Values[k] / cmp.Or(length, 1), ModelTime: l.times[k], Length: length}
+	return d, d.Covers(t) || k == len(l.times)-1
 }
 
 // noteTimes says how the line's times were read, where a slip would change the answer.
@@ -241,43 +272,44 @@ func (e *Evidence) Expect(ctx context.Context, m *system.System,
 	if err != nil {
 		return nil, nil, err
 	}
+	if e.Begin(m) < m.Start {
+		return nil, nil, fmt.Errorf("the model starts at %v, after the data do", m.Start)
+	}
 	path, err := m.IntegrateUntil(ctx, end, system.Settings{RelTol: tolerance})
 	if err != nil {
 		return nil, nil, err
 	}
 	defer path.Release()
-	all, notes = make([]Expectation, 0, e.Values), path.Notes
-	for _, l := range e.Lines {
-		var more []string
-		if all, more, err = l.expect(m, path, all); err != nil {
-			return nil, nil, fmt.Errorf("for %s, %w", l.Column, err)
+	all, notes = make([]Expectation, e.Values), path.Notes
+	for _, b := range e.totals {
+		more, err := b.integrate(m, path, all)
+		if err != nil {
+			return nil, nil, err
 		}
 		notes = system.AddNotes(notes, more...)
+	}
+	rest := all
+	for _, l := range e.Lines {
+		if err := l.expect(m, path, rest); err != nil {
+			return nil, nil, fmt.Errorf("for %s, %w", l.Column, err)
+		}
+		rest = rest[len(l.times):]
 	}
 	return all, notes, nil
 }
 
-func (l *Line) expect(m *system.System, path system.Path, all []Expectation) ([]Expectation, []string, error) {
-	period, err := l.period(m)
-	if err != nil {
-		return nil, nil, err
-	}
-	if l.times[0] < m.Start {
-		return nil, nil, fmt.Errorf("the model starts at %v, after the data do", m.Start)
-	}
+// expect completes the line's expectations, which have their centres already if it integrates.
+func (l *Line) expect(m *system.System, path system.Path, out []Expectation) error {
 	arguments := l.arguments.Along(m, path.Solution, control.Schedule{})
-	rate := arguments
-	if period > 0 && len(l.Arguments) > 1 {
-		rate = l.observer.probe.Along(m, path.Solution, control.Schedule{})
-	}
-
-	total := []float64{0}
 	for k, t := range l.times {
 		values, err := arguments.At(t)
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
-		x := Expectation{Centre: values[0]}
+		x := &out[k]
+		if l.Over == nil {
+			x.Centre = values[0]
+		}
 		if len(values) > 1 {
 			x.Spread = values[1]
 		}
@@ -286,27 +318,20 @@ func (l *Line) expect(m *system.System, path system.Path, all []Expectation) ([]
 		}
 		if len(values) > 2 {
 			if !(values[2] >= 0 && values[2] < 1) {
-				return nil, nil, fmt.Errorf("the correlation is %.4g, and must be at least 0 and below 1", values[2])
+				return fmt.Errorf("the correlation is %.4g, and must be at least 0 and below 1", values[2])
 			}
 			if k > 0 {
 				x.Memory = math.Pow(values[2], t-l.times[k-1])
 			}
 		}
-		if period > 0 {
-			if err := rate.Integrate(t, t+period, total); err != nil {
-				return nil, nil, err
-			}
-			x.Centre = total[0]
-		}
-		if err := l.check(&x); err != nil {
-			return nil, nil, fmt.Errorf("at %v %w", l.Data.Times[k], err)
+		if err := l.check(x); err != nil {
+			return fmt.Errorf("at %v %w", l.Data.Times[k], err)
 		}
 		if l.readsAsSmall(k) {
 			x.Spread = math.Hypot(x.Spread, zeroSpread)
 		}
-		all = append(all, x)
 	}
-	return all, rate.Notes(), nil
+	return nil
 }
 
 // Each visits every value, with its number within its line and among all.

@@ -37,7 +37,7 @@ func (l *Line) addValue(k int) error {
 		return fmt.Errorf("the value is %v, but lognormal is for positive values: use normal, or a family for counts",
 			y)
 	case l.Family == lognormal:
-		scaled = math.Log(l.Compared(k))
+		scaled = math.Log(l.Value(k))
 		constant -= scaled
 	}
 	l.scaled, l.constants = append(l.scaled, scaled), append(l.constants, constant)
@@ -50,9 +50,9 @@ const zeroSpread = 1
 // readsAsSmall reports whether value k is a zero under the lognormal, which has none.
 func (l *Line) readsAsSmall(k int) bool { return l.Family == lognormal && l.Data.Values[k] == 0 }
 
-// Compared is value k as the likelihood sees it. Under the lognormal a zero, whether it was rounded or no case was
+// Value is value k as the likelihood sees it. Under the lognormal a zero, whether it was rounded or no case was
 // counted, is half of the series' least other value.
-func (l *Line) Compared(k int) float64 {
+func (l *Line) Value(k int) float64 {
 	if l.readsAsSmall(k) {
 		return l.least / 2
 	}

@@ -32,6 +32,7 @@ type Observation struct {
 // observer computes an observation's formula at times on the data's clock.
 type observer struct {
 	Observation
+	node  *expr.Node
 	probe *system.Probe
 	Clock
 	notes []string // on the bounds
@@ -61,10 +62,12 @@ func observe(m *system.System, o Observation, node *expr.Node, start float64) (*
 	case o.Period < 0 || !linear.Finite(o.Period):
 		return nil, fmt.Errorf("the period cannot be %v", o.Period)
 	}
-	return &observer{Observation: o, probe: m.Def.NewRunProbe(node), Clock: newClock(m, o.Data, start)}, nil
+	return &observer{Observation: o, node: node, probe: m.Def.NewRunProbe(node), Clock: newClock(m, o.Data, start)}, nil
 }
 
 func (o Observation) label() string { return cmp.Or(o.Data.Name, o.Formula) }
+
+func (o Observation) isCount() bool { return o.Likelihood != fit.LeastSquares }
 
 // periodEnd gives the model's time at the end of the period that begins at t.
 func (o *observer) periodEnd(t float64) float64 {

@@ -47,6 +47,11 @@ func FitObserved(ctx context.Context, m *system.System, series []data.Series, ra
 	}
 	c.describeR0(ctx, f, found)
 	c.judge(f, found)
+	end, err := e.End(f.System)
+	if err != nil {
+		return nil, err
+	}
+	f.judgeShapes(end)
 	f.Notes = system.AddNotes(f.Notes, e.Notes...)
 	if len(m.Def.Priors) > 0 {
 		f.note("This is maximum likelihood: the priors only set the ranges searched.")
@@ -155,7 +160,8 @@ func describeLines(ctx context.Context, f *Result, e *Evidence) error {
 	terms := e.Terms(expected)
 	for _, l := range e.Lines {
 		times := l.Data.Times
-		series := Series{Observation: l.observer.Observation, Law: l.Law()}
+		series := Series{Observation: l.observer.Observation, Law: l.Law(), Compared: l.Compared}
+		series.Shape = l.Shape(expected[:len(times)])
 		likelihoods := map[string]fit.Likelihood{poisson: fit.Poisson, negbinomial: fit.NegativeBinomial}
 		series.Likelihood = likelihoods[l.Family]
 		for k := range times {

@@ -62,7 +62,21 @@ func (c *calibration) judge(f *Result, found *fit.Result) {
 	for _, o := range c.observers {
 		noteGaps(f, o)
 		c.noteTimes(f, o)
+		o.warnOfUnit(c.model, o.isCount(), f)
 	}
+}
+
+// judgeShapes puts first the warnings of series that the model does not follow, and hands them down to its results.
+// The data end at a time on the model's clock.
+func (f *Result) judgeShapes(end float64) {
+	var names, misfits []string
+	for _, s := range f.Series {
+		if s.Shape.Misfit != "" {
+			names, misfits = append(names, s.label()), append(misfits, s.Shape.Misfit)
+		}
+	}
+	f.Warnings = slices.Concat(Unfollowed(names), misfits, f.Warnings)
+	f.System = f.System.Fitted(end, Unfollowed(names))
 }
 
 func (f *Result) judgeProfile(e Estimate) (identified bool) {

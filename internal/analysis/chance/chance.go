@@ -74,6 +74,7 @@ func newChain(ctx context.Context, m *system.System, settings *Settings, default
 		c.problem.Jumps = append(c.problem.Jumps, stochastic.Jump{From: flow.From, To: flow.To})
 		c.problem.TimeDependent = c.problem.TimeDependent || flow.Rate.Uses(system.ByTime)
 	}
+	c.notes = append(m.Warnings(), c.notes...)
 	rates := system.FlowRates(m.Def.Flows)
 	c.program = expr.Compile(rates, system.WithResting)
 	if c.problem.TimeDependent {

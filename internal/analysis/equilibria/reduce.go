@@ -20,7 +20,7 @@ func Reduce(m *system.System) (*system.System, []string) {
 	m, frozen := m.Frozen()
 	m, living := m.Living()
 	m, returning := WithReturning(m)
-	return m, slices.Concat(frozen, living, returning)
+	return m, slices.Concat(m.Warnings(), frozen, living, returning)
 }
 
 // WithReturning adds to the infected the compartments from which people fall ill, or infect others, with nobody

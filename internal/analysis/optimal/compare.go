@@ -55,6 +55,7 @@ func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) 
 		}
 	}
 	c.rank()
+	c.Notes = append(m.Warnings(), c.Notes...)
 
 	if cost := c.Outcomes[0].Cost; cost != 0 && slices.Equal(m.Resting, m.Lower) {
 		c.Notes = append(c.Notes, fmt.Sprintf("The cost is that of every term of the objective that has a control "+

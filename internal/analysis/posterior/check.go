@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -18,7 +19,8 @@ import (
 // Check sets a series beside what the draws predict for it. tbmodels.PredictiveCheck describes the fields.
 type Check struct {
 	Data                data.Series
-	Law                 string
+	Law, Compared       string
+	Shape               calibration.Shape
 	Expected, Predicted uncertainty.Band
 	Outside             int
 }
@@ -27,8 +29,9 @@ type Check struct {
 func (r *Result) check(ctx context.Context, workers int) error {
 	d, draws := r.density, r.Spaced(400)
 	n := d.evidence.Values
-	// Each draw gives every value's centre, then a replicate of each, then each error in standard deviations.
-	all := make(uncertainty.Summaries, 3*n)
+	// Each draw gives every value's centre, then a replicate of each, each error in standard deviations, each
+	// spread and each correlation.
+	all := make(uncertainty.Summaries, 5*n)
 	run := func(draw int, out []float64) error {
 		expected, _, err := d.expect(ctx, draws[draw], loose)
 		if err != nil {
@@ -38,6 +41,7 @@ func (r *Result) check(ctx context.Context, workers int) error {
 		d.evidence.Each(func(l *calibration.Line, k, i int) {
 			out[i], out[n+i], out[2*n+i] = expected[i].Centre, l.Replicate(expected[i], random),
 				l.Standardised(k, terms[i])
+			out[3*n+i], out[4*n+i] = expected[i].Spread, expected[i].Memory
 		})
 		return nil
 	}
@@ -58,17 +62,37 @@ func (r *Result) check(ctx context.Context, workers int) error {
 	for _, l := range d.evidence.Lines {
 		count, formula := len(l.Data.Values), []string{l.Arguments[0].String()}
 		band := func(part int) uncertainty.Band { return all[part*n+first:][:count].Bands(formula)[0] }
-		c := Check{Data: l.Data, Law: l.Law(), Expected: band(0), Predicted: band(1)}
+		c := Check{Data: l.Data, Law: l.Law(), Compared: l.Compared, Expected: band(0), Predicted: band(1)}
+		typical, spreads, memories := make([]calibration.Expectation, count), band(3).Median, band(4).Median
 		for k := range l.Data.Values {
-			if y := l.Compared(k); y < c.Predicted.Low95[k] || y > c.Predicted.High95[k] {
+			typical[k] = calibration.Expectation{Centre: c.Expected.Median[k], Spread: spreads[k], Memory: memories[k]}
+			if y := l.Value(k); y < c.Predicted.Low95[k] || y > c.Predicted.High95[k] {
 				c.Outside++
 			}
 		}
+		c.Shape = l.Shape(typical)
 		r.judgeErrors(l, band(2).Median)
 		r.Checks = append(r.Checks, c)
 		first += count
 	}
 	return nil
+}
+
+// handDown puts first the warnings of series that the model does not follow, and gives the best draw those that hold
+// for all its results.
+func (r *Result) handDown() {
+	var names, misfits []string
+	for _, c := range r.Checks {
+		if c.Shape.Misfit != "" {
+			names, misfits = append(names, c.Data.Name), append(misfits, c.Shape.Misfit)
+		}
+	}
+	inherited := calibration.Unfollowed(names)
+	r.Warnings = slices.Concat(inherited, misfits, r.Warnings)
+	if !r.Converged {
+		inherited = append(inherited, "The model's values are from chains that did not converge.")
+	}
+	r.Best = r.Best.Fitted(r.End, inherited)
 }
 
 // judgeErrors warns if a line's errors, in standard deviations, are too large or run in streaks.

@@ -82,6 +82,9 @@ func Column(rows [][]float64, j int) []float64 {
 // Spaced returns the values of at most count draws, taken evenly from all chains.
 func (r *Result) Spaced(count int) [][]float64 { return spaced(r.values, count) }
 
+// Lines returns the observe lines, each with its data.
+func (r *Result) Lines() []*calibration.Line { return r.density.evidence.Lines }
+
 // With returns the model with the values of a draw.
 func (r *Result) With(values []float64) (*system.System, error) {
 	return uncertainty.WithSample(r.density.model, r.density.unknowns, values)
@@ -121,7 +124,11 @@ func (d *density) describe(ctx context.Context, chains [][]mcmc.Draw, s Settings
 		return r, nil
 	}
 	r.Clock = d.evidence.Clock()
-	return r, r.check(ctx, s.Workers)
+	if err := r.check(ctx, s.Workers); err != nil {
+		return nil, err
+	}
+	r.handDown()
+	return r, nil
 }
 
 func (r *Result) describeUnknowns() {

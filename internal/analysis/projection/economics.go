@@ -53,7 +53,6 @@ func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, disco
 		}
 	}
 
-	a := &Appraisal{Options: make([]Option, len(p.names))}
 	var noise icer.Option // what the solver's error may amount to
 	read := func(m *system.System, path *ode.Solution, out []float64) (err error) {
 		if out[0], err = totals[0].of(m, path); err == nil {
@@ -61,6 +60,10 @@ func Appraise(ctx context.Context, r *posterior.Result, cost, harm string, disco
 		}
 		return err
 	}
+	if err := p.screen(ctx, len(totals), read); err != nil {
+		return nil, err
+	}
+	a := &Appraisal{Options: make([]Option, len(p.names))}
 	err = p.run(ctx, len(totals), read, func(scenarios [][]float64) {
 		baseline := scenarios[0]
 		noise = icer.Option{Cost: 1e-7 * math.Abs(baseline[0]), Effect: 1e-7 * math.Abs(baseline[1])}

@@ -56,14 +56,16 @@ type Attainment struct {
 	Target
 	Chance         float64
 	Value, Ceiling posterior.Summary
+	Observed       *Observed
 }
 
 // reader is the questions, compiled.
 type reader struct {
-	times   []float64
-	bands   *system.Probe
-	totals  []*total
-	targets []*system.Probe
+	times    []float64
+	bands    *system.Probe
+	totals   []*total
+	targets  []*system.Probe
+	formulas []*expr.Node // of the targets
 	Questions
 }
 
@@ -80,11 +82,15 @@ func Project(ctx context.Context, r *posterior.Result, q Questions, s Settings) 
 
 	// A run gives the bands' values, then each total, then each target's value and ceiling.
 	inBands := len(read.Bands) * len(read.times)
+	count := inBands + len(read.totals) + 2*len(read.targets)
+	if err := p.screen(ctx, count, read.measure); err != nil {
+		return nil, err
+	}
 	bands, kept := make([]uncertainty.Summaries, len(p.names)), make([][][]float64, len(p.names))
 	for k := range bands {
 		bands[k] = make(uncertainty.Summaries, inBands)
 	}
-	err = p.run(ctx, inBands+len(read.totals)+2*len(read.targets), read.measure, func(scenarios [][]float64) {
+	err = p.run(ctx, count, read.measure, func(scenarios [][]float64) {
 		for k, values := range scenarios {
 			bands[k].Add(0, values[:inBands])
 			kept[k] = append(kept[k], slices.Clone(values[inBands:]))
@@ -94,7 +100,7 @@ func Project(ctx context.Context, r *posterior.Result, q Questions, s Settings) 
 		return nil, err
 	}
 
-	result := &Projection{Runs: p.Runs, T: read.times}
+	result := &Projection{T: read.times}
 	for k, name := range p.names {
 		scenario := Scenario{Name: name}
 		if inBands > 0 {
@@ -106,12 +112,17 @@ func Project(ctx context.Context, r *posterior.Result, q Questions, s Settings) 
 		}
 		for j, target := range read.Targets {
 			first := len(read.totals) + 2*j
-			scenario.Targets = append(scenario.Targets,
-				attain(target, posterior.Column(kept[k], first), posterior.Column(kept[k], first+1)))
+			a := attain(target, posterior.Column(kept[k], first), posterior.Column(kept[k], first+1))
+			if k == 0 {
+				a.Observed = p.observe(ctx, target, read.formulas[j])
+				p.warnOfTarget(a)
+			}
+			scenario.Targets = append(scenario.Targets, a)
 		}
 		result.Scenarios = append(result.Scenarios, scenario)
 	}
-	return result, nil
+	result.Runs = p.Runs
+	return result, ctx.Err()
 }
 
 // usualQuestions asks for the model's outputs, or without any its states, and for its counters.
@@ -159,7 +170,7 @@ func (p *plan) newReader(q Questions) (*reader, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the target for %.60s at %v: %w", target.Formula, target.Time, err)
 		}
-		r.targets = append(r.targets, def.NewProbe(node))
+		r.targets, r.formulas = append(r.targets, def.NewProbe(node)), append(r.formulas, node)
 	}
 	return r, nil
 }

@@ -5,11 +5,12 @@ package projection
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/tblab-go/tblab/internal/analysis/posterior"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/solvers/ode"
@@ -28,9 +29,10 @@ type Settings struct {
 
 // Runs is what every result has. tbmodels.ScenarioRuns describes the fields.
 type Runs struct {
-	From, Until     float64
-	Draws, Failed   int
-	Warnings, Notes []string
+	From, Until          float64
+	Draws, Failed        int
+	LeftOut, PastChanged []string
+	Warnings, Notes      []string
 }
 
 // plan is the runs of one analysis.
@@ -64,15 +66,16 @@ func newPlan(r *posterior.Result, s Settings) (*plan, error) {
 		return nil, fmt.Errorf("the number of draws must be from 2 to %d, not %d", mostDraws, p.Draws)
 	}
 
-	p.names = slices.Clone(s.Scenarios)
-	if p.names == nil {
-		for _, scenario := range m.Def.Scenarios {
-			p.names = append(p.names, scenario.Name)
-		}
+	var known []string
+	for _, scenario := range m.Def.Scenarios {
+		known = append(known, scenario.Name)
+	}
+	if p.names = slices.Clone(s.Scenarios); p.names == nil {
+		p.names = known
 	}
 	for k, name := range p.names {
-		if _, err := m.Scenario(name); err != nil {
-			return nil, err
+		if !slices.Contains(known, name) {
+			return nil, flat.UnknownName("scenario", name, known)
 		}
 		if slices.Index(p.names, name) < k {
 			return nil, fmt.Errorf("the scenario %q is named twice", name)
@@ -115,25 +118,13 @@ func (p *plan) checkOverrides() {
 // run measures count numbers in each scenario for each draw. The function collect gets them by scenario, for the draws
 // in which every scenario has an answer, and must not keep them.
 func (p *plan) run(ctx context.Context, count int, read measure, collect func(scenarios [][]float64)) error {
-	if err := p.checkPast(ctx); err != nil {
-		return err
-	}
 	draws := p.posterior.Spaced(p.Draws)
 	run := func(i int, out []float64) error {
 		drawn, err := p.posterior.With(draws[i])
-		if err != nil {
-			return err
+		for k := 0; k < len(p.names) && err == nil; k++ {
+			err = p.answer(ctx, drawn, k, read, out[k*count:][:count])
 		}
-		for k, name := range p.names {
-			m, path, err := p.solve(ctx, drawn, k)
-			if err == nil {
-				err = read(m, path, out[k*count:][:count])
-			}
-			if err != nil {
-				return fmt.Errorf("in %q, %w", name, err)
-			}
-		}
-		return nil
+		return err
 	}
 	tally, err := sampling.Sweep(ctx, sampling.Problem{
 		Runs:      len(draws),
@@ -148,40 +139,72 @@ func (p *plan) run(ctx context.Context, count int, read measure, collect func(sc
 	return err
 }
 
-// solve runs scenario k, where 0 is the baseline.
-func (p *plan) solve(ctx context.Context, m *system.System, k int) (*system.System, *ode.Solution, error) {
+// answer runs and measures scenario k, where 0 is the baseline.
+func (p *plan) answer(ctx context.Context, m *system.System, k int, read measure, out []float64) (err error) {
 	if k > 0 {
-		var err error
-		if m, err = m.Scenario(p.names[k]); err != nil {
-			return nil, nil, err
-		}
+		m, err = m.Scenario(p.names[k])
 	}
-	path, err := m.IntegrateUntil(ctx, p.Until, system.Settings{})
-	return m, path.Solution, err
-}
-
-// checkPast warns of scenarios that have already changed the run when the comparison begins, as one does that changes
-// a rate for all time. The fit then no longer holds for them.
-func (p *plan) checkPast(ctx context.Context) error {
-	when := max(p.From-1e-9*(p.Until-p.model.Start), p.model.Start)
-	var baseline []float64
-	for k, name := range p.names {
-		m, path, err := p.solve(ctx, p.model, k)
-		if err != nil {
-			return fmt.Errorf("in %q, %w", name, err)
-		}
-		state := path.At(when, make([]float64, len(path.Y)))[:len(m.Initial)]
-		if k == 0 {
-			baseline = state
-		}
-		same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-5*math.Abs(a)+1e-12*m.TypicalSize() }
-		if (p.From > p.model.Start || m.Def.BurnIn != nil) && !slices.EqualFunc(baseline, state, same) {
-			p.warn("The scenario %q already differs from the baseline at %v, so it rewrites the past, and its "+
-				"effect is not that of a change made then. Write the change into the model with a date, as in if(t "+
-				">= %[2]v, extra, 0).", name, p.From)
-		}
+	var path system.Path
+	if err == nil {
+		path, err = m.IntegrateUntil(ctx, p.Until, system.Settings{})
+	}
+	if err == nil {
+		err = read(m, path.Solution, out)
+	}
+	if err != nil {
+		return fmt.Errorf("in %q, %w", p.names[k], err)
 	}
 	return nil
+}
+
+// screen leaves out the scenarios that fail in most of a few draws, since they would take those draws from all the
+// others. It warns of those that have already changed the run when the comparison begins.
+func (p *plan) screen(ctx context.Context, count int, read measure) error {
+	const pilots = 8
+	models := []*system.System{p.model}
+	for _, draw := range p.posterior.Spaced(pilots) {
+		if m, err := p.posterior.With(draw); err == nil {
+			models = append(models, m)
+		}
+	}
+	out := make([]float64, count)
+	var first error
+	models = slices.DeleteFunc(models, func(m *system.System) bool {
+		err := p.answer(ctx, m, 0, read, out)
+		first = cmp.Or(first, err)
+		return err != nil
+	})
+	if len(models) == 0 {
+		return first
+	}
+
+	kept := p.names[:1:1]
+	for k := 1; k < len(p.names); k++ {
+		var answering []*system.System
+		var failure error
+		for _, m := range models {
+			err := p.answer(ctx, m, k, read, out)
+			if failure = cmp.Or(failure, err); err == nil {
+				answering = append(answering, m)
+			}
+		}
+		name := p.names[k]
+		if 2*len(answering) <= len(models) {
+			p.LeftOut = append(p.LeftOut, name)
+			p.warn("%s", system.LeftOut(name, errors.Unwrap(failure)))
+			continue
+		}
+		kept = append(kept, name)
+		warning, err := answering[0].Fitted(p.From, nil).PastChanged(ctx, name, p.From)
+		if err != nil {
+			return err
+		}
+		if warning != "" {
+			p.PastChanged, p.Warnings = append(p.PastChanged, name), append(p.Warnings, warning)
+		}
+	}
+	p.names = kept
+	return ctx.Err()
 }
 
 // times returns when the bands are wanted: by default from where the data begin.

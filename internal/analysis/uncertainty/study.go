@@ -203,7 +203,7 @@ func (s *study) overTime(formulas []string, times []float64) (measure, error) {
 			return measure{}, err
 		}
 	}
-	s.Notes = system.AddNotes(s.Notes, s.system.TimingNotes()...)
+	s.Notes = system.AddNotes(s.Notes, append(s.system.Warnings(), s.system.TimingNotes()...)...)
 	program := expr.Compile(nodes, system.WithResting)
 
 	return measure{len(nodes) * len(times), func(ctx context.Context, m *system.System, out []float64) error {
