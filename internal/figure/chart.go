@@ -171,7 +171,7 @@ func (unlabelled) Draw(vg.Canvas, string, text.Style, vg.Point) {}
 
 func crowded(ticks []plot.Tick, style text.Style, length vg.Length) bool {
 	for i := 1; i < len(ticks); i++ {
-		needed := (style.Width(ticks[i-1].Label)+style.Width(ticks[i].Label))/2 + 8*Pixel
+		needed := (style.Width(ticks[i-1].Label)+style.Width(ticks[i].Label))/2 + 16*Pixel
 		if vg.Length(ticks[i].Value-ticks[i-1].Value)*length < needed {
 			return true
 		}
