@@ -56,19 +56,20 @@ func (c Chart) panelOf(name string, covered span, panels []panel) (number int, y
 	return number, y
 }
 
-// hides reports whether one curve lies near another for four fifths of the other's way.
+// hides reports whether one curve lies near another all along the other's way. One that parts from it, as a scenario
+// does from the baseline, can be followed back from there.
 func (c Chart) hides(over, under Series, near float64) bool {
-	const samples = 50
+	const samples = 200
 	var way extent
 	way.add(c.X, under.X...)
-	start, end, hidden := c.X.position(way.low), c.X.position(way.high), 0
+	start, end := c.X.position(way.low), c.X.position(way.high)
 	for k := range samples {
 		x := c.X.valueAt(start + (float64(k)+0.5)/samples*(end-start))
-		if math.Abs(c.Y.position(over.at(x))-c.Y.position(under.at(x))) <= near {
-			hidden++
+		if !(math.Abs(c.Y.position(over.at(x))-c.Y.position(under.at(x))) <= near) {
+			return false
 		}
 	}
-	return 5*hidden >= 4*samples
+	return true
 }
 
 // at reads a curve whose X values ascend. It gives NaN beyond the ends.

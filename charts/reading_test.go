@@ -26,7 +26,10 @@ func TestACurveUnderAnotherIsWider(t *testing.T) {
 		"on other grids": {[]Series{line("a", 2, 1, Solid), line("b", 31, 1.001, Solid)}, []float64{5, 2}},
 		"three deep":     {[]Series{line("a", 5, 1, Solid), line("b", 5, 1, Solid), line("c", 5, 1, Solid)}, []float64{8, 5, 2}},
 		"apart":          {[]Series{line("a", 5, 1, Solid), line("b", 5, 1.1, Solid)}, []float64{2, 2}},
-		"under dashes":   {[]Series{line("a", 5, 1, Solid), line("b", 5, 1, Dashed)}, []float64{2, 2}},
+		"with a shared past": {
+			[]Series{{Name: "a", X: []float64{0, 0.9, 1}, Y: []float64{0, 0.9, 0.8}}, line("b", 5, 1, Solid)}, []float64{2, 2},
+		},
+		"under dashes": {[]Series{line("a", 5, 1, Solid), line("b", 5, 1, Dashed)}, []float64{2, 2}},
 		"in a small panel": {
 			[]Series{line("a", 5, 1e6, Solid), line("b", 5, 1, Solid), line("c", 5, 2, Solid)}, []float64{2, 2, 2},
 		},
@@ -143,7 +146,8 @@ func TestEveryKindOfChartSaysWhatItLeavesOut(t *testing.T) {
 	draws := [][]float64{linear.Grid(1, 2, 500), linear.Grid(1, 2, 500)}
 	p := &tbmodels.Posterior{Unknowns: []tbmodels.Unknown{{Name: "a", Draws: draws}, {Name: "b", Draws: draws}}}
 	wantContains(t, HTML(Pairs(p)), "600 of the 1000 draws.")
-	if whole := HTML(Chart{Series: []Series{{X: ends, Y: []float64{math.NaN(), 1}}}}); strings.Contains(whole, `"tblab-caption"`) {
+	stiff := Series{X: long.X[:5000], Y: slices.Concat(long.Y[:4999], []float64{math.NaN()})}
+	if whole := HTML(Chart{Series: []Series{stiff}}); strings.Contains(whole, `"tblab-caption"`) {
 		t.Error("a chart that leaves nothing out has a caption")
 	}
 }

@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	maxLinePoints    = 2000
-	maxScatterPoints = 5000
+	maxWholePoints = 5000
+	// What a longer series is thinned to, at most.
+	maxLinePoints, maxScatterPoints = 2000, maxWholePoints
 )
 
 // thinned cuts a long series into runs of consecutive points, and keeps of each run the points where X, Y and the
@@ -20,7 +21,7 @@ func (s Series) thinned(x, y Axis) Series {
 		limit = maxScatterPoints
 	}
 	n := len(s.X)
-	if n <= limit {
+	if n <= maxWholePoints {
 		return s
 	}
 	runs := limit / 8
