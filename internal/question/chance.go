@@ -19,7 +19,7 @@ func Stochastic(compartments ...string) Question[*tbmodels.Ensemble] {
 			if err := s.checkCurves(compartments); err != nil {
 				return nil, err
 			}
-			ensemble, err := s.Model.Stochastic(ctx, s.runs(ctx, s.Model, 1000))
+			ensemble, err := s.Model.Stochastic(ctx, s.runs(ctx, s.Model, 500))
 			return ensemble, tooManyEvents(err)
 		},
 		View: func(s *Subject, e *tbmodels.Ensemble) charts.View {
@@ -30,7 +30,7 @@ func Stochastic(compartments ...string) Question[*tbmodels.Ensemble] {
 
 // runs takes fewer than the usual number of runs where each has many events, unless the user has chosen a number.
 func (s *Subject) runs(ctx context.Context, m *tbmodels.Model, usual int) *tbmodels.StochasticSettings {
-	const eventsInAll, fewest = 1e8, 20
+	const eventsInAll, fewest = 4e7, 20
 	settings := &tbmodels.StochasticSettings{Runs: s.Samples, Seed: s.Seed, Progress: Progress("Simulating")}
 	if s.Samples > 0 {
 		return settings
@@ -59,34 +59,48 @@ func tooManyEvents(err error) error {
 func Extinction() Question[*tbmodels.Extinction] {
 	return Question[*tbmodels.Extinction]{
 		Analyse: func(ctx context.Context, s *Subject) (*tbmodels.Extinction, error) {
-			e, err := extinction(ctx, s)
+			m := longEnough(ctx, s.Model)
+			e, err := m.Extinction(ctx, s.runs(ctx, m, 2000))
 			return e, tooManyEvents(err)
 		},
-		View:    ofResult(charts.Extinction),
-		Compare: extinctionCurve,
+		View: func(s *Subject, e *tbmodels.Extinction) charts.View {
+			return charts.Group(charts.Extinction(e), lengthened([]*Subject{s}, []*tbmodels.Extinction{e}))
+		},
+		Compare: func(cases []*Subject, results []*tbmodels.Extinction) charts.View {
+			return charts.Group(extinctionCurve(cases, results), lengthened(cases, results))
+		},
 	}
 }
 
-// extinction lengthens the runs while many end undecided, as they do where latency outlasts the horizon.
-func extinction(ctx context.Context, s *Subject) (*tbmodels.Extinction, error) {
-	const lengthenings, factor, decidedEnough = 2, 4, 0.02
-	m := s.Model
-	e, err := m.Extinction(ctx, s.runs(ctx, m, 2000))
-	for range lengthenings {
-		if err != nil || m.ChangesWithTime() || float64(e.Undecided) <= decidedEnough*float64(e.Runs) {
-			break
-		}
-		if m, err = m.With(tbmodels.Values{"horizon": m.Start() + factor*(m.Horizon()-m.Start())}); err != nil {
-			break
-		}
-		longer, err := m.Extinction(ctx, s.runs(ctx, m, 2000))
-		if err != nil {
-			return e, ctx.Err() // the shorter runs stand, and say what they leave open
-		}
-		e = longer
-		e.Notes = append(e.Notes, "The runs go on to t = "+number(m.Horizon())+", as many were undecided at the horizon.")
+// longEnough lengthens the horizon while trial runs end undecided, as they do where latency outlasts it.
+// Rates that change with time are known only up to the horizon, so such a model keeps its own.
+func longEnough(ctx context.Context, m *tbmodels.Model) *tbmodels.Model {
+	const lengthenings, factor, trials = 2, 4, 20
+	if m.ChangesWithTime() {
+		return m
 	}
-	return e, err
+	trial := &tbmodels.StochasticSettings{Runs: trials}
+	e, err := m.Extinction(ctx, trial)
+	for k := 0; k < lengthenings && err == nil && e.Undecided > 0; k++ {
+		var longer *tbmodels.Model
+		if longer, err = m.With(tbmodels.Values{"horizon": m.Start() + factor*(m.Horizon()-m.Start())}); err != nil {
+			break
+		}
+		if e, err = longer.Extinction(ctx, trial); err == nil {
+			m = longer
+		}
+	}
+	return m // the full runs report any error
+}
+
+func lengthened(cases []*Subject, results []*tbmodels.Extinction) charts.View {
+	notes := make([][]string, len(cases))
+	for i, s := range cases {
+		if end := results[i].Model.Horizon(); end != s.Model.Horizon() {
+			notes[i] = []string{"The horizon is moved to " + number(end) + ", so that more runs are decided."}
+		}
+	}
+	return notesByCase(cases, notes)
 }
 
 func extinctionCurve(cases []*Subject, results []*tbmodels.Extinction) charts.View {
@@ -108,7 +122,7 @@ func extinctionCurve(cases []*Subject, results []*tbmodels.Extinction) charts.Vi
 	case rises(r0s) && distinct(infected) == 1:
 		return charts.ExtinctionCurve("R₀", r0s, results)
 	case rises(infected) && distinct(r0s) <= 1:
-		return charts.ExtinctionCurve("people infected at first", infected, results)
+		return charts.ExtinctionCurve("first cases", infected, results)
 	}
 	var views []charts.View
 	for i, s := range cases {
