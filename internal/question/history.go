@@ -123,7 +123,9 @@ func datesTable(s *Subject, dates []Date) charts.View {
 		table.Add(exact(date.Time), date.R0.cell(), date.Infectious, lasting)
 		cases[i] = &Subject{Label: "t = " + exact(date.Time)}
 		for _, note := range date.Notes {
-			if !slices.Contains(notes[i], note) {
+			// The caption says this for all the dates.
+			held := fmt.Sprintf("This is for the rates at t = %v, as if they never changed.", date.Time)
+			if note = strings.TrimSpace(strings.TrimPrefix(note, held)); note != "" && !slices.Contains(notes[i], note) {
 				notes[i] = append(notes[i], note)
 			}
 		}

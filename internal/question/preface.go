@@ -85,7 +85,10 @@ func preface(cases ...*Subject) charts.View {
 				if i == 0 {
 					shared = append(shared, line.after(""))
 				}
-			case !line.withinLabel:
+			case line.withinLabel:
+			case strings.Contains(line.String(), "“"+s.Label+"”"):
+				own = append(own, line.after(""))
+			default:
 				own = append(own, line.after(s.Label+": "))
 			}
 		}

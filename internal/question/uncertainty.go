@@ -91,7 +91,9 @@ func orElse(chosen, otherwise []string) []string {
 }
 
 // infectious is the formula that counts the people who transmit.
-func (s *Subject) infectious() string { return defaults.Total(s.Model, defaults.Infectious(s.Model)...) }
+func (s *Subject) infectious() string {
+	return defaults.Total(s.Model, defaults.Infectious(s.Model)...)
+}
 
 // output reads the number whose uncertainty is asked for. Where that is R0, the model must have one.
 func (s *Subject) output(ctx context.Context, text string) (tbmodels.Output, error) {

@@ -32,9 +32,10 @@ func outputOf(m *tbmodels.Model, text string) (output tbmodels.Output, found boo
 func balanced(text string) bool {
 	depth := 0
 	for _, r := range text {
-		if r == '(' {
+		switch r {
+		case '(':
 			depth++
-		} else if r == ')' {
+		case ')':
 			if depth--; depth < 0 {
 				return false
 			}
