@@ -57,9 +57,12 @@ func progressHTML(label string, done, total int) string {
 // WithProgress returns a context under which each long stage of a large model's analysis draws a [Progress] bar:
 // a simulation, a burn-in, R0, its indices and the equilibria. Use it for one analysis at a time.
 func WithProgress(ctx context.Context) context.Context {
-	bars := map[string]func(done, total int){}
+	bars, begun := map[string]func(done, total int){}, time.Now()
 	return progress.With(ctx, func(stage string, done, total int) {
 		if bars[stage] == nil {
+			if done >= total || time.Since(begun) < time.Second/2 {
+				return // quick work leaves no bar behind
+			}
 			bars[stage] = Progress(stage)
 		}
 		bars[stage](done, total)

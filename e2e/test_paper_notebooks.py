@@ -24,6 +24,11 @@ def test_all_five_have_the_same_sections():
 
 @pytest.mark.parametrize("path", [NOTEBOOKS / "00-start-here.ipynb", *PAPERS], ids=lambda p: p.stem)
 def test_has_a_slider_and_working_links(path):
-    assert "charts.Slide(" in text_of(path, "code")
+    assert re.search(r"\.(Slide|Euler)\(", text_of(path, "code"))
     for link in re.findall(r"\]\(([^)]+)\)", text_of(path, "markdown")):
         assert (NOTEBOOKS / link).exists()
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda p: p.stem)
+def test_cells_hold_questions_and_no_go(path):
+    assert not re.search(r"\b(Must|ctx|nil|err|func|for)\b", text_of(path, "code"))

@@ -2,10 +2,12 @@ package study_test
 
 import (
 	"math"
+	"os"
 	"path/filepath"
 	"testing"
 
 	"github.com/tblab-go/tblab/study"
+	"github.com/tblab-go/tblab/tbmodels"
 )
 
 // The explore notebooks ask these of whatever model is named, so each must answer or give a reason.
@@ -88,6 +90,17 @@ func TestTotalsOfDecay(t *testing.T) {
 		"scenario \"slower\" : k = 0.5\nscenario \"impossible\" : k = -1e6")
 	// 100*(1 - exp(-k))
 	has(t, shown(t, func() { m.Totals() }), "baseline 63.212", "slower 39.347 23.865", "impossible")
+}
+
+func TestAScenarioThatChangesThePastIsFlaggedInComparisons(t *testing.T) {
+	m := study.Text(string(tbmodels.Must(os.ReadFile("testdata/calendar.model"))) + `scenario "always" : care = 1`)
+	for _, compare := range []func(){
+		func() { m.Totals() }, func() { m.Scenarios() }, func() { m.Scenario("no change", "always").Plot() },
+	} {
+		text := shown(t, compare)
+		has(t, text, `"always" differs from the baseline`)
+		lacks(t, text, `"no change" differs`)
+	}
 }
 
 func TestExtinctionOutlastsAShortHorizon(t *testing.T) {

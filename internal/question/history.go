@@ -135,10 +135,8 @@ func datesTable(s *Subject, dates []Date) charts.View {
 
 // Tally is some running totals at the horizon, in the baseline or in one scenario.
 type Tally struct {
-	Scenario string
-	Totals   []Number
-	// Failure says why the scenario has no totals.
-	Failure error
+	tbmodels.ScenarioRun
+	Totals []Number
 }
 
 // Totals asks for running totals in the baseline and in each scenario of the model's text: by default the counters and
@@ -154,14 +152,18 @@ func Totals(formulas ...string) Question[[]Tally] {
 			if err != nil {
 				return nil, err
 			}
-			tallies := []Tally{{Scenario: "baseline", Totals: baseline}}
-			for _, name := range s.Model.ScenarioNames() {
-				tally := Tally{Scenario: name}
-				m, err := s.Model.WithScenario(name)
-				if err == nil {
-					tally.Totals, err = asked.Analyse(ctx, Of(m))
+			runs, err := s.Model.RunScenarios(ctx)
+			if err != nil {
+				return nil, err
+			}
+			tallies := []Tally{{ScenarioRun: runs[0], Totals: baseline}}
+			for _, run := range runs[1:] {
+				tally := Tally{ScenarioRun: run}
+				if run.Trajectory != nil {
+					if tally.Totals, err = asked.Analyse(ctx, Of(run.Trajectory.Model)); err != nil {
+						return nil, err
+					}
 				}
-				tally.Failure = err
 				tallies = append(tallies, tally)
 			}
 			return tallies, nil
@@ -194,13 +196,17 @@ func totalsTable(s *Subject, tallies []Tally) charts.View {
 	for _, total := range baseline {
 		table.Columns = append(table.Columns, total.Name, total.Name+" averted")
 	}
-	var failures []charts.View
+	var warnings []charts.View
 	for k, tally := range tallies {
-		if tally.Failure != nil {
-			failures = append(failures, charts.Warning("%s: %v.", tally.Scenario, tally.Failure))
+		if tally.Trajectory == nil {
+			warnings = append(warnings, charts.Warning("%s", tally.LeftOut))
 			continue
 		}
-		row := []any{tally.Scenario}
+		row := []any{tally.Name}
+		if tally.PastChanged != "" {
+			row[0] = tally.Name + " (changes the past)"
+			warnings = append(warnings, charts.Warning("%s", tally.PastChanged))
+		}
 		for i, total := range tally.Totals {
 			var averted any
 			if difference := baseline[i].Value - total.Value; k > 0 && !math.IsNaN(difference) {
@@ -210,8 +216,8 @@ func totalsTable(s *Subject, tallies []Tally) charts.View {
 		}
 		table.Add(row...)
 		for _, remark := range remarks(tally.Totals) {
-			failures = append(failures, charts.Warning("%s: %s", tally.Scenario, remark))
+			warnings = append(warnings, charts.Warning("%s: %s", tally.Name, remark))
 		}
 	}
-	return charts.Group(append([]charts.View{table}, failures...)...)
+	return charts.Group(append([]charts.View{table}, warnings...)...)
 }

@@ -89,6 +89,11 @@ func (q Question[T]) askSeveral(ctx context.Context, cases []*Subject) (Answer[T
 	var mistake error
 	bar := Progress("Cases")
 	for i, s := range cases {
+		if s.pastChanged != nil {
+			if warning := s.pastChanged(ctx); warning != "" {
+				s.Warnings = append(s.Warnings, warning)
+			}
+		}
 		result, err := q.Analyse(ctx, s)
 		if ctx.Err() != nil {
 			return Answer[T]{}, ctx.Err()
