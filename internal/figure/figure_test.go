@@ -9,8 +9,10 @@ import (
 	"image/png"
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -269,6 +271,31 @@ func TestASliderStandsForItsOpeningFrame(t *testing.T) {
 	slider.Start = 1
 	if title := only(t, slider).Title; title != "II" {
 		t.Errorf("got the frame %q", title)
+	}
+}
+
+// A saved notebook can hold anything, and a panic over one chart would cost the whole export.
+func TestAlteredDataGiveAFigureOrAnError(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	value := regexp.MustCompile(`-?\d[\d.e+-]*|\[[^\[\]{}"]*\]`)
+	others := []string{"0", "-1", "2", "1e308", "-1e308", "5e-324", "null", "[]", "[0]", "[null,1]"}
+	views, drawn := everyKind(t), 0
+	for _, name := range []string{"lines", "bars", "heat", "panels"} {
+		spec := regexp.MustCompile(`data-spec='[^']*'`).FindString(charts.HTML(views[name]))
+		places := value.FindAllStringIndex(spec, -1)
+		for range 100 {
+			at := places[random.IntN(len(places))]
+			altered := spec[:at[0]] + others[random.IntN(len(others))] + spec[at[1]:]
+			if figures, err := Find(`<div class="tblab-chart" ` + altered + ">"); err == nil {
+				drawn++
+				if svg := written(t, figures[0], "svg", Size{}).String(); strings.Contains(svg, "NaN") {
+					t.Fatalf("a coordinate is no number for %s", altered)
+				}
+			}
+		}
+	}
+	if drawn < 40 {
+		t.Errorf("only %d could be drawn", drawn)
 	}
 }
 
