@@ -74,9 +74,9 @@ func Fit(f *tbmodels.Fit) View {
 		if len(s.T) > 0 {
 			chart.X.Min, chart.X.Max = s.T[0], s.T[len(s.T)-1] // the same for the residuals
 		}
-		chart.Series = []Series{
-			dataPoints(s.Data, "data"), {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Red},
-		}
+		observed := dataPoints(s.Data, "data")
+		observed.Color = Red // as beside a posterior
+		chart.Series = []Series{observed, {Name: "fitted " + s.Formula, X: s.T, Y: s.Curve, Color: Blue}}
 		chart.Caption = strings.TrimSpace(shapeCaption(s.Shape, len(s.Data.Times)) + " " + dataCaption(s.Data))
 		likelihood := "Likelihood: " + cmp.Or(s.Law, s.Likelihood.String())
 		if s.Likelihood == tbmodels.NegativeBinomial && s.Law == "" {
