@@ -16,6 +16,9 @@ type Series struct {
 	// source gives none, and NaN where it gives none for that time.
 	Low, High []float64
 
+	// Population, if not 0, says that Values are counts among so many people. Its formula must be scaled to them.
+	Population float64
+
 	Missing []float64 // times that the source lists without a value; they are not in Times
 	Notes   []string  // what the reader left out or noticed
 }

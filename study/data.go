@@ -28,7 +28,7 @@ func (m Study) setData(set func(*question.Data)) Study {
 func (m Study) Data(paths ...string) Study {
 	paths = slices.Clone(paths)
 	return m.withData(func(d *question.Data) error {
-		d.Files = paths
+		d.Files, d.Explain = paths, withCall
 		for _, path := range paths {
 			if err := needFile(path); err != nil {
 				return err
@@ -36,6 +36,21 @@ func (m Study) Data(paths ...string) Study {
 		}
 		return nil
 	})
+}
+
+// withCall shows the call that gives the setting which a table's error names.
+func withCall(err error) error {
+	for setting, call := range map[string]string{
+		"Place": `.Place("name")`, "Column": `.Column("heading")`, "Where": `.Where("heading", "text")`,
+		"Decimal": `.Reading("Decimal", ".") or .Reading("Decimal", ",")`, "Sheet": `.Reading("Sheet", "name")`,
+		"Encoding": `.Reading("Encoding", "windows-1251")`, "Dates": `.Reading("Dates", "day-first")`,
+		"Zero": `.Reading("Zero", "-")`, "Time": `.Reading("Time", "heading")`,
+	} {
+		if strings.Contains(err.Error(), "("+setting+", or --") {
+			return fmt.Errorf("%w. After .Data(...), add something like %s", err, call)
+		}
+	}
+	return err
 }
 
 // Place keeps the data of one country or area, by its name or code.
@@ -134,6 +149,11 @@ func (m Study) Draws(path string) Study {
 		d.Draws = path
 		return needFile(path)
 	})
+}
+
+// MaxEvaluations sets the runs of the model after which a posterior's chains give up, in place of a million.
+func (m Study) MaxEvaluations(count int) Study {
+	return m.setData(func(d *question.Data) { d.Sampling.MaxEvaluations = count })
 }
 
 // ProjectFrom says when the future begins: totals, discounting and a restart. By default that is where the data end.

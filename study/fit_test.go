@@ -110,7 +110,7 @@ func TestYearlyCountsFitAnyModelWithoutBeingTold(t *testing.T) {
 			var fit *tbmodels.Fit
 			showsAmong(t, yearlyTable("Notified", 2e7, sisCases), func() {
 				fit = Text(c.text).Population(2e7).Fit("data.csv")
-			}, "taken to count all new cases", "20000000", "1 year", "the unknowns are "+c.rate)
+			}, "taken to count all new cases", "as counts among 20", "in 1 year", "the fit estimates "+c.rate)
 			modeltest.Near(t, c.rate, fit.Estimates[0].Value, c.want, 1e-3)
 		})
 	}
@@ -128,7 +128,7 @@ func TestAColumnIsComparedWithWhatItsHeadingNames(t *testing.T) {
 		"treated":        {add: "let treated = gamma*I", people: 1e6, value: sisIll, says: "count the model's treated"},
 		"I":              {people: 1e6, value: prevalent, says: "the model's I at each time"},
 		"ill":            {add: "output ill = I", people: 1e6, value: prevalent, says: "the model's ill at each time"},
-		"cases per 100k": {people: 1e5, value: sisCases, says: "cases per 100,000 people in 1 year"},
+		"cases per 100k": {people: 1e5, value: sisCases, says: "new cases per 100,000 people in 1 year"},
 	} {
 		t.Run(heading, func(t *testing.T) {
 			var fit *tbmodels.Fit
@@ -165,6 +165,22 @@ func TestNoFitWhereTheUnitIsInDoubt(t *testing.T) {
 			}
 		}, "No fit", c.want)
 	}
+}
+
+func TestCountsAmongARoundNumberAreNotTakenForARate(t *testing.T) {
+	text, err := shownAmong(t, yearlyTable("cases", 1e5, sisCases), func() {
+		Text(sisPeople).Population(1e5).Fit("data.csv")
+	})
+	if err != nil || !strings.Contains(text, "as counts among") || strings.Contains(text, "a rate per 100,000") {
+		t.Errorf("%v: %s", err, text)
+	}
+}
+
+func TestAnAmbiguousTableNamesTheCallThatSettlesIt(t *testing.T) {
+	files := map[string]string{"data.csv": "year;cases\n2010;5,231\n2011;5,102"}
+	_, err := shownAmong(t, files, func() { Text(sisPeople).Data("data.csv").PlotData() })
+	modeltest.Says(t, err, `.Reading("Decimal", ".")`)
+	showsAmong(t, files, func() { Text(sisPeople).Data("data.csv").Reading("Decimal", ".").PlotData() }, "5231")
 }
 
 func TestMistakesWithDataStopTheCell(t *testing.T) {

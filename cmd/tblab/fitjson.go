@@ -28,6 +28,7 @@ type remarksJSON struct {
 type fitJSON struct {
 	Estimates map[string]estimateJSON `json:"estimates"`
 	Series    []fittedSeriesJSON      `json:"series"`
+	Follows   bool                    `json:"follows"`
 	Start     float64                 `json:"start"`
 	Deviance  float64                 `json:"deviance"`
 	AIC       float64                 `json:"aic"`
@@ -51,6 +52,8 @@ type comparedJSON struct {
 	T          []float64 `json:"t"`
 	Observed   []float64 `json:"observed"`
 	Expected   []float64 `json:"expected"`
+	Compared   string    `json:"compared"`
+	Misfit     string    `json:"misfit,omitempty"`
 }
 
 type fittedSeriesJSON struct {
@@ -73,14 +76,15 @@ func newFitJSON(answer question.Assuming[*tbmodels.Fit]) fitJSON {
 		estimates[e.Name] = estimate
 	}
 	return fitJSON{
-		Estimates: estimates, Start: f.Start, Deviance: f.Deviance, AIC: f.AIC,
+		Estimates: estimates, Follows: f.Follows(), Start: f.Start, Deviance: f.Deviance, AIC: f.AIC,
 		R0: finite(f.R0), R0Low: finite(f.R0Low), R0High: finite(f.R0High),
 		remarksJSON: remarksJSON{Warnings: distinct(f.Warnings), Notes: distinct(answer.Assumed, f.Notes)},
 		Series: each(f.Series, func(s tbmodels.FittedSeries) fittedSeriesJSON {
 			return fittedSeriesJSON{
 				comparedJSON: comparedJSON{
 					Name: s.Data.Name, Place: s.Data.Place, Likelihood: cmp.Or(s.Law, s.Likelihood.String()),
-					T: s.Data.Times, Observed: s.Data.Values, Expected: s.Expected,
+					T: s.Data.Times, Observed: s.Data.Values, Expected: s.Expected, Compared: s.Compared,
+					Misfit: s.Shape.Misfit,
 				},
 				Formula: s.Formula, Noise: finiteIf(s.Noise, s.Noise > 0), Period: finiteIf(s.Period, s.Period > 0),
 				TimeUnit: cmp.Or(s.Data.TimeUnit, f.Model.TimeUnit()), Missing: append([]float64{}, s.Data.Missing...),
@@ -92,6 +96,7 @@ func newFitJSON(answer question.Assuming[*tbmodels.Fit]) fitJSON {
 type posteriorJSON struct {
 	Posterior   map[string]unknownJSON `json:"posterior"`
 	Converged   bool                   `json:"converged"`
+	Follows     bool                   `json:"follows"`
 	Modes       []modeJSON             `json:"modes"`
 	Series      []predictedJSON        `json:"series"`
 	Evaluations int                    `json:"evaluations"`
@@ -138,7 +143,7 @@ func newPosteriorJSON(answer question.Assuming[*tbmodels.Posterior]) posteriorJS
 		}
 	}
 	return posteriorJSON{
-		Posterior: unknowns, Converged: p.Converged, Evaluations: p.Evaluations,
+		Posterior: unknowns, Converged: p.Converged, Follows: p.Follows(), Evaluations: p.Evaluations,
 		remarksJSON: remarksJSON{Warnings: distinct(p.Warnings), Notes: distinct(answer.Assumed, p.Notes)},
 		Modes: each(p.Modes, func(mode tbmodels.Mode) modeJSON {
 			within := map[string]summaryJSON{}
@@ -151,7 +156,8 @@ func newPosteriorJSON(answer question.Assuming[*tbmodels.Posterior]) posteriorJS
 			return predictedJSON{
 				comparedJSON: comparedJSON{
 					Name: c.Data.Name, Place: c.Data.Place, Likelihood: c.Law,
-					T: c.Data.Times, Observed: c.Data.Values, Expected: c.Expected.Median,
+					T: c.Data.Times, Observed: c.Data.Values, Expected: c.Expected.Median, Compared: c.Compared,
+					Misfit: c.Shape.Misfit,
 				},
 				PredictedLow: c.Predicted.Low95, PredictedHigh: c.Predicted.High95,
 			}

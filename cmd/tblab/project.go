@@ -70,13 +70,16 @@ func (f *dataFlags) addTarget(text string) error {
 }
 
 type projectionJSON struct {
-	From      float64         `json:"from"`
-	Until     float64         `json:"until"`
-	Draws     int             `json:"draws"`
-	Failed    int             `json:"failed"`
-	Converged bool            `json:"converged"`
-	T         []float64       `json:"t"`
-	Scenarios []projectedJSON `json:"scenarios"`
+	From        float64         `json:"from"`
+	Until       float64         `json:"until"`
+	Draws       int             `json:"draws"`
+	Failed      int             `json:"failed"`
+	Converged   bool            `json:"converged"`
+	Follows     bool            `json:"follows"`
+	LeftOut     []string        `json:"left_out"`
+	PastChanged []string        `json:"past_changed"`
+	T           []float64       `json:"t"`
+	Scenarios   []projectedJSON `json:"scenarios"`
 	remarksJSON
 }
 
@@ -111,6 +114,7 @@ func newProjectionJSON(answer question.Assuming[*tbmodels.Projection]) projectio
 	p := answer.Result
 	return projectionJSON{
 		From: p.From, Until: p.Until, Draws: p.Draws, Failed: p.Failed, Converged: p.Posterior.Converged, T: p.T,
+		Follows: p.Posterior.Follows(), LeftOut: distinct(p.LeftOut), PastChanged: distinct(p.PastChanged),
 		Scenarios:   each(p.Scenarios, newProjectedJSON),
 		remarksJSON: remarksJSON{Warnings: distinct(p.Warnings), Notes: distinct(answer.Assumed, p.Notes)},
 	}

@@ -157,8 +157,8 @@ func EquilibriumNames(e *tbmodels.Equilibria) []string {
 	return names
 }
 
-// Infectious names, as they were declared, the compartments that cause infections at the start. Where the model has no
-// R0 to tell that by, it names all the infected, or else all the compartments.
+// Infectious names, as they were declared, the compartments that cause infections at the start. Where the model does
+// not show which they are, it names all the infected, or else all the compartments.
 func Infectious(m *tbmodels.Model) []string {
 	var names []string
 	if atStart, err := m.AsOf(m.Start()); err == nil {
@@ -171,6 +171,9 @@ func Infectious(m *tbmodels.Model) []string {
 				}
 			}
 		}
+	}
+	if len(names) == 0 {
+		names = raisingIncidence(m)
 	}
 	if len(names) == 0 {
 		names = Infected(m)

@@ -1,6 +1,7 @@
 package defaults
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -137,4 +138,35 @@ func Among(m *tbmodels.Model, flow string, people float64) string {
 		return formula
 	}
 	return strconv.FormatFloat(people, 'f', -1, 64) + "*" + bracketed(flow) + "/" + bracketed(Everyone(m))
+}
+
+// raisingIncidence names the infected compartments whose members add to the new infections, for a model that has no
+// next-generation matrix to show them.
+func raisingIncidence(m *tbmodels.Model) (names []string) {
+	incidence, err := m.Expression(m.Incidence().Text)
+	if err != nil {
+		return nil
+	}
+	infected := m.Infected()
+	with := func(compartment string) float64 {
+		state := m.Initial()
+		for _, entry := range infected {
+			if name, _, _ := strings.Cut(entry, "["); name != compartment && entry != compartment {
+				state[entry] = 0
+			} else {
+				state[entry] = 1e-3 * max(state[entry], 1)
+			}
+		}
+		state["t"] = m.Start()
+		value, _ := incidence.At(state) // 0 where it has none
+		return value
+	}
+
+	none, gains := with(""), map[string]float64{}
+	for _, name := range Infected(m) {
+		gains[name] = with(name) - none
+	}
+	// Imported infection can give any compartment a little weight.
+	least := 1e-4 * slices.Max(append(slices.Collect(maps.Values(gains)), 0))
+	return slices.DeleteFunc(Infected(m), func(name string) bool { return gains[name] <= least })
 }

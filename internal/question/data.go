@@ -22,6 +22,8 @@ type Data struct {
 	Files   []string
 	Reading table.Settings
 	Query   table.Query
+	// Explain, if not nil, adds to an error in reading how this user would give the setting that it asks for.
+	Explain func(error) error
 	// From and To keep a part of the data. Start is their time at which the model starts.
 	From, To, Start Time
 
@@ -99,6 +101,7 @@ type evidence struct {
 	people       float64 // the population that counts were scaled to, or 0
 	// advice says how to change what was assumed. Only the fit and the posterior themselves give it.
 	assumed, advice, warnings []string
+	told                      []string // what the user said that the data measure
 }
 
 func (e *evidence) assume(format string, args ...any) {
@@ -128,15 +131,24 @@ func (e *evidence) explained() []string {
 
 // recalled is what was assumed, in one paragraph, for an answer that rests on the fit.
 func (e *evidence) recalled() []string {
-	if e.assumed == nil {
+	said := slices.Concat(e.told, e.assumed)
+	if said == nil {
 		return nil
 	}
-	return []string{"About the fit: " + strings.Join(e.assumed, " ")}
+	return []string{"About the fit: " + strings.Join(said, " ")}
 }
 
 // readData reads the files. Where nothing says what the data measure and no default suits, the series come with the
 // reason.
 func (s *Subject) readData() (*evidence, error) {
+	e, err := s.readFiles()
+	if err != nil && s.Data.Explain != nil {
+		err = s.Data.Explain(err)
+	}
+	return e, err
+}
+
+func (s *Subject) readFiles() (*evidence, error) {
 	d, e := s.Data, &evidence{}
 	if len(d.Files) == 0 {
 		return e, errors.New(`no data are named: name a file, as in m.Data("cases.csv")`)
@@ -171,6 +183,11 @@ func (s *Subject) readData() (*evidence, error) {
 		if err != nil {
 			return e, err
 		}
+		verb := "is compared with"
+		if observed.Counted {
+			verb = "counts"
+		}
+		e.told = append(e.told, fmt.Sprintf("“%s” %s %s.", series.Name, verb, observed.Formula))
 	}
 	e.excuseMissingBounds()
 	return e, nil
@@ -253,6 +270,8 @@ func (s *Subject) compare(e *evidence, series data.Series, observed Observed) (e
 		if o.Formula, err = s.amongPeople(e, o, unit); err != nil {
 			return err
 		}
+		o.Data.Population = d.Population
+		e.series[len(e.series)-1] = o.Data
 	} else if d.Population > 0 {
 		e.assume("The population of %s plays no part in “%s”, which is not compared as a count.",
 			exact(d.Population), series.Name)

@@ -110,8 +110,8 @@ func (s *Subject) compareAsRate(e *evidence, series data.Series, onset, into str
 	o := &e.observations[len(e.observations)-1]
 	o.Period = cmp.Or(o.Period, spanOfValue(series))
 	unit := cmp.Or(calendar.UnitOfTimes(series.TimeUnit, e.start, series.Times), s.Model.TimeUnit())
-	e.assume(`The model does not say what “%s” measures, so it is taken to be all new cases, the people who enter `+
-		`%s. Unit: cases per 100,000 people in %s.`, series.Name, into, calendar.Length(o.Period, unit))
+	e.assume(`The model does not say what “%s” measures, so it is taken to be new cases per 100,000 people in %s: `+
+		`those who enter %s.`, series.Name, calendar.Length(o.Period, unit), into)
 	e.advice = append(e.advice, `To compare it with something else, add .Observe("formula") or an observe line.`)
 	return nil
 }
@@ -157,7 +157,6 @@ func (s *Subject) amongPeople(e *evidence, o tbmodels.Observation, unit string) 
 		return "", fmt.Errorf("%s does not grow with the model's population, so it cannot be rescaled to %s people: "+
 			"count a flow of people, or leave the population out", o.Formula, exact(people))
 	case !grows:
-		e.assume("Unit: the total of %s over %s, which is not rescaled.", o.Formula, period)
 		return flow, nil
 	case s.Data.Population == 0 && own < 2:
 		return "", noAnswer("fit", "the data are counts, but the model's compartments add up to %s, so they seem to "+
@@ -166,15 +165,13 @@ func (s *Subject) amongPeople(e *evidence, o tbmodels.Observation, unit string) 
 		return "", noAnswer("fit", "“%s” reaches %s in %s, which is more than all the %s people that it is "+
 			"counted among: say %s", o.Data.Name, exact(most), period, number(people), advice)
 	case s.Data.Population == 0:
-		e.assume("Unit: people in %s, in the model's own population.", period)
 		e.warnings = append(e.warnings, fmt.Sprintf("“%s” is taken to be counted among the model's own %s people, "+
 			"of whom its highest value is %s per 100,000. If that is wrong, so is the fit: say %s.", o.Data.Name,
 			number(own), rounded(1e5*most/own, 3), advice))
 		return flow, nil
 	}
-	e.assume("Unit: people in %s, among the %s that the data cover. The model's rate per head is scaled to that "+
-		"population, in which the highest count is %s per 100,000.", period, number(people),
-		rounded(1e5*most/people, 3))
+	e.assume("The model's rate per head is scaled to the %s people that the data cover, of whom the highest count is "+
+		"%s per 100,000 in %s.", number(people), rounded(1e5*most/people, 3), period)
 	e.people = people
 	return defaults.Among(s.Model, flow, people), nil
 }

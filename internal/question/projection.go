@@ -244,7 +244,11 @@ func projected(ask func(*Subject, *asked, *future) error) Question[Assuming[*tbm
 		if answer.Result, err = p.Project(ctx, a.Questions, s.scenarioRuns(ahead)); err != nil {
 			return answer, err
 		}
-		relabel(answer.Result, a.names, ahead.shift())
+		shift := ahead.shift()
+		if relabel(answer.Result, a.names, shift); shift != 0 && len(answer.Result.Warnings) > len(p.Warnings) {
+			ahead.notes = append(ahead.notes, fmt.Sprintf("A warning may give a time on the model's own clock, "+
+				"where 0 is %s.", calendar.Format(shift)))
+		}
 		answer.Result.Warnings = union(p.Warnings, answer.Result.Warnings)
 		if answer.Assumed = slices.Concat(e.recalled(), ahead.notes); len(m.ScenarioNames()) == 0 {
 			answer.Assumed = append(answer.Assumed, "There is only the baseline. To compare a change, add to the "+

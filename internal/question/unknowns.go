@@ -21,9 +21,10 @@ func hasPriors(m *tbmodels.Model) bool {
 func startsAtEquilibrium(m *tbmodels.Model) bool { return *m.WithoutBurnIn() != *m }
 
 // usualUnknowns chooses what to estimate where nothing has a prior or a range: the transmission rate, which sets the
-// level, and how many people start infectious and about to be so, which set the trend. It leaves the user's values be.
-func (s *Subject) usualUnknowns() (ranges []tbmodels.Range) {
-	const reach = 30
+// level, and how many people start infected, which sets the trend. It leaves the user's values be, and takes no more
+// unknowns than one for every few values of the data.
+func (s *Subject) usualUnknowns(values int) (ranges []tbmodels.Range) {
+	const reach, most, valuesForEach = 30, 5, 2
 	m := s.Model
 	if atStart, err := m.AsOf(m.Start()); err == nil {
 		_, indices, _ := defaults.Indices(atStart) // without an R0, a name may still tell
@@ -39,34 +40,31 @@ func (s *Subject) usualUnknowns() (ranges []tbmodels.Range) {
 		}
 	}
 	if people, err := s.Evaluate(defaults.Everyone(m)); err == nil && people > 0 && !startsAtEquilibrium(m) {
-		for _, name := range firstToFallIll(m) {
+		for _, name := range infectedAtStart(m) {
 			ranges = append(ranges, tbmodels.Range{Name: name, Low: people / 1e7, High: people, Log: true})
 		}
 	}
-	return slices.DeleteFunc(ranges, func(r tbmodels.Range) bool {
+	ranges = slices.DeleteFunc(ranges, func(r tbmodels.Range) bool {
 		return slices.ContainsFunc(s.changes, func(c change) bool {
 			return c.cause == "" && syntax.Normalize(c.name) == r.Name
 		})
 	})
+	return ranges[:min(len(ranges), most, max(values/valuesForEach, 1))]
 }
 
-// firstToFallIll names the first infectious compartment that others fall ill into, and the first infected one that
-// they come from. Compartments with strata are left out, since no one entry stands for the rest.
-func firstToFallIll(m *tbmodels.Model) (names []string) {
+// infectedAtStart names the infected compartments whose initial values most shape the new cases: the infectious, then
+// those that people fall ill from, then the rest. No one entry stands for a compartment with strata, so it has none.
+func infectedAtStart(m *tbmodels.Model) (names []string) {
 	infected, infectious := m.Infected(), defaults.Infectious(m)
+	var sources []string
 	for _, flow := range m.Flows() {
-		if !slices.Contains(infectious, flow.To) || !slices.Contains(infected, flow.To) ||
-			slices.Contains(infectious, flow.From) {
-			continue
-		}
-		if slices.Contains(infected, flow.From) && !strings.Contains(flow.From, "[") {
-			return []string{flow.From, flow.To}
-		}
-		if names == nil {
-			names = []string{flow.To}
+		if slices.Contains(infectious, flow.To) {
+			sources = append(sources, flow.From)
 		}
 	}
-	return names
+	return slices.DeleteFunc(union(infectious, slices.Concat(sources, infected)), func(name string) bool {
+		return !slices.Contains(infected, name) || strings.Contains(name, "[")
+	})
 }
 
 // unknowns returns the ranges of what to estimate beside the model's priors, and says so if it chose them.
@@ -76,8 +74,12 @@ func (s *Subject) unknowns(e *evidence) ([]tbmodels.Range, error) {
 	}
 	const advice = `add .Range("name", low, high) for each (in the shell, --fit), or give each a prior in the model, ` +
 		`as in  param beta = 8 ~ lognormal(log(8), 0.5)`
-	ranges := s.usualUnknowns()
-	if ranges == nil {
+	values := 0
+	for _, series := range e.series {
+		values += len(series.Values)
+	}
+	ranges := s.usualUnknowns(values)
+	if len(ranges) == 0 {
 		return nil, noAnswer("fit", "nothing says which values to estimate: %s", advice)
 	}
 	names := make([]string, len(ranges))
@@ -86,7 +88,7 @@ func (s *Subject) unknowns(e *evidence) ([]tbmodels.Range, error) {
 			names[i] = "the initial " + r.Name
 		}
 	}
-	e.assume("Nothing says which values to estimate, so the unknowns are %s; all else is held as written.",
+	e.assume("Nothing says which values are unknown, so the fit estimates %s; all else is held as written.",
 		strings.Join(names, ", "))
 	e.advice = append(e.advice, "To choose the unknowns, "+advice+".")
 	return ranges, nil

@@ -37,7 +37,9 @@ func (o *observer) compared(m *system.System, counts bool) string {
 		when = "added up over " + calendar.Length(o.Period, unit) + " from each time"
 	}
 	unit := "in that formula's own unit, with no scaling to a population"
-	if base := rateBase(m.Def, o.node); base != "" {
+	if o.Data.Population > 0 {
+		unit = "as counts among " + rounded(o.Data.Population) + " people"
+	} else if base := rateBase(m.Def, o.node); base != "" {
 		unit = "as rates per " + base + ", not as counts"
 	} else if counts {
 		unit = "as counts, in a population of the model's size"
@@ -54,7 +56,7 @@ func (o *observer) whole() bool {
 func (o *observer) warnOfUnit(m *system.System, counts bool, said *Result) {
 	base, heading := rateBase(m.Def, o.node), strings.Join(calendar.Words(o.Data.Name), " ")
 	looksCounted := o.whole() && countHeading().MatchString(heading) && !rateHeading().MatchString(heading)
-	if base != "" && (counts || looksCounted) {
+	if base != "" && o.Data.Population == 0 && (counts || looksCounted) {
 		said.warn("%s is taken for a rate per %s, since its formula is one, but it looks like counts. If it is, the "+
 			"fit is wrong: compare it with a number of people in a population of the true size.", o.label(), base)
 	}
