@@ -1,8 +1,8 @@
 // Command bench measures tblab beside the tools it replaces, and prints the tables of docs/performance.md.
 //
-//	go run ./bench [sweep] [control] [limits] [derive] [posterior] [scale] [strata]
+//	go run ./bench [sweep] [control] [limits] [derive] [posterior] [scale] [strata] [countries]
 //
-// With no argument it runs them all. It installs the peers on first use.
+// With no argument it runs all but countries, which needs WHO's files. It installs the peers on first use.
 package main
 
 import (
@@ -29,7 +29,7 @@ func main() {
 func run(ctx context.Context, chosen []string) error {
 	parts := map[string]func(context.Context) error{
 		"sweep": benchSweep, "control": benchControl, "limits": benchLimits, "derive": benchDerive, "scale": benchScale,
-		"posterior": benchPosterior, "strata": benchStrata,
+		"posterior": benchPosterior, "strata": benchStrata, "countries": benchCountries,
 	}
 	if len(chosen) == 0 {
 		chosen = []string{"sweep", "control", "limits", "derive", "posterior", "scale", "strata"}
@@ -37,8 +37,8 @@ func run(ctx context.Context, chosen []string) error {
 	fmt.Printf("%s, %s/%s, %d cores\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range chosen {
 		if parts[name] == nil {
-			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, posterior, strata "+
-				"or scale", name)
+			return fmt.Errorf("there is no benchmark %q; choose sweep, control, limits, derive, posterior, strata, "+
+				"scale or countries", name)
 		}
 		fmt.Println()
 		if err := parts[name](ctx); err != nil {
