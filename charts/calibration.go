@@ -93,7 +93,7 @@ func Fit(f *tbmodels.Fit) View {
 			Series: []Series{{Name: "residual", X: s.Data.Times, Y: s.Residuals, Style: Points, Color: Blue}},
 		})
 	}
-	views := []View{fitWarnings(f.Follows(), f.Warnings), Group(compared...), Grid(2, panels...), estimatesTable(f)}
+	views := []View{fitWarnings(f.Model, f.Follows(), f.Warnings), Group(compared...), Grid(2, panels...), estimatesTable(f)}
 	if linear.Finite(f.R0Low) {
 		views = append(views, Note("%s is %s at the best fit. Fits within the 95%% limit give it at least the range "+
 			"%s to %s.",
@@ -102,13 +102,14 @@ func Fit(f *tbmodels.Fit) View {
 	return Group(views...)
 }
 
-// fitWarnings marks as a failed check the warning that a model does not follow its data.
-func fitWarnings(follows bool, all []string) View {
-	k := slices.IndexFunc(all, func(warning string) bool { return strings.Contains(warning, "does not follow its data") })
-	if follows || k < 0 {
+// fitWarnings marks as a failed check the warning that a model does not follow its data, which it inherits first.
+func fitWarnings(m *tbmodels.Model, follows bool, all []string) View {
+	if follows || m == nil || len(m.Warnings()) == 0 {
 		return warnings(all)
 	}
-	return Group(Bad("%s", all[k]), warnings(slices.Concat(all[:k], all[k+1:])))
+	unfollowed := m.Warnings()[0]
+	others := slices.DeleteFunc(slices.Clone(all), func(warning string) bool { return warning == unfollowed })
+	return Group(Bad("%s", unfollowed), warnings(others))
 }
 
 func shapeCaption(s tbmodels.Shape, values int) string {

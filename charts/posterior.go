@@ -79,7 +79,7 @@ func posteriorVerdict(p *tbmodels.Posterior) View {
 	case len(p.Warnings) > 0:
 		verdict = Note("The chains converged.")
 	}
-	views := []View{fitWarnings(p.Follows(), p.Warnings), verdict}
+	views := []View{fitWarnings(p.Model, p.Follows(), p.Warnings), verdict}
 	for _, c := range p.Checks {
 		views = append(views, Note("%s Likelihood: %s.", c.Compared, c.Law))
 	}

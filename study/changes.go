@@ -37,10 +37,10 @@ func numberOf(s *question.Subject, value any) (float64, error) {
 
 // Scenario takes the values of a scenario of the paper, or of the model's text. Several names make several cases.
 func (m Study) Scenario(name string, more ...string) Study {
-	return forEach(m, append([]string{name}, more...),
-		func(_ context.Context, s *question.Subject, name string) (*question.Subject, error) {
-			return s.Scenario(name)
-		})
+	names := append([]string{name}, more...)
+	return m.split(func(ctx context.Context, s *question.Subject) ([]*question.Subject, error) {
+		return s.Scenarios(ctx, names)
+	})
 }
 
 // Vary makes a case for each value of a name.

@@ -21,11 +21,18 @@ func (m *Model) WithScenario(name string) (*Model, error) {
 	s, err := m.system.Scenario(name)
 	if err == nil && s.Origin != nil {
 		// A scenario that cannot be run says why when it is.
-		if warning, _ := m.system.PastChanged(context.Background(), name, m.system.Present()); warning != "" {
+		if warning, _ := m.PastChanged(context.Background(), name); warning != "" {
 			s = s.Warned(warning)
 		}
 	}
 	return modelOf(s, err)
+}
+
+// PastChanged returns a warning if a scenario changes the past, and otherwise nothing. The past is a burn-in, the time
+// that the data of a fit cover, and without data the start of a run that begins in a year gone by.
+func (m *Model) PastChanged(ctx context.Context, scenario string) (string, error) {
+	warning, err := m.system.PastChanged(ctx, scenario, m.system.Present())
+	return warning, public(err)
 }
 
 // ScenarioRun is a run of one scenario.
@@ -34,8 +41,7 @@ type ScenarioRun struct {
 	// Trajectory is nil if the scenario has no answer, and LeftOut then says why.
 	Trajectory *Trajectory
 	LeftOut    string
-	// PastChanged is a warning, or empty. The past is a burn-in, the time that the data of a fit cover, and otherwise
-	// the start of a run that begins in a year gone by.
+	// PastChanged is the warning of [Model.PastChanged], or empty.
 	PastChanged string
 }
 
@@ -54,7 +60,7 @@ func (m *Model) RunScenarios(ctx context.Context) ([]ScenarioRun, error) {
 		}
 		scenario, err := modelOf(m.system.Scenario(name))
 		if err == nil {
-			run.PastChanged, err = m.system.PastChanged(ctx, name, m.system.Present())
+			run.PastChanged, err = m.PastChanged(ctx, name)
 		}
 		if err == nil {
 			run.Trajectory, err = scenario.Simulate(ctx, nil)

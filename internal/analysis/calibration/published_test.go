@@ -1,10 +1,14 @@
 package calibration
 
 import (
+	"encoding/csv"
 	"math"
+	"os"
+	"slices"
 	"testing"
 
 	"github.com/tblab-go/tblab/data"
+	"github.com/tblab-go/tblab/data/table"
 	"github.com/tblab-go/tblab/internal/analysis/modeltest"
 )
 
@@ -43,5 +47,34 @@ func TestRoundedBounds(t *testing.T) {
 	for _, row := range [][3]float64{{5, 6, 4}, {50, 11, 22}, {1.234567, 1.234567, 1.234567}} {
 		_, _, err := publishedSpreads(bounded(row), false)
 		modeltest.Says(t, err, "gives no sd")
+	}
+}
+
+func TestEveryBoundOfWHOGivesAnSD(t *testing.T) {
+	const path = "../../../../shared/data/TB_burden_countries_2025-11-27.csv"
+	file, err := os.Open(path)
+	if err != nil {
+		t.Skip("WHO's file is not in ../shared/data")
+	}
+	defer func() { _ = file.Close() }()
+	rows, who := modeltest.Must(csv.NewReader(file).ReadAll()), modeltest.Must(table.Load(path, nil))
+	code, tried := slices.Index(rows[0], "iso3"), 0
+	for k := 1; k < len(rows); k++ {
+		if rows[k][code] == rows[k-1][code] {
+			continue
+		}
+		for _, column := range []string{"e_inc_100k", "e_mort_100k"} {
+			s, err := who.Series(table.Query{Place: rows[k][code], Column: column})
+			if err != nil || slices.Max(s.Values) == 0 {
+				continue // a fit leaves these out
+			}
+			tried++
+			if spreads, _, err := publishedSpreads(s, true); err != nil || !(slices.Min(spreads) > 0) {
+				t.Errorf("%s of %s: %v, %v", column, s.Place, spreads, err)
+			}
+		}
+	}
+	if tried < 400 {
+		t.Errorf("only %d series were read", tried)
 	}
 }

@@ -120,6 +120,7 @@ func (d *density) describe(ctx context.Context, chains [][]mcmc.Draw, s Settings
 		return nil, err
 	}
 	if d.evidence.Values == 0 {
+		r.Warnings = append(d.model.Warnings(), r.Warnings...)
 		r.note("The model has no observe line, so these are draws from the priors.")
 		return r, nil
 	}
