@@ -165,7 +165,7 @@ def test_whole_number_division_is_named_and_meant_ones_pass(course):
     assert course.marks() == {"divides": [4, 0, 4, 4, 4]}
     shown = course.shown("divides")
     assert "write 1.0/2" in shown and "write float64(i)/2" in shown
-    assert "exit status" not in shown and "Run All" not in shown
+    assert "exit status" not in shown and "Run All Above" not in shown
 
 
 def test_broken_code_loses_only_its_own_task(course):

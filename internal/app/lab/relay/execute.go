@@ -22,8 +22,6 @@ type call struct {
 	StopOnError  bool     `json:"stop_on_error"`
 	CellID       string   `json:"cellId"`
 	DeletedCells []string `json:"deletedCells"`
-
-	stopsBefore int64
 }
 
 func readCall(m *message) *call {
@@ -36,7 +34,6 @@ func readCall(m *message) *call {
 // execute answers a request to run a cell. If the cell fails, those that wait behind it are not run.
 func (r *relay) execute(m *message) {
 	c := readCall(m)
-	c.stopsBefore = r.stops.Load()
 	if c.StoreHistory && !c.Silent {
 		r.count++
 	}

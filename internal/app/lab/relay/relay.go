@@ -87,6 +87,7 @@ func (r *relay) serve() {
 	go r.each(r.front.shell, func(m *message) {
 		switch m.Type {
 		case "execute_request", "complete_request", "inspect_request", "kernel_info_request":
+			m.stopsBefore = r.stops.Load()
 			r.requests <- m
 		default:
 			r.send(r.toGoNB, m)

@@ -29,6 +29,8 @@ type header struct {
 type message struct {
 	header
 	parentID string
+	// stopsBefore is how often Stop had been pressed when a request came, so one between two cells is not lost.
+	stopsBefore int64
 
 	route                                   [][]byte
 	rawHeader, rawParent, metadata, content []byte
