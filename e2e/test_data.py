@@ -93,7 +93,8 @@ def test_country_projects_a_strangers_model_and_follows_changed_data(lab, tab, t
 
     median = r"contagion lognormal.*?\]"
     assert number_after(median, shown["m.Posterior()"]) == pytest.approx(1.5 / 12, rel=0.01)
-    assert "Totals from 2022 to 2032" in shown["m.Project()"]
+    assert "moved to 2032" in shown["m.Project()"]
+    assert "Totals from 144 to 264" in shown["m.Project()"]
     assert "faster cure" in shown["m.Targets()"]
     assert "it needs a cost and a harm" in shown["m.Appraise()"]
 

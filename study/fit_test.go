@@ -148,6 +148,7 @@ func TestNoFitWhereTheUnitIsInDoubt(t *testing.T) {
 	for _, c := range []struct{ text, table, want string }{
 		{sisPeople, "year,deaths\n2010,5\n2011,6", "something other than all new cases"},
 		{sisPeople, "year,Cumulative cases\n2010,5\n2011,6", "something other than all new cases"},
+		{sisPeople, "year,Estimated incidence\n2010,5\n2011,6", "may be a count or a rate"},
 		{sisPeople, "year,rate\n2010,5\n2011,6", "not one per 100,000"},
 		{sisPeople, "year,cases per 1000\n2010,5\n2011,6", "not one per 100,000"},
 		{sisPeople, "year,cases per 1000000\n2010,5\n2011,6", "not one per 100,000"},
@@ -211,6 +212,19 @@ func TestAnswersOnAFitCarryItsValuesAndWarnings(t *testing.T) {
 		modeltest.Near(t, "R0", m.Fitted().Value("R0")[0], 1.5, 1e-3)
 		modeltest.Near(t, "I in 2022", m.AfterFit().Value("I")[0], 1e6*sisShare(12), 1e-3)
 	}, "Fitted: beta = 1.5", "About the fit:", "counted among the model's own 1000000 people", "2022, which is now t = 0")
+}
+
+func TestARestartKeepsTheLengthOfARunOrMovesTheLastDate(t *testing.T) {
+	for horizon, want := range map[string][2]float64{"5": {0, 5}, "0 to 5": {12, 22}, "2010 to 2022": {2022, 2032}} {
+		m := Text(strings.Replace(sisPeople, "20", horizon, 1)).Data("data.csv").Population(1e6).Samples(100)
+		showsAmong(t, yearlyTable("cases", 1e6, sisCases), func() {
+			for _, after := range []*tbmodels.Model{m.AfterFit().Model(), m.AfterPosterior().Model()} {
+				if got := [2]float64{after.Start(), after.Horizon()}; got != want {
+					t.Errorf("with the horizon %s the run is %v, want %v", horizon, got, want)
+				}
+			}
+		})
+	}
 }
 
 func TestOneColumnCanStandForAnObserveLine(t *testing.T) {

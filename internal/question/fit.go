@@ -109,18 +109,21 @@ func (s *Subject) AfterFit(ctx context.Context) (*Subject, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.Model.Start() != 0 { // any other model keeps the length of its run
-		f.Model = ahead.model
-	}
+	f.Model = ahead.model
 	restarted, err := f.From(ctx, ahead.begins)
 	if err != nil {
 		return nil, err
 	}
-	return c.restarted(restarted, ahead), nil
+	return c.restarted(restarted, ahead)
 }
 
 // restarted takes a model that begins from a later state, which leaves the data and the initial values behind.
-func (s *Subject) restarted(m *tbmodels.Model, ahead future) *Subject {
+func (s *Subject) restarted(m *tbmodels.Model, ahead future) (_ *Subject, err error) {
+	if length := s.Model.Horizon(); m.Start() == s.Model.Start() && length > 0 { // its clock begins again
+		if m, err = m.With(tbmodels.Values{"horizon": length}); err != nil {
+			return nil, err
+		}
+	}
 	c := s.Copy()
 	c.Model, c.Data, c.dated = m, Data{}, false
 	c.changes = slices.DeleteFunc(c.changes, func(change change) bool {
@@ -132,5 +135,5 @@ func (s *Subject) restarted(m *tbmodels.Model, ahead future) *Subject {
 		note += ", which is now t = " + exact(m.Start())
 	}
 	c.Notes = append(c.Notes, note+", and ends at "+number(m.Horizon())+".")
-	return c
+	return c, nil
 }

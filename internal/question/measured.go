@@ -25,6 +25,8 @@ var (
 		`per[ _]?(\d|cent|capita|head|million|thousand))|%`)
 	inThousands  = pattern.Lazy(`(?i)thousands|millions|['(]000`)
 	notNewCases  = pattern.Lazy(`(?i)death|died|mort|fatal|preval|popul|(^|[^\pL])pop($|[^\pL])|cumul|latent|hiv|mdr`)
+	incidence    = pattern.Lazy(`(?i)incid[eê]n(ce|cia|z)`)
+	ofPeople     = pattern.Lazy(`(?i)cas[eo]s|num|count|people`)
 	usualHeading = []string{"cases", "new cases", "notifications", "notified", "c_newinc", "count"}
 )
 
@@ -91,6 +93,8 @@ func (s *Subject) compareByDefault(e *evidence, series data.Series) error {
 		return s.compareAsRate(e, series, onset, into)
 	case isRate:
 		return sayWhatIsMeasured(series, "the heading suggests a rate, but not one per 100,000")
+	case incidence().MatchString(heading) && !ofPeople().MatchString(heading):
+		return sayWhatIsMeasured(series, "an incidence may be a count or a rate: head it “cases” or “cases per 100,000”")
 	case !wholeNumbers(series):
 		return sayWhatIsMeasured(series, "the values are not whole numbers, so they may be counts or rates")
 	}

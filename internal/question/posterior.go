@@ -139,5 +139,5 @@ func (s *Subject) AfterPosterior(ctx context.Context) (*Subject, error) {
 		return slices.Contains(unknownNames(p.Unknowns), change.name)
 	})
 	c.Notes = append(c.Notes, "The unknowns have the values of the most probable draw, so there are no intervals.")
-	return c.restarted(restarted, ahead), nil
+	return c.restarted(restarted, ahead)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,11 +20,11 @@ import (
 type future struct {
 	// model has a horizon that lies in it.
 	model *tbmodels.Model
-	// begins is on the data's clock, and onModel turns such a time into the model's.
-	begins  float64
-	onModel func(float64) float64
-	dated   bool
-	notes   []string
+	// first is when the data begin, and begins when the future does. onModel turns such a time into the model's.
+	first, begins float64
+	onModel       func(float64) float64
+	dated         bool
+	notes         []string
 }
 
 func (s *Subject) future(m *tbmodels.Model, e *evidence) (f future, err error) {
@@ -42,7 +43,7 @@ func (s *Subject) future(m *tbmodels.Model, e *evidence) (f future, err error) {
 	if e.people > 0 {
 		f.notes = append(f.notes, inOwnPopulation)
 	}
-	if s.Data.ProjectFrom.text != "" {
+	if f.first = first.Times[0]; s.Data.ProjectFrom.text != "" {
 		if f.begins, _, err = s.Data.ProjectFrom.on(first); err != nil {
 			return f, err
 		}
@@ -51,7 +52,7 @@ func (s *Subject) future(m *tbmodels.Model, e *evidence) (f future, err error) {
 	if m.Horizon() > f.onModel(f.begins) || e.series == nil {
 		return f, nil
 	}
-	until := f.begins + (f.begins-first.Times[0])/2
+	until := f.begins + (f.begins-f.first)/2
 	if f.dated && spanOfValue(first) == 1 {
 		until = f.begins + 10
 	}
@@ -66,8 +67,12 @@ func (s *Subject) future(m *tbmodels.Model, e *evidence) (f future, err error) {
 func (f *future) shift() float64 {
 	shift := f.begins - f.onModel(f.begins)
 	if f.dated && shift != 0 && (f.onModel(f.begins+1)-f.onModel(f.begins) != 1 || len(f.model.Moves()) > 0) {
-		f.notes = append(f.notes, fmt.Sprintf("Times are on the model's clock, where %s is t = %s.",
-			calendar.Format(f.begins), number(f.onModel(f.begins))))
+		var pairs []string
+		for year := 5 * math.Ceil(f.first/5); f.onModel(year) <= f.model.Horizon() && len(pairs) < 8; year += 5 {
+			pairs = append(pairs, fmt.Sprintf(", %v is %s", year, number(f.onModel(year))))
+		}
+		f.notes = append(f.notes, fmt.Sprintf("Times are on the model's clock, where %s is t = %s%s.",
+			calendar.Format(f.begins), number(f.onModel(f.begins)), strings.Join(pairs, "")))
 		return 0
 	}
 	if !f.dated {

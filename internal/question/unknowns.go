@@ -196,7 +196,7 @@ func (d *draft) addObserveLine(o tbmodels.Observation) {
 		law = "normal(" + o.Formula + ", published)"
 	case o.Likelihood == tbmodels.NegativeBinomial:
 		size := d.unused("size")
-		add(`param %s = 100 ~ lognormal(log(100), 2) "of the negative binomial"`, size)
+		add(`param %s = 300 ~ lognormal(log(300), 3) "of the negative binomial"`, size)
 		law = "negbinomial(" + o.Formula + ", " + size + ")"
 	case o.Likelihood == tbmodels.LeastSquares:
 		sd, guess := d.unused("scatter"), cmp.Or(max(slices.Max(o.Data.Values), -slices.Min(o.Data.Values))/20, 1)
