@@ -96,9 +96,13 @@ func ExtinctionCurve(label string, values []float64, results []*tbmodels.Extinct
 			notes = append(notes, fmt.Sprintf("At %s = %s: %s", label, cellText(cellAt(values, i)), note))
 		}
 	}
+	series := []Series{runs}
+	if slices.ContainsFunc(theory.Y, func(p float64) bool { return linear.Finite(p) }) {
+		series = append(series, theory)
+	}
 	return Group(Chart{
 		Title: "Chance that the infection dies out", X: Axis{Label: label},
 		Y:      Axis{Label: "probability", Min: 0, Max: 1},
-		Series: []Series{runs, theory},
+		Series: series,
 	}, warnings(notes))
 }

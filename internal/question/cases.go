@@ -124,7 +124,7 @@ func valueForR0(ctx context.Context, m *tbmodels.Model, lever tbmodels.Index, r0
 	}
 	value, err := m.Value(lever.Parameter)
 	slope := lever.Value
-	for step := 0; err == nil && step < 50 && slope > 0; step++ {
+	for step := 0; err == nil && step < 50 && slope*lever.Value > 0; step++ {
 		if math.Abs(r0/target-1) < 1e-10 {
 			return value, nil
 		}
@@ -177,7 +177,7 @@ func (s *Subject) Introduce(ctx context.Context, cases float64, compartment stri
 		return nil, err
 	}
 	c.changes[slices.IndexFunc(c.changes, func(c change) bool { return c.name == symbol.Text })].varied = true
-	c.Notes = append(c.Notes, fmt.Sprintf("The infection is brought in by %s in %s.", number(cases), symbol.Text))
+	c.Notes = append(c.Notes, fmt.Sprintf("The infection is brought in with %s = %s.", symbol.Text, number(cases)))
 	return c.Tagged("%s = %s", symbol.Text, number(cases)), nil
 }
 

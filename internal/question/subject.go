@@ -186,7 +186,7 @@ func (s *Subject) AsOf(time float64) (*Subject, error) {
 	if c.Model, c.dated = m, true; m.ChangesWithTime() {
 		const lead = "As of t = "
 		c.Notes = slices.DeleteFunc(c.Notes, func(note string) bool { return strings.HasPrefix(note, lead) })
-		c.Notes = append(c.Notes, lead+exact(time)+".")
+		c.Notes = append(c.Notes, lead+exact(time)+", for R0 and equilibria. In a run the rates still change.")
 	}
 	return c, nil
 }

@@ -151,7 +151,7 @@ func R0Map(names ...string) Question[*tbmodels.R0Map] {
 			if _, err := s.Model.R0Context(ctx); err != nil {
 				return nil, err
 			}
-			sides, err := s.mapSides(names)
+			sides, err := s.mapSides(ctx, names)
 			if err != nil {
 				return nil, err
 			}
@@ -162,7 +162,7 @@ func R0Map(names ...string) Question[*tbmodels.R0Map] {
 }
 
 // mapSides keeps to the user's ranges only for names that were asked for: a sample's seldom reach the threshold.
-func (s *Subject) mapSides(names []string) (sides []tbmodels.Range, err error) {
+func (s *Subject) mapSides(ctx context.Context, names []string) (sides []tbmodels.Range, err error) {
 	own := s.Ranges
 	if len(names) == 0 {
 		for _, lever := range defaults.Levers(s.Model, 2) {
@@ -177,12 +177,23 @@ func (s *Subject) mapSides(names []string) (sides []tbmodels.Range, err error) {
 		k := slices.IndexFunc(own, func(r tbmodels.Range) bool { return syntax.Normalize(r.Name) == syntax.Normalize(name) })
 		if k >= 0 {
 			sides[i] = own[k]
-		} else if sides[i], err = defaults.AcrossThreshold(s.Model, name); err != nil {
+		} else if sides[i], err = mapSide(ctx, s.Model, name); err != nil {
 			return nil, err
-		}
-		if k < 0 {
-			sides[i] = defaults.Possible(s.Model, sides[i])
 		}
 	}
 	return sides, nil
+}
+
+// mapSide holds a value and that at which R0 = 1, but reaches no further than a factor of ten, to keep both in sight.
+func mapSide(ctx context.Context, m *tbmodels.Model, name string) (tbmodels.Range, error) {
+	side, err := defaults.AcrossThreshold(m, name)
+	r0, indices, _ := defaults.Indices(m) // without them the first range stands
+	if k := slices.IndexFunc(indices, func(i tbmodels.Index) bool { return i.Parameter == name }); k >= 0 && err == nil {
+		value, _ := m.Value(name) // the model gave the name
+		if threshold, err := valueForR0(ctx, m, indices[k], r0, 1); err == nil {
+			side.Low, side.High = 0.5*min(value, threshold), 1.25*max(value, threshold)
+		}
+		side.High = min(side.High, 10*value)
+	}
+	return defaults.Possible(m, side), err
 }
