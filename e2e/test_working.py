@@ -22,7 +22,7 @@ def open_copy(name: str, lab, tab, folder: str) -> tuple[Notebook, int, str]:
 
 
 def answers(cells: list[dict]) -> dict[str, str]:
-    """The words of each cell's answer, under the cell's last line."""
+    """The words of each cell's answer, under the cell's first question."""
     found = {}
     for cell in cells:
         html = "".join("".join(out.get("data", {}).get("text/html", "")) for out in cell["outputs"])
@@ -30,7 +30,8 @@ def answers(cells: list[dict]) -> dict[str, str]:
         for hidden in page.select("script, style, .tblab-progress"):
             hidden.extract()
         words = " ".join(page.find_all(string=True))  # those in a slider's frames too
-        found["".join(cell["source"]).splitlines()[-1]] = " ".join(words.split())
+        question = "".join(cell["source"]).split("%%\n")[1].splitlines()[0]
+        found[question] = " ".join(words.split())
     return found
 
 
@@ -53,7 +54,7 @@ def test_one_line_changes_a_value_for_a_whole_paper_notebook(lab, tab, request):
         own = line.startswith("m.") and line != "m.Audit()"
         assert ("0.08 in place of 0.2568" in answer) == own, line
         assert "0.08 in place" not in restored[line], line
-    for line in ("m.Costates()", "m.Compare()"):  # the controlled model
+    for line in ('m.Control("e", "i")', "m.Compare()"):  # the controlled model
         assert not changed[line].endswith(restored[line][-400:]), line
 
 
