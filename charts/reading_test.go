@@ -100,6 +100,13 @@ scenario "slow" : k = 0.5`))
 			}
 		}
 	}
+	fast := tbmodels.Must(tbmodels.Must(m.WithScenario("fast")).Simulate(t.Context(), nil))
+	for baseline, curves := range map[*tbmodels.Trajectory]int{path: 3, fast: 4} {
+		runs := []Run{{Name: "a", Trajectory: path, Baseline: path}, {Name: "b", Trajectory: fast, Baseline: baseline}}
+		if got := Overlay(runs, "x").Series; len(got) != curves || (got[curves-1].Color == Grey) != (baseline == path) {
+			t.Errorf("two runs and their baselines make %d curves, want %d, and grey only if shared", len(got), curves)
+		}
+	}
 	for name := range want {
 		if !seen[name] {
 			t.Errorf("%q is not drawn", name)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -183,8 +184,8 @@ func freeColor(wish Color, taken map[Color]bool) Color {
 type Run struct {
 	Name       string
 	Trajectory *tbmodels.Trajectory
-	// Baseline, which is optional, is the same scenario without control. It is drawn dashed: in grey if there is one
-	// run, and otherwise in the run's colour.
+	// Baseline, which is optional, is the same scenario without control. It is drawn dashed: once and in grey if
+	// all the runs have the same, and otherwise in the run's colour.
 	Baseline *tbmodels.Trajectory
 	Style    Style
 
@@ -226,7 +227,7 @@ func Overlay(runs []Run, formula string) Chart {
 		s.X, s.Y = tr.T, values
 		chart.Series, chart.problem = append(chart.Series, s), cmp.Or(chart.problem, err)
 	}
-	others := 0
+	others, shared := 0, c.sharedBaseline(runs)
 	for _, run := range runs {
 		chart.problem = cmp.Or(chart.problem, run.problem)
 		s := Series{Name: run.Name, Color: Grey, Style: run.Style}
@@ -243,15 +244,33 @@ func Overlay(runs []Run, formula string) Chart {
 		}
 		s.Name = cmp.Or(run.Name, "controlled")
 		add(run.Trajectory, s)
-		if !c.isControl {
+		if !c.isControl && shared == nil {
 			s.Name, s.Style = strings.TrimPrefix(run.Name+", "+baselineName(run.Baseline.Model), ", "), Dashed
-			if len(runs) == 1 {
-				s.Color = Grey
-			}
 			add(run.Baseline, s)
 		}
 	}
+	if !c.isControl && shared != nil {
+		add(shared, Series{Name: baselineName(shared.Model), Style: Dashed, Color: Grey})
+	}
 	return chart
+}
+
+// sharedBaseline returns the baseline of all the runs, or nil if theirs differ.
+func (c curve) sharedBaseline(runs []Run) *tbmodels.Trajectory {
+	first := runs[0].Baseline
+	if !usable(first) {
+		return nil
+	}
+	values, _ := c.along(first) // the caller meets any error when it draws
+	for _, run := range runs[1:] {
+		if !usable(run.Baseline) || !maps.EqualFunc(run.Baseline.States, first.States, slices.Equal) {
+			return nil
+		}
+		if own, _ := c.along(run.Baseline); !slices.Equal(own, values) || !slices.Equal(run.Baseline.T, first.T) {
+			return nil
+		}
+	}
+	return first
 }
 
 // Panels sets side by side an [Overlay] for each formula, by default each compartment.

@@ -10,6 +10,8 @@ const unpack = ({ option, columns }, color) => {
     const stroke = s.itemStyle?.color ?? color;
     Object.assign(s, { data, shape, labels, panel, stroke, helper: /^frame/.test(s.id), clip: true, progressive: 0, silent: true,
       z: shape == "interval" ? 4 : shape ? 1 : s.type != "scatter" ? 3 : s.symbol || labels || x.length < 2 ? 4 : 2 });
+    // Dashes that grew with a wide line would not fit its sample in the legend.
+    if (s.lineStyle?.type == "dashed") s.lineStyle.type = [8, 4];
     if (s.symbol == "emptyCircle") Object.assign(s, { symbol: "circle", itemStyle: { color: "#0000", borderColor: stroke, borderWidth: 2, opacity: 1 } });
   }
 };

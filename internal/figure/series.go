@@ -108,7 +108,7 @@ func (s *series) lineStyle() draw.LineStyle {
 	style := draw.LineStyle{Color: faded(s.color(), cmp.Or(s.LineStyle.Opacity, 1)), Width: width}
 	switch s.LineStyle.Type {
 	case "dashed":
-		style.Dashes = []vg.Length{4 * width, 2 * width}
+		style.Dashes = []vg.Length{8 * Pixel, 4 * Pixel}
 	case "dotted":
 		style.Dashes = []vg.Length{width, width}
 	}

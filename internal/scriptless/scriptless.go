@@ -59,7 +59,7 @@ func convert(element *html.Node, width vg.Length, prose bool) error {
 		case markup.Is(node, "img") && !strings.HasPrefix(source, "data:"):
 			replacement = fmt.Sprintf(`<a href="%s">[picture: %s]</a>`, html.EscapeString(source),
 				html.EscapeString(strings.TrimSpace(markup.Attribute(node, "alt")+" "+source)))
-		case markup.Is(node, "script", "style", "template"):
+		case markup.Is(node, "script", "style", "template"), markup.HasClass(node, "tblab-progress"):
 		default:
 			literal := markup.Is(node, "pre", "code", "math", "svg") || markup.HasClass(node, "mathjax_ignore")
 			if err := convert(node, widthInside(node, width), prose && !literal); err != nil {

@@ -121,6 +121,12 @@ func TestNothingRunsOrLoads(t *testing.T) {
 		`href="other.ipynb#Fit:-one"`, `src="data:image/png;base64,AAAA"`)
 }
 
+func TestAProgressBarLeavesNothing(t *testing.T) {
+	if got := converted(t, `<label class="tblab-progress">Sampling <progress></progress> 100%</label>`); got != "" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestADamagedChartLeavesTheOthers(t *testing.T) {
 	got := converted(t, `<div class="tblab-chart" data-spec="{"></div>`+charts.HTML(line), "its data are damaged")
 	if len(pictures(t, got)) != 1 {
