@@ -53,7 +53,7 @@ func SlideR0(ctx context.Context, cases []*Subject, values []float64) ([]*Subjec
 	if err != nil {
 		return nil, err
 	}
-	return slide(cases, "R₀", values, r0.Value, func(s *Subject) ([]*Subject, error) { return s.VaryR0(ctx, values) })
+	return slide(cases, r0Name, values, r0.Value, func(s *Subject) ([]*Subject, error) { return s.VaryR0(ctx, values) })
 }
 
 func slide(cases []*Subject, name string, values []float64, present float64,

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tblab-go/tblab/charts"
 	"github.com/tblab-go/tblab/internal/defaults"
 	"github.com/tblab-go/tblab/solvers/stochastic"
@@ -19,13 +21,25 @@ func Stochastic(compartments ...string) Question[*tbmodels.Ensemble] {
 			if err := s.checkCurves(compartments); err != nil {
 				return nil, err
 			}
-			ensemble, err := s.Model.Stochastic(ctx, s.runs(ctx, s.Model, 500))
+			settings := s.runs(ctx, s.Model, 500)
+			settings.Times = fewerTimes(s.Model)
+			ensemble, err := s.Model.Stochastic(ctx, settings)
 			return ensemble, tooManyEvents(err)
 		},
 		View: func(s *Subject, e *tbmodels.Ensemble) charts.View {
 			return charts.Ensemble(e, orElse(compartments, defaults.Infected(s.Model))...)
 		},
 	}
+}
+
+// fewerTimes keeps the record of a large model's runs within the limit on stored values. Others get the usual times.
+func fewerTimes(m *tbmodels.Model) []float64 {
+	const values, usual = 50_000, 201
+	count := values / (len(m.States()) + len(m.Arrays()))
+	if count >= 2*usual || count < 2 {
+		return nil
+	}
+	return floats.Span(make([]float64, min(count, usual)), m.Start(), m.Horizon())
 }
 
 // runs takes fewer than the usual number of runs where each has many events, unless the user has chosen a number.
@@ -79,7 +93,7 @@ func longEnough(ctx context.Context, m *tbmodels.Model) *tbmodels.Model {
 	if m.ChangesWithTime() {
 		return m
 	}
-	trial := &tbmodels.StochasticSettings{Runs: trials}
+	trial := &tbmodels.StochasticSettings{Runs: trials, Progress: Progress("Trying the horizon")}
 	e, err := m.Extinction(ctx, trial)
 	for k := 0; k < lengthenings && err == nil && e.Undecided > 0; k++ {
 		var longer *tbmodels.Model

@@ -42,27 +42,13 @@ func solved(formulas []string, view func(*tbmodels.Solution) charts.View) Questi
 func Control(formulas ...string) Question[*tbmodels.Solution] {
 	q := solved(formulas, func(s *tbmodels.Solution) charts.View { return charts.Strategy(s, formulas...) })
 	q.Compare = func(cases []*Subject, solutions []*tbmodels.Solution) charts.View {
-		return charts.Group(charts.Panels(versusRest(cases, solutions), formulas...), objectives(cases, solutions))
+		runs := make([]charts.Run, len(cases))
+		for i, s := range cases {
+			runs[i] = charts.Versus(s.Label, solutions[i])
+		}
+		return charts.Group(charts.Panels(runs, formulas...), objectives(cases, solutions))
 	}
 	return q
-}
-
-// versusRest sets each solution beside its model at rest, which is drawn once if the cases share it.
-func versusRest(cases []*Subject, solutions []*tbmodels.Solution) []charts.Run {
-	text := cases[0].Model.Text()
-	shared := !slices.ContainsFunc(cases, func(s *Subject) bool { return s.Model.Text() != text })
-	runs := make([]charts.Run, len(cases))
-	for i, s := range cases {
-		runs[i] = charts.Versus(s.Label, solutions[i])
-	}
-	resting := runs[0].Baseline
-	if !shared || resting == nil {
-		return runs
-	}
-	for i := range runs {
-		runs[i].Baseline = nil
-	}
-	return append(runs, charts.Run{Name: "no control", Trajectory: resting, Style: charts.Dashed})
 }
 
 // Strategy is [Control] for one of the paper's strategies, or for the controls in a list such as "u1, u2".

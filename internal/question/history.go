@@ -147,7 +147,11 @@ func Totals(formulas ...string) Question[[]Tally] {
 			if len(s.Model.ScenarioNames()) == 0 {
 				return nil, noScenarios(s)
 			}
-			asked := Value(totalsOf(s.Model, formulas)...)
+			totals := totalsOf(s.Model, formulas)
+			if len(totals) == 0 {
+				return nil, noAnswer("table of totals", "the model counts nothing; add a line such as  count deaths : d*I")
+			}
+			asked := Value(totals...)
 			baseline, err := asked.Analyse(ctx, s)
 			if err != nil {
 				return nil, err

@@ -12,6 +12,8 @@ import (
 	"github.com/tblab-go/tblab/tbmodels"
 )
 
+const r0Name = "R₀"
+
 var r0Symbol = tbmodels.Formula{Text: "R0", LaTeX: `\mathcal{R}_0`}
 
 // number rounds to the five digits that tables show.

@@ -89,11 +89,6 @@ func (q Question[T]) askSeveral(ctx context.Context, cases []*Subject) (Answer[T
 	var mistake error
 	bar := Progress("Cases")
 	for i, s := range cases {
-		if s.pastChanged != nil {
-			if warning := s.pastChanged(ctx); warning != "" {
-				s.Warnings = append(s.Warnings, warning)
-			}
-		}
 		result, err := q.Analyse(ctx, s)
 		if ctx.Err() != nil {
 			return Answer[T]{}, ctx.Err()
@@ -149,7 +144,10 @@ func (q Question[T]) askFrames(ctx context.Context, cases []*Subject) (Answer[T]
 		if bar(i+1, len(frames)); f.opens {
 			slider.Start = i
 		}
-		view := charts.Group(r0Line(ctx, inFrame[f]), answer.View())
+		view := answer.View()
+		if f.name != r0Name {
+			view = charts.Group(r0Line(ctx, inFrame[f]), view)
+		}
 		slider.Frames = append(slider.Frames, charts.Frame{Label: number(f.value), View: view})
 	}
 	return Answer[T]{View: func() charts.View { return slider }}, nil

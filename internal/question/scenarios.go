@@ -3,9 +3,9 @@ package question
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
-
-	"github.com/tblab-go/tblab/internal/system"
+	"strings"
 )
 
 // Scenarios makes a case of each named scenario, which warns if it changes the past. One of the model's own whose
@@ -21,7 +21,9 @@ func (s *Subject) Scenarios(ctx context.Context, names []string) ([]*Subject, er
 			return nil, err
 		}
 		if err != nil {
-			failure, leftOut = cmp.Or(failure, err), append(leftOut, system.LeftOut(name, err))
+			why := strings.TrimPrefix(err.Error(), fmt.Sprintf("scenario %q: ", name))
+			failure = cmp.Or(failure, err)
+			leftOut = append(leftOut, fmt.Sprintf("The scenario %q has no answer and is left out: %s.", name, why))
 			continue
 		}
 		// A scenario that cannot be run says why when a question runs it.

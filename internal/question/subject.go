@@ -30,8 +30,6 @@ type Subject struct {
 	frame     *frame
 	derived   map[tbmodels.DeriveSettings]*tbmodels.Derivation
 	knownR0   *tbmodels.Reproduction
-	// pastChanged returns a warning if the case is a scenario that rewrites the past.
-	pastChanged func(context.Context) string
 }
 
 // change is one value that is not as written.
@@ -149,15 +147,6 @@ func (s *Subject) Scenario(name string) (*Subject, error) {
 			return nil, err
 		}
 		c = s.Become(cause, m)
-		c.pastChanged = func(ctx context.Context) string {
-			runs, _ := s.Model.RunScenarios(ctx) // the question reports a run that fails
-			for _, run := range runs {
-				if run.Name == name && !slices.Contains(m.Warnings(), run.PastChanged) {
-					return run.PastChanged
-				}
-			}
-			return ""
-		}
 	} else {
 		var known []string
 		for _, scenario := range s.Paper.Scenarios {
