@@ -6,6 +6,7 @@ import (
 	"html"
 	"os"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/janpfeifer/gonb/gonbui"
@@ -55,16 +56,39 @@ func progressHTML(label string, done, total int) string {
 }
 
 // WithProgress returns a context under which each long stage of a large model's analysis draws a [Progress] bar:
-// a simulation, a burn-in, R0, its indices and the equilibria. Use it for one analysis at a time.
+// a simulation, a burn-in, R0, its indices and the equilibria.
 func WithProgress(ctx context.Context) context.Context {
-	bars, begun := map[string]func(done, total int){}, time.Now()
-	return progress.With(ctx, func(stage string, done, total int) {
-		if bars[stage] == nil {
-			if done >= total || time.Since(begun) < time.Second/2 {
-				return // quick work leaves no bar behind
-			}
-			bars[stage] = Progress(stage)
+	return progress.With(ctx, slowStages(time.Now, Progress))
+}
+
+// slowStages draws a stage only once it has gone on for half a second. A posterior burns in thousands of times, on
+// several cores, and must not send the page a message for each.
+func slowStages(now func() time.Time, newBar func(label string) func(done, total int)) progress.Listener {
+	type stage struct {
+		begun time.Time
+		shown bool
+		bar   func(done, total int)
+	}
+	var lock sync.Mutex
+	stages := map[string]*stage{}
+	return func(name string, done, total int) {
+		lock.Lock()
+		defer lock.Unlock()
+		if stages[name] == nil {
+			stages[name] = &stage{}
 		}
-		bars[stage](done, total)
-	})
+		s := stages[name]
+		if s.begun.IsZero() {
+			s.begun = now()
+		}
+		if s.shown = s.shown || done < total && now().Sub(s.begun) >= time.Second/2; s.shown {
+			if s.bar == nil {
+				s.bar = newBar(name)
+			}
+			s.bar(done, total)
+		}
+		if done >= total {
+			s.begun, s.shown = time.Time{}, false
+		}
+	}
 }

@@ -19,3 +19,24 @@ func TestProgressIsThrottledButEnds(t *testing.T) {
 	}
 	wantContains(t, progressHTML("<b>", 1, 4), "&lt;b&gt;", `value="1" max="4"`, "25%")
 }
+
+func TestOnlyASlowStageDrawsABar(t *testing.T) {
+	clock, drawn := time.Unix(1, 0), 0
+	report := slowStages(func() time.Time { return clock }, func(string) func(done, total int) {
+		return func(int, int) { drawn++ }
+	})
+	run := func(step time.Duration) {
+		for done := range 5 {
+			report("Burning in", done, 4)
+			clock = clock.Add(step)
+		}
+	}
+	for _, step := range []time.Duration{time.Millisecond, 200 * time.Millisecond, time.Millisecond} {
+		for range time.Second / (5 * step) {
+			run(step)
+		}
+	}
+	if drawn != 2 { // the slow run, at 0.6 s and at its end
+		t.Errorf("the bar was drawn %d times", drawn)
+	}
+}
