@@ -248,6 +248,9 @@ class Notebook:
         tabs = self.page.locator("#jp-main-dock-panel .lm-TabBar-tabLabel")
         opened = tabs.filter(has_text=re.compile(f"^{re.escape(files[0].name)}$"))
         notice = self.page.locator(".Toastify__toast", has_text="Upload")
+        if len(files) == 1 and files[0].suffix == ".csv":
+            # Its viewer takes the focus once it has loaded, and an earlier notice may still show.
+            expect(self.page.locator(".jp-CSVViewer-grid:visible canvas").first).to_be_attached()
         expect(opened.or_(notice).first).to_be_visible()
         tabs.filter(has_text=re.compile(f"^{re.escape(self.path.name)}$")).click()
         self.wait_until_ready()
