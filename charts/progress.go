@@ -16,14 +16,17 @@ import (
 
 // Progress returns a function for the Progress field of a long job's settings.
 // It draws a bar in the notebook cell, or on standard error if that is a
-// terminal, and otherwise nothing.
+// terminal, and otherwise nothing. The bar goes when the job is done.
 func Progress(label string) func(done, total int) {
 	if gonbui.IsNotebook {
 		id := "tblab-progress-" + gonbui.UniqueId()
 		return throttle(time.Now, func(done, total int) {
-			if gonbui.UpdateHTML(id, progressHTML(label, done, total)); done == total {
-				gonbui.Sync()
+			if done < total {
+				gonbui.UpdateHTML(id, progressHTML(label, done, total))
+				return
 			}
+			gonbui.UpdateHTML(id, "")
+			gonbui.Sync()
 		})
 	}
 	if info, err := os.Stderr.Stat(); err != nil || info.Mode()&os.ModeCharDevice == 0 {
