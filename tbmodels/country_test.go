@@ -23,7 +23,7 @@ func TestCountryModelFollowsSouthAfrica(t *testing.T) {
 	for k := range series {
 		series[k] = series[k].Within(2000, 2024)
 	}
-	p := tbmodels.Must(m.Posterior(t.Context(), series, &tbmodels.PosteriorSettings{ESS: 100, MaxEvaluations: 1000}))
+	p := tbmodels.Must(m.Posterior(t.Context(), series, &tbmodels.PosteriorSettings{ESS: 100, MaxEvaluations: 4000}))
 	if !p.Follows() {
 		t.Error(p.Warnings)
 	}
