@@ -92,6 +92,11 @@ func (s *Subject) change(cause string, values tbmodels.Values) (*Subject, error)
 	}
 	c := s.Copy()
 	c.Model = m
+	for k, earlier := range c.changes {
+		if value, err := m.Value(earlier.name); err == nil && earlier.cause != "" {
+			c.changes[k].value = value // it may follow what is changed now
+		}
+	}
 	for _, name := range sortedNames(values) {
 		c.record(change{name: name, value: values[name], cause: cause})
 	}

@@ -54,7 +54,7 @@ func (d *Definition) unreadStates() []int {
 	if !slices.Contains(read, false) {
 		return nil
 	}
-	for slot := range expr.Slots(slices.Concat(d.Amounts(), d.NewInfections, d.Field)...) {
+	for slot := range expr.Slots(d.Formulas(flat.Rates | flat.Infections | flat.Amounts)...) {
 		if slot.Class == expr.State {
 			read[slot.Index] = true
 		}

@@ -80,35 +80,17 @@ func Derive[T any](build func(*Definition) T) func(*Definition) T {
 var FieldProgram = Derive(func(d *Definition) *expr.Program { return expr.Compile(d.Field, WithResting) })
 
 // Rates returns the rate of change of everything that is integrated: the states and then the counters.
-func (d *Definition) Rates() []*expr.Node { return slices.Concat(d.Field, Formulas(d.Counters)) }
+func (d *Definition) Rates() []*expr.Node { return d.Formulas(flat.Rates | flat.Counts) }
 
 // Integrated names the states and then the counters.
 var Integrated = Derive(func(d *Definition) []string { return Names(d.States, d.Counters) })
 
 // Amounts returns the amount of every instant move.
-func (d *Definition) Amounts() []*expr.Node {
-	var amounts []*expr.Node
-	for _, event := range d.Events {
-		amounts = append(amounts, FlowRates(event.Moves)...)
-	}
-	return amounts
-}
+func (d *Definition) Amounts() []*expr.Node { return d.Formulas(flat.Amounts) }
 
 // Costs returns the running and the terminal cost, with zero for one that the model does not give.
 func (d *Definition) Costs() []*expr.Node {
 	return []*expr.Node{cmp.Or(d.Running, expr.Zero), cmp.Or(d.Terminal, expr.Zero)}
-}
-
-// EventTimes returns the formulas that say when the instant moves happen.
-func (d *Definition) EventTimes() []*expr.Node {
-	var times []*expr.Node
-	for _, event := range d.Events {
-		times = append(times, event.Times...)
-		if event.Every != nil {
-			times = append(times, event.Every, event.First, event.Last)
-		}
-	}
-	return times
 }
 
 // EndName names one end of a flow, and is "" for the outside.
@@ -138,15 +120,6 @@ func Names(lists ...[]flat.Declaration) []string {
 		}
 	}
 	return all
-}
-
-// Formulas returns the values of the declarations.
-func Formulas(list []flat.Declaration) []*expr.Node {
-	formulas := make([]*expr.Node, len(list))
-	for i, d := range list {
-		formulas[i] = d.Value
-	}
-	return formulas
 }
 
 // FlowRates returns the rates of the flows.

@@ -1,6 +1,7 @@
 package system
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -32,9 +33,10 @@ type System struct {
 	// Origin is nil unless the values come from a fit.
 	Origin *Origin
 
-	set    Values   // what With gave in place of a formula; a plain parameter's value is just in Params
-	date   *dating  // of AsOf
-	burnIn *settled // the result of the burn-in, once it has been run
+	set       Values // what With gave in place of a formula; a plain parameter's value is just in Params
+	overrides overrides
+	date      *dating  // of AsOf
+	burnIn    *settled // the result of the burn-in, once it has been run
 }
 
 // New gives a definition its written values. Its error is a [*Mistake].
@@ -53,7 +55,7 @@ func New(def *Definition) (*System, error) {
 // With returns a copy with other values of parameters, initial states, resting controls or "horizon".
 // Whatever is written in terms of a parameter follows it, unless it has been set itself.
 func (s *System) With(values Values) (*System, error) {
-	c := &System{Def: s.Def, Params: slices.Clone(s.Params), set: maps.Clone(s.set), date: s.date, Origin: s.Origin}
+	c := s.underived()
 	for name, value := range values {
 		variable, err := s.Def.Settable(name)
 		if err != nil {
@@ -70,6 +72,14 @@ func (s *System) With(values Values) (*System, error) {
 	return c, nil
 }
 
+// underived returns a copy of what was given, from which derive computes the rest.
+func (s *System) underived() *System {
+	return &System{
+		Def: s.Def, Params: slices.Clone(s.Params), Origin: s.Origin,
+		set: maps.Clone(s.set), overrides: s.overrides, date: s.date,
+	}
+}
+
 // assign sets a variable, or for nil the horizon, in a copy that is still being made.
 func (s *System) assign(variable *expr.Node, value float64) {
 	name := horizonName
@@ -77,7 +87,7 @@ func (s *System) assign(variable *expr.Node, value float64) {
 		name = variable.Name
 		if slot := variable.Slot; slot.Class == expr.Param {
 			s.Params[slot.Index] = value
-			if !s.Def.Params[slot.Index].Value.Uses(ByParam) {
+			if !s.Def.Params[slot.Index].Value.Uses(ByParam) && s.overrides.formulas[name] == nil {
 				return
 			}
 		}
@@ -97,6 +107,11 @@ func (s *System) IsSet(name string) bool {
 // Changes returns the values in which the system departs from its definition.
 func (s *System) Changes() Values {
 	changes := Values{}
+	for name := range s.overrides.formulas {
+		if value, err := s.Value(name); err == nil {
+			changes[name] = value
+		}
+	}
 	maps.Copy(changes, s.set)
 	for p, d := range s.Def.Params {
 		if !d.Value.Uses(ByParam) && expr.Eval(d.Value, &expr.Env{}) != s.Params[p] {
@@ -104,27 +119,6 @@ func (s *System) Changes() Values {
 		}
 	}
 	return changes
-}
-
-// Scenario returns a copy with the values of one of the text's scenarios.
-func (s *System) Scenario(name string) (*System, error) {
-	var known []string
-	for _, scenario := range s.Def.Scenarios {
-		if scenario.Name != name {
-			known = append(known, scenario.Name)
-			continue
-		}
-		values := Values{}
-		for _, assignment := range scenario.Set {
-			values[assignment.Name] = expr.Eval(assignment.Value, &expr.Env{expr.Param: s.Params})
-		}
-		changed, err := s.With(values)
-		if err != nil {
-			return nil, fmt.Errorf("scenario %q: %w", name, err)
-		}
-		return changed, nil
-	}
-	return nil, flat.UnknownName("scenario", name, known)
 }
 
 // derive computes and checks all that depends on the parameters.
@@ -135,10 +129,10 @@ func (s *System) derive() *Mistake {
 		if v, given := s.set[d.Node.Name]; given {
 			return v
 		}
-		return expr.Eval(d.Value, env)
+		return expr.Eval(cmp.Or(s.overrides.formulas[d.Node.Name], d.Value), env)
 	}
 
-	for _, p := range def.followers {
+	for _, p := range s.followers() {
 		d := def.Params[p]
 		s.Params[p] = value(d)
 		if !linear.Finite(s.Params[p]) {
@@ -249,9 +243,9 @@ func (s *System) ParamsBehind(formulas ...*expr.Node) []bool {
 		}
 	}
 	mark(formulas...)
-	for _, p := range slices.Backward(s.Def.followers) {
-		if d := s.Def.Params[p]; behind[p] && !s.IsSet(d.Node.Name) {
-			mark(d.Value)
+	for _, p := range slices.Backward(s.followers()) {
+		if formula := s.Follows(s.Def.Params[p]); behind[p] && formula != nil {
+			mark(formula)
 		}
 	}
 	return behind
@@ -261,12 +255,12 @@ func (s *System) ParamsBehind(formulas ...*expr.Node) []bool {
 // parameter on to those that it follows.
 func (s *System) ChainParams(slopes []float64) {
 	env := s.Env(nil)
-	for _, p := range slices.Backward(s.Def.followers) {
-		d := s.Def.Params[p]
-		if slopes[p] == 0 || s.IsSet(d.Node.Name) {
+	for _, p := range slices.Backward(s.followers()) {
+		formula := s.Follows(s.Def.Params[p])
+		if slopes[p] == 0 || formula == nil {
 			continue
 		}
-		for slot, slope := range expr.Gradient(d.Value, ByParam) {
+		for slot, slope := range expr.Gradient(formula, ByParam) {
 			slopes[slot.Index] += slopes[p] * expr.Eval(slope, env)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/solvers/control"
 	"github.com/tblab-go/tblab/solvers/ode"
@@ -71,7 +72,7 @@ func (tr *Trajectory) Release() {
 
 // shownTiming is the timing of everything that a chart may show.
 var shownTiming = Derive(func(d *Definition) *Timing {
-	return d.NewTiming(slices.Concat(d.Rates(), Formulas(d.Lets), d.Costs())...)
+	return d.NewTiming(d.Formulas(flat.Rates | flat.Counts | flat.Lets | flat.Costs)...)
 })
 
 // PlottingTimes joins an even grid, the solver's steps, which crowd where the solution moves fast, the times at which

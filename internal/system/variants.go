@@ -13,7 +13,8 @@ import (
 
 // as returns the system's values under a definition with the same parameters and controls.
 func (s *System) as(def *Definition) (*System, error) {
-	c := &System{Def: def, Params: slices.Clone(s.Params), set: s.set, date: s.date, Origin: s.Origin}
+	c := s.underived()
+	c.Def = def
 	if mistake := c.derive(); mistake != nil {
 		return nil, mistake
 	}
@@ -179,7 +180,7 @@ func (s *System) IsRestarted() bool {
 
 // tellsTime reports whether anything in the model is tied to its clock.
 func (d *Definition) tellsTime() bool {
-	formulas := slices.Concat(d.Rates(), Formulas(d.Lets), d.Costs())
+	formulas := d.Formulas(flat.AllRoles)
 	return d.Start != nil || d.BurnIn != nil || len(d.Events) > 0 || slices.ContainsFunc(formulas, timed)
 }
 

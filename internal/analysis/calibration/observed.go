@@ -10,6 +10,7 @@ import (
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/uncertainty"
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/solvers/fit"
@@ -125,7 +126,7 @@ func (c *calibration) poseObserved(ctx context.Context, e *Evidence) fit.Problem
 // countNoiseLevels counts the unknowns that are behind some line's spread, and behind no line's first argument.
 func (c *calibration) countNoiseLevels(e *Evidence) int {
 	def := c.model.Def
-	centres := slices.Concat(def.Rates(), def.Amounts(), system.Formulas(def.States))
+	centres := append(def.Formulas(flat.Rates|flat.Counts|flat.Amounts|flat.Times), c.model.InitialFormulas()...)
 	var spreads []*expr.Node
 	for _, l := range e.Lines {
 		centres, spreads = append(centres, l.Arguments[0]), append(spreads, l.Arguments[1:]...)

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
 )
@@ -36,6 +35,12 @@ func NewJoint(m *system.System) (*Joint, error) {
 			}
 		}
 		behind := m.ParamsBehind(Formulas(p)...)
+		for _, q := range j.Priors {
+			if behind[q.Param] && q.Param >= p.Param {
+				return nil, fmt.Errorf("in this scenario the prior of %s depends on the unknown %s, which must "+
+					"therefore be declared before it", name, m.Def.Params[q.Param].Node.Name)
+			}
+		}
 		j.nested = j.nested || slices.ContainsFunc(j.Priors, func(q flat.Prior) bool { return behind[q.Param] })
 		j.Names, j.Laws = append(j.Names, name), append(j.Laws, law)
 	}
@@ -61,20 +66,18 @@ func (j *Joint) Walk(choose func(k int, law *Law) float64) ([]float64, error) {
 		return values, nil
 	}
 
-	params, k := slices.Clone(j.model.Params), 0
-	for p, d := range j.model.Def.Params {
-		switch {
-		case k < len(j.Priors) && j.Priors[k].Param == p:
-			law, err := NewLaw(j.Priors[k], params)
-			if err != nil {
-				return nil, fmt.Errorf("the prior of %s: %w", j.Names[k], err)
-			}
-			values[k] = choose(k, &law)
-			params[p] = values[k]
-			k++
-		case d.Value.Uses(system.ByParam) && !j.model.IsSet(d.Node.Name):
-			params[p] = expr.Eval(d.Value, &expr.Env{expr.Param: params})
+	params := slices.Clone(j.model.Params)
+	unknown := func(p int) bool {
+		return slices.ContainsFunc(j.Priors, func(q flat.Prior) bool { return q.Param == p })
+	}
+	for k, p := range j.Priors {
+		j.model.Refollow(params, unknown)
+		law, err := NewLaw(p, params)
+		if err != nil {
+			return nil, fmt.Errorf("the prior of %s: %w", j.Names[k], err)
 		}
+		values[k] = choose(k, &law)
+		params[p.Param] = values[k]
 	}
 	return values, nil
 }

@@ -9,16 +9,10 @@ import (
 func SourceOf(m *system.System, vary *expr.Node) *Source {
 	source := &Source{Model: m.Def.Model, Env: m.Env(m.Initial), Follows: map[expr.Slot]*expr.Node{}}
 	for _, d := range m.Def.Params {
-		if d.Value.Uses(system.ByParam) && !m.IsSet(d.Node.Name) && (vary == nil || vary.Slot != d.Node.Slot) {
-			source.Follows[d.Node.Slot] = d.Value
+		if formula := m.Follows(d); formula != nil && (vary == nil || vary.Slot != d.Node.Slot) {
+			source.Follows[d.Node.Slot] = formula
 		}
 	}
-	for i, d := range m.Def.States {
-		if m.IsSet(d.Node.Name) {
-			source.Initial = append(source.Initial, expr.Number(m.Initial[i]))
-		} else {
-			source.Initial = append(source.Initial, d.Value)
-		}
-	}
+	source.Initial = m.InitialFormulas()
 	return source
 }

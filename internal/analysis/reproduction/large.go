@@ -191,7 +191,7 @@ func (r *Result) leavesBaseline() []bool {
 	}
 	slopes := evaluate(expr.Gradient(blend, system.ByParam), expr.Param, len(m.Params), m.Env(r.Baseline.X))
 	m.ChainParams(slopes)
-	idle := m.ParamsBehind(system.Formulas(m.Def.States)...)
+	idle := m.ParamsBehind(m.InitialFormulas()...)
 	for p, slope := range slopes {
 		idle[p] = !idle[p] && slope == 0
 	}

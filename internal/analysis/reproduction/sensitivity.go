@@ -46,7 +46,7 @@ func (r *Result) Sensitivity(ctx context.Context) (indices []Index, notes []stri
 	const stage = "Finding sensitivity indices"
 	defer progress.Report(ctx, stage, 1, 1)
 
-	used := m.ParamsBehind(slices.Concat(m.Def.Field, system.Formulas(m.Def.States))...)
+	used := m.ParamsBehind(slices.Concat(m.Def.Field, m.InitialFormulas())...)
 	for p, d := range m.Def.Params {
 		if !used[p] {
 			continue

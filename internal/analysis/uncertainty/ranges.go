@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
+	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
 	"github.com/tblab-go/tblab/solvers/sampling"
 )
@@ -112,17 +113,11 @@ func lostEffects(m *system.System, ranges []Range) []string {
 // influential names the parameters, other than zeros, on which a run depends. One that follows others is left to
 // follow.
 func influential(m *system.System) []string {
-	formulas := slices.Concat(m.Def.Field, m.Def.Amounts())
-	for _, d := range m.Def.States {
-		if !m.IsSet(d.Node.Name) {
-			formulas = append(formulas, d.Value)
-		}
-	}
+	formulas := append(m.Def.Formulas(flat.Rates|flat.Amounts), m.InitialFormulas()...)
 	var names []string
 	for p, used := range m.ParamsBehind(formulas...) {
 		d := m.Def.Params[p]
-		follows := d.Value.Uses(system.ByParam) && !m.IsSet(d.Node.Name)
-		if used && m.Params[p] != 0 && !follows {
+		if used && m.Params[p] != 0 && m.Follows(d) == nil {
 			names = append(names, d.Node.Name)
 		}
 	}
