@@ -89,7 +89,7 @@ func (d *descent) linearise() []float64 {
 func (d *descent) difference(j int) {
 	r, centre, column := d.ranges[j], d.z[j], d.jacobian[j]
 	step := 1e-5
-	if !r.Log {
+	if !r.Log && r.knee == 0 {
 		// A value near the end of a range that starts at zero needs a step of its own size.
 		step *= min(1, max(math.Abs(r.At(centre))/(r.High-r.Low), 1e-3))
 	}

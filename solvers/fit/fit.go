@@ -23,7 +23,8 @@ const (
 )
 
 // Parameter is one unknown. One whose bounds are positive and a factor of ten
-// or more apart is searched on a logarithmic scale.
+// or more apart is searched on a logarithmic scale. So is one whose bounds hold
+// zero, down to its own size, if it turns out to be tiny beside them.
 type Parameter struct {
 	Low, High float64
 	Start     float64 // the first guess; moved inside the bounds if it is not
@@ -92,7 +93,7 @@ type Result struct {
 type search struct {
 	Problem
 	Settings
-	ranges   []sampling.Range
+	ranges   []axis
 	scores   []scorer
 	observed []float64
 	starts   []point
@@ -114,7 +115,7 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	optima, err := s.multistart(ctx)
+	optima, err := s.optima(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +171,7 @@ func newSearch(problem Problem, settings *Settings) (*search, error) {
 		if err := r.Check(); err != nil {
 			return nil, fmt.Errorf("parameter %d: %w", j, err)
 		}
-		s.ranges = append(s.ranges, r)
+		s.ranges = append(s.ranges, axis{Range: r})
 	}
 	for i, series := range s.Series {
 		if err := series.Check(); err != nil {
@@ -220,8 +221,8 @@ func (s *search) parallel(ctx context.Context, done, tasks int, task func(i int)
 	return err
 }
 
-// multistart returns the end of each successful search, best first.
-func (s *search) multistart(ctx context.Context) ([]point, error) {
+// multistart returns the end of each successful search, best first. It reports progress as parallel does.
+func (s *search) multistart(ctx context.Context, done int) ([]point, error) {
 	k := len(s.ranges)
 	design := sampling.LatinHypercube{
 		Ranges:  slices.Repeat([]sampling.Range{{High: 1}}, k),
@@ -257,7 +258,7 @@ func (s *search) multistart(ctx context.Context) ([]point, error) {
 		s.starts = append(s.starts, candidates[rank])
 	}
 	optima := make([]point, s.Starts)
-	if err := s.parallel(ctx, 0, s.Starts, func(i int) error {
+	if err := s.parallel(ctx, done, s.Starts, func(i int) error {
 		optima[i] = s.descend(ctx, s.starts[i].z, noneHeld)
 		return nil
 	}); err != nil {

@@ -199,8 +199,10 @@ func (s *search) newEvaluation() *evaluation {
 
 var errNotFinite = errors.New("the prediction is not finite, or too large to compare with the data")
 
-func (s *search) predict(z, expected []float64) error {
-	if err := s.Predict(s.values(z), expected); err != nil {
+func (s *search) predict(z, expected []float64) error { return s.predictAt(s.values(z), expected) }
+
+func (s *search) predictAt(x, expected []float64) error {
+	if err := s.Predict(x, expected); err != nil {
 		return err
 	}
 	if !(floats.Norm(expected, 1) < 1e150) {
@@ -210,9 +212,12 @@ func (s *search) predict(z, expected []float64) error {
 }
 
 // evaluate leaves an infinite deviance if it fails.
-func (s *search) evaluate(z []float64, e *evaluation) error {
+func (s *search) evaluate(z []float64, e *evaluation) error { return s.evaluateAt(s.values(z), e) }
+
+// evaluateAt is evaluate for the parameters' own values.
+func (s *search) evaluateAt(x []float64, e *evaluation) error {
 	e.deviance = math.Inf(1)
-	if err := s.predict(z, e.expected); err != nil {
+	if err := s.predictAt(x, e.expected); err != nil {
 		return err
 	}
 	total, first := 0.0, 0
