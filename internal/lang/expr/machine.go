@@ -2,7 +2,6 @@ package expr
 
 import (
 	"sync"
-	"unsafe"
 
 	"github.com/tblab-go/tblab/internal/numeric/sparse"
 )
@@ -121,30 +120,26 @@ func (m *Machine) Run(out []float64) {
 	}
 }
 
-// execute is the inner loop of every analysis. It tries the commonest operations first, and checks no bounds: the
-// compiler names only registers that it has allocated.
-func (p *Program) execute(code []instruction, registers []float64) {
-	first := unsafe.Pointer(unsafe.SliceData(registers))
-	place := func(i uint32) *float64 { return (*float64)(unsafe.Add(first, 8*uintptr(i))) }
-	r := func(i uint32) float64 { return *place(i) }
+// execute is the inner loop of every analysis. It tries the commonest operations first.
+func (p *Program) execute(code []instruction, r []float64) {
 	for i := range code {
 		in := &code[i]
-		a, to := &in.arg, place(in.to)
+		a, to := &in.arg, &r[in.to]
 		switch op := in.op; { //nolint:staticcheck // a tagged switch would search the cases in another order
 		case op == dot3:
-			*to = r(a[0])*r(a[1]) + r(a[2])*r(a[3]) + (r(a[4])*r(a[5]) + r(a[6]))
+			*to = r[a[0]]*r[a[1]] + r[a[2]]*r[a[3]] + (r[a[4]]*r[a[5]] + r[a[6]])
 		case op == dot2:
-			*to = r(a[0])*r(a[1]) + r(a[6]) + r(a[2])*r(a[3])
+			*to = r[a[0]]*r[a[1]] + r[a[6]] + r[a[2]]*r[a[3]]
 		case op == dot1:
-			*to = r(a[0])*r(a[1]) + r(a[6])
+			*to = r[a[0]]*r[a[1]] + r[a[6]]
 		case op == Mul:
-			*to = r(a[0]) * r(a[1])
+			*to = r[a[0]] * r[a[1]]
 		case op == Div:
-			*to = r(a[0]) / r(a[1])
+			*to = r[a[0]] / r[a[1]]
 		case op == Lookup:
-			*to = p.curves[a[1]].at(r(a[0]))
+			*to = p.curves[a[1]].at(r[a[0]])
 		default:
-			*to = calculate(in.op, r(a[0]), r(a[1]))
+			*to = calculate(in.op, r[a[0]], r[a[1]])
 		}
 	}
 }
