@@ -74,6 +74,9 @@ func (s *System) burn(ctx context.Context) ([]float64, error) {
 	if s.Def.IsLarge() {
 		problem.Linear = &sparseSteps{machine: rates, heldAt: &s.Start, resting: resting}
 	}
+	if thresholdsOf(s.Def) != nil {
+		problem.Sliding = s.newStillSlider(resting)
+	}
 	state, err := s.Settle(ctx, problem)
 	if ctx.Err() == nil && s.InfectedTotal(s.Initial) > 0 && (err != nil || s.InfectedTotal(state) == 0) {
 		// The trough after a sharp first wave can be deeper than numbers go. A trickle of cases carries the run over

@@ -57,6 +57,9 @@ func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Setti
 		problem.Jumps = Times(occasions)
 		problem.Jump = func(k int, x []float64) error { return mover.Move(occasions[k], x, s.Resting) }
 	}
+	if thresholdsOf(s.Def) != nil {
+		problem.Sliding = s.newSlider()
+	}
 	if s.Def.IsLarge() {
 		problem.Linear = &sparseSteps{machine: rates}
 		problem.Rates = reporting(ctx, problem)
@@ -81,8 +84,11 @@ func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Setti
 	} else if solver.Step == 0 {
 		solver.Step = changes.MaxStep
 	}
-	path.Solution, err = s.solve(ctx, problem, solver, settings.AbsTol)
-	return path, err
+	if path.Solution, err = s.solve(ctx, problem, solver, settings.AbsTol); err != nil {
+		return path, err
+	}
+	path.Notes = append(path.Notes, s.Def.slideNotes(path.Slides)...)
+	return path, nil
 }
 
 // IntegrateFrom solves a model that does not change with time from another state, at times counted from 0.

@@ -38,7 +38,7 @@ type Reading struct {
 	path     *ode.Solution
 	schedule control.Schedule
 
-	machine      *expr.Machine
+	machine      Evaluator
 	x, u, values []float64
 
 	pieces []float64 // times between which both the solution and the formulas are smooth
@@ -54,7 +54,7 @@ func (p *Probe) Along(s *System, path *ode.Solution, schedule control.Schedule) 
 		system:   s,
 		path:     path,
 		schedule: schedule,
-		machine:  p.program.Bind(s.Env(nil)),
+		machine:  s.NewEvaluator(p.program, path.Slides),
 		x:        make([]float64, len(path.Y)),
 		u:        make([]float64, len(s.Resting)),
 		values:   make([]float64, len(p.formulas)),

@@ -28,8 +28,9 @@ type Trajectory struct {
 	// Released is set by [Trajectory.Release].
 	Released bool
 
-	whole func() (*ode.Solution, error) // the solution between the times too
-	own   *ode.Solution                 // whose memory no one else holds
+	slides []ode.Slide
+	whole  func() (*ode.Solution, error) // the solution between the times too
+	own    *ode.Solution                 // whose memory no one else holds
 }
 
 // Simulate integrates the system with the controls at rest. Without chosen times, the trajectory has enough to draw.
@@ -38,6 +39,9 @@ func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, 
 		// Every step of so many compartments would be more than can be kept, or drawn.
 		settings.Times = s.PlottingTimes(&ode.Solution{Y: slices.Collect(slices.Chunk(s.Initial, 1))})
 	}
+	if err := s.NeedRoom(len(settings.Times)); err != nil {
+		return nil, err
+	}
 	path, err := s.Integrate(ctx, settings)
 	if err != nil {
 		return nil, err
@@ -45,6 +49,9 @@ func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, 
 	times := path.T
 	if len(settings.Times) == 0 && settings.Method != ode.Euler && settings.Method != ode.RK4 {
 		times = s.PlottingTimes(path.Solution)
+	}
+	if err := s.NeedRoom(len(times)); err != nil {
+		return nil, err
 	}
 	tr := s.NewTrajectory(times, path.Solution, control.Schedule{})
 	tr.Notes, tr.own = append(path.Notes, tr.Notes...), path.Solution
@@ -56,6 +63,17 @@ func (s *System) Simulate(ctx context.Context, settings Settings) (*Trajectory, 
 		})
 	}
 	return tr, nil
+}
+
+// NeedRoom refuses a trajectory of so many times that its series would pass the limit on stored numbers.
+func (s *System) NeedRoom(times int) error {
+	d := s.Def
+	series := len(d.States) + len(d.Counters) + len(d.Outputs) + len(d.Controls)
+	if times <= ode.MaxStored/series {
+		return nil
+	}
+	return fmt.Errorf("%d times of %d states, outputs and controls pass the limit of %d numbers; ask for at most %d "+
+		"times, or have fewer outputs", times, series, ode.MaxStored, ode.MaxStored/series)
 }
 
 // ErrReleased is the error of using a trajectory after its release.
@@ -98,7 +116,7 @@ func startOf(path *ode.Solution) []float64 {
 
 // NewTrajectory tabulates a solution whose first components are the states and the counters.
 func (s *System) NewTrajectory(times []float64, path *ode.Solution, schedule control.Schedule) *Trajectory {
-	tr := &Trajectory{System: s, T: times, Y: path.Y, Schedule: schedule, Notes: s.Warnings()}
+	tr := &Trajectory{System: s, T: times, Y: path.Y, Schedule: schedule, Notes: s.Warnings(), slides: path.Slides}
 	tr.whole = func() (*ode.Solution, error) { return path, nil }
 	if !slices.Equal(times, path.T) {
 		tr.Y = Tabulate(times, len(path.Y), path.At)
@@ -180,7 +198,7 @@ func (tr *Trajectory) At(t float64) ([]float64, error) {
 // EachTime runs a program, compiled for moving controls, into out at each of the times T.
 func (tr *Trajectory) EachTime(program *expr.Program, out []float64, use func(k int) error) error {
 	s := tr.System
-	machine := program.Bind(s.Env(nil))
+	machine := s.NewEvaluator(program, tr.slides)
 	x, u := make([]float64, len(tr.Y)), make([]float64, len(s.Resting))
 	for k, t := range tr.T {
 		for i := range x {

@@ -117,5 +117,8 @@ func (d *dormandPrince) reportLarge(h, end float64) {
 		for i, series := range d.solution.Y {
 			series[first+k] = values[i]
 		}
+		for _, i := range d.solution.floored {
+			d.solution.Y[i][first+k] = d.solution.onOrAbove(i, values[i], d.y[i], d.yNew[i])
+		}
 	}
 }

@@ -33,6 +33,8 @@ type Problem struct {
 	// The solution at such a time is the one after the jump. An error from Jump ends the run.
 	Jumps []float64
 	Jump  func(k int, y []float64) error
+	// Sliding is optional, for rates that jump at thresholds in y. RK4 and Euler do not use it.
+	Sliding Sliding
 }
 
 // Method is an integration method.
@@ -143,9 +145,9 @@ func (s *Settings) complete(p *Problem) error {
 			p.End)
 	case len(s.Times) > 0 && !(slices.IsSorted(s.Times) && s.Times[0] >= p.Start && s.Times[len(s.Times)-1] <= p.End):
 		return fmt.Errorf("the output times must ascend from %v to at most %v", p.Start, p.End)
-	case len(s.Times)*len(p.Initial) > maxStored:
+	case len(s.Times)*len(p.Initial) > MaxStored:
 		return fmt.Errorf("%d output times of %d components pass the limit of %d numbers", len(s.Times), len(p.Initial),
-			maxStored)
+			MaxStored)
 	}
 	return nil
 }

@@ -56,6 +56,13 @@ func (r *run) enterPiece() error {
 	return r.checkRates(r.f)
 }
 
+// restart goes on from a state that has been corrected.
+func (r *run) restart() {
+	r.reportPresent()
+	r.Rates(r.t, r.y, r.f)
+	r.solution.Evaluations++
+}
+
 // reportPresent records the state after a jump in place of the one before it.
 func (r *run) reportPresent() {
 	s := r.solution

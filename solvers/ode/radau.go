@@ -65,7 +65,7 @@ func newRadau(r *run) *radau {
 func (m *radau) updateJacobian() {
 	n := len(m.y)
 	m.jacobianTime = m.t
-	if m.Jacobian != nil {
+	if m.Jacobian != nil && len(m.held) == 0 {
 		if m.Jacobian(m.t, m.y, m.jacobian); linear.Finite(m.jacobian...) {
 			return
 		}

@@ -23,7 +23,8 @@ type run struct {
 	stage, failure []float64 // scratch; the step's error estimate by component
 	k              [5][]float64
 	curve          []float64
-	written        int // output times already filled
+	written        int   // output times already filled
+	held           []int // the thresholds along which the solution is sliding
 
 	memory, seriesMemory []float64 // kept from one run to the next
 }
@@ -54,6 +55,9 @@ func newRun(p Problem, s Settings) *run {
 	r.curve = r.memory[len(vectors)*n:]
 	if s.Method != RK4 && s.Method != Euler {
 		r.breaks = s.Breaks
+	}
+	if p.Sliding != nil {
+		r.followThresholds()
 	}
 	r.keepWithinPieces()
 	copy(r.y, p.Initial)
@@ -102,7 +106,12 @@ func (r *run) adaptive(ctx context.Context) error {
 		}
 		if h = min(method.choose(h), largest); h <= 4e-16*math.Abs(r.t) || h < 1e-150 {
 			if _, bySeries := method.(*taylor); !bySeries {
-				return r.diagnose()
+				if err := r.getUnstuck(); err != nil {
+					return err
+				}
+				forget(method)
+				h = max(r.firstStep(), 1e-12*math.Abs(r.t))
+				continue
 			}
 			method, h = r.otherThan(method), r.firstStep() // the series may have overflowed where the solution does not
 		}
@@ -113,6 +122,12 @@ func (r *run) adaptive(ctx context.Context) error {
 		}
 		step := end - r.t
 		failure, growth := method.try(step)
+		if !linear.Finite(failure) {
+			r.findFloors(2 * step)
+		} else if failure <= 1 && (r.overshoots() || r.passesRelease(step)) {
+			failure, growth = math.Inf(1), 0.4
+			forget(method)
+		}
 		if !(failure <= 1) {
 			h, rejected = min(h, step)*growth, true
 			continue
@@ -124,20 +139,49 @@ func (r *run) adaptive(ctx context.Context) error {
 		if err := r.accept(end); err != nil {
 			return err
 		}
+		if r.Sliding != nil && (rejected || len(r.held) > 0 || r.solution.Steps%16 == 0) {
+			changed, err := r.slide(step)
+			if err != nil {
+				return err
+			}
+			if changed {
+				forget(method)
+			}
+		}
 		if rejected {
 			growth, rejected = min(growth, 1), false
 		}
 		if end != stop || step*growth > h { // a step cut short by a break says little about the next
 			h = step * growth
 		}
-		if implicit, ok := method.(*radau); ok && end == stop && len(r.Jumps) > 0 {
-			implicit.previousStep = 0 // the last step's curve predicts nothing beyond a jump
+		if end == stop && len(r.Jumps) > 0 {
+			forget(method)
 		}
 		if change {
 			method = r.otherThan(method)
 		}
 	}
 	return nil
+}
+
+// forget drops the last step's curve, which predicts nothing beyond a jump.
+func forget(method stepper) {
+	if implicit, ok := method.(*radau); ok {
+		implicit.previousStep, implicit.jacobianTime = 0, math.NaN()
+	}
+}
+
+// getUnstuck goes on where no step succeeds because a floor or a threshold is at hand, and otherwise says why it cannot.
+func (r *run) getUnstuck() error {
+	if r.land() {
+		return nil
+	}
+	if r.Sliding != nil {
+		if changed, err := r.slide(1e-14 * math.Abs(r.t)); changed || err != nil {
+			return err
+		}
+	}
+	return r.diagnose()
 }
 
 func (r *run) otherThan(method stepper) stepper {
@@ -190,7 +234,7 @@ func (r *run) due(end float64) (times []float64, first int) {
 func (r *run) reportCurve(end float64) {
 	s := r.solution
 	if len(r.Times) == 0 {
-		if len(s.curves)+len(r.curve) > cap(s.curves) && len(s.curves) < maxStored/8 {
+		if len(s.curves)+len(r.curve) > cap(s.curves) && len(s.curves) < MaxStored/8 {
 			// append alone would copy them far more often
 			s.curves = slices.Grow(s.curves, len(s.curves)+32*len(r.curve))
 		}
@@ -204,7 +248,7 @@ func (r *run) reportCurve(end float64) {
 		fraction := (t - r.t) / (end - r.t)
 		for i, series := range s.Y {
 			if series[first+k] = r.yNew[i]; fraction < 1 {
-				series[first+k] = interpolate(r.curve[i*curveTerms:], fraction)
+				series[first+k] = s.onOrAbove(i, interpolate(r.curve[i*curveTerms:], fraction), r.y[i], r.yNew[i])
 			}
 		}
 	}
@@ -212,9 +256,9 @@ func (r *run) reportCurve(end float64) {
 
 // accept moves to the end of the step just tried.
 func (r *run) accept(end float64) error {
-	if len(r.solution.curves) > maxStored {
+	if len(r.solution.curves) > MaxStored {
 		return r.stop(-1, "keeping every step passes the limit of %d numbers; ask for chosen output times instead",
-			maxStored)
+			MaxStored)
 	}
 	r.solution.Steps++
 	r.t = end

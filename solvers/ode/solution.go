@@ -8,8 +8,8 @@ import (
 	"github.com/tblab-go/tblab/internal/numeric/linear"
 )
 
-// maxStored limits the numbers that one solution holds.
-const maxStored = 20_000_000
+// MaxStored limits the numbers that one solution holds.
+const MaxStored = 20_000_000
 
 // Solution is the result of Solve.
 type Solution struct {
@@ -18,7 +18,10 @@ type Solution struct {
 
 	Steps, StiffSteps, Evaluations int // StiffSteps is the part of Steps that was implicit
 
-	curves []float64 // one curve for each step
+	Slides []Slide // in order of time
+
+	curves  []float64 // one curve for each step
+	floored []int     // the components that cannot pass below zero
 }
 
 var spareSolutions sync.Pool
@@ -65,6 +68,7 @@ func (s *Solution) At(t float64, y []float64) []float64 {
 			y[i] = series[k]
 		} else {
 			y[i] = interpolate(s.curves[((k-1)*len(s.Y)+i)*curveTerms:], (t-s.T[k-1])/(s.T[k]-s.T[k-1]))
+			y[i] = s.onOrAbove(i, y[i], series[k-1], series[k])
 		}
 	}
 	return y

@@ -212,7 +212,7 @@ func (s *study) overTime(formulas []string, times []float64) (measure, error) {
 			return err
 		}
 		defer path.Release()
-		machine := program.Bind(m.Env(nil))
+		machine := m.NewEvaluator(program, path.Slides)
 		x, values := make([]float64, len(path.Y)), make([]float64, len(nodes))
 		for k, t := range times {
 			for i := range x {

@@ -6,7 +6,7 @@ import "sync"
 // all that depends only on the others is computed once, by Bind. Each sum is regrouped as constants times
 // products of varying factors, so a compartment model costs about one instruction per three terms.
 func Compile(outputs []*Node, varying Classes) *Program {
-	program := &Program{spareMachines: new(sync.Pool), spareSeries: new(sync.Pool)}
+	program := &Program{formulas: outputs, spareMachines: new(sync.Pool), spareSeries: new(sync.Pool)}
 	c := compiler{interner: newInterner(outputs), program: program, varying: varying}
 	c.zero, c.one = c.intern(Zero), c.intern(One)
 	roots := make([]*formula, len(outputs))

@@ -21,6 +21,7 @@ type instruction struct {
 
 // Program is compiled formulas. It is immutable; Bind makes a machine that runs it.
 type Program struct {
+	formulas                   []*Node
 	setup, body                []instruction
 	registers                  []float64
 	inputs                     [classCount][2]int
@@ -34,6 +35,9 @@ type Program struct {
 	planOnce                   sync.Once
 	plan                       *jacobianPlan
 }
+
+// Formulas returns what was compiled. The caller must not change it.
+func (p *Program) Formulas() []*Node { return p.formulas }
 
 // pool is a sync.Pool, whose generic insides every notebook cell would compile if it were a plain field.
 type pool interface {
