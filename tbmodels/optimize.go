@@ -91,6 +91,11 @@ func (m *Model) Optimize(ctx context.Context, settings *OptimizeSettings) (*Solu
 }
 
 func (m *Model) solution(found *optimal.Solution) (*Solution, error) {
+	for _, optimum := range found.Optima {
+		if err := m.system.NeedRoom(len(optimum.Trajectory.T)); err != nil {
+			return nil, err
+		}
+	}
 	solution := &Solution{
 		Optimized:   found.Optimized,
 		Costates:    byName(system.Integrated(m.system.Def), found.Costates),
