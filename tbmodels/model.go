@@ -31,7 +31,7 @@ func (m *Model) AsOf(time float64) (*Model, error) { return modelOf(m.system.AsO
 func (m *Model) WithoutBurnIn() *Model { return &Model{system: m.system.WithoutBurnIn()} }
 
 // ChangesWithTime reports whether a rate depends on t or the model has instant moves, so that it needs [Model.AsOf].
-func (m *Model) ChangesWithTime() bool { return m.system.Def.UsesTime || len(m.system.Def.Events) > 0 }
+func (m *Model) ChangesWithTime() bool { return m.system.Def.Has(system.NonAutonomous) }
 
 // Value returns the value of a parameter, an initial state, a resting control, a let at the start, or "horizon".
 func (m *Model) Value(name string) (float64, error) {

@@ -26,7 +26,7 @@ var Accumulators = Derive(func(d *Definition) []int {
 			balance = append(balance, rate)
 		}
 	}
-	if d.IsLarge() && !slices.ContainsFunc(d.Equations, func(n *expr.Node) bool { return n != nil }) {
+	if d.IsLarge() && !d.Has(Equations) {
 		balance = d.crossingFlows(unread)
 	}
 	terms := expr.Expand(expr.Sum(balance...), ^expr.Classes(0))

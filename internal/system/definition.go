@@ -27,13 +27,14 @@ type Definition struct {
 	Text       string // as it was written, for showing the line of a mistake
 	StateNames []string
 	IsInfected []bool
-	// UsesTime and HasKinks are about the states' equations.
-	UsesTime, HasKinks bool
+	// HasKinks is about the states' equations.
+	HasKinks bool
 	// ControlsElsewhere, if not empty, tells whoever asks this model about control where to ask instead.
 	ControlsElsewhere string
 	// Sparse asks for the methods of large models whatever the size, so that the two kinds can be compared.
 	Sparse bool
 
+	features  Features
 	followers []int // the parameters that are formulas of others
 	derived   cache // what Derive's functions have built
 	variants  cache // by the infected compartments that they add
@@ -49,8 +50,8 @@ func Define(name string, model *flat.Model) *Definition {
 		derived:    newCache(),
 		variants:   newCache(),
 	}
+	d.features = d.findFeatures()
 	for _, rate := range model.Field {
-		d.UsesTime = d.UsesTime || rate.Uses(ByTime)
 		d.HasKinks = d.HasKinks || rate.HasKinks()
 	}
 	for _, i := range model.Infected {

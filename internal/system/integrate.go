@@ -37,6 +37,9 @@ func (s *System) Integrate(ctx context.Context, settings Settings) (Path, error)
 
 // IntegrateUntil solves the model up to a time that need not be its horizon.
 func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Settings) (Path, error) {
+	if err := s.Def.Supported("run", Common|Equations|NonAutonomous|VeryLarge); err != nil {
+		return Path{}, err
+	}
 	if end == s.Start {
 		end += 1e-9 * max(1, math.Abs(end)) // all that is asked for may be at the start
 	}

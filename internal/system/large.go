@@ -21,18 +21,7 @@ const (
 )
 
 // IsLarge reports whether the model is worked on by the sparse methods, where a question has one.
-func (d *Definition) IsLarge() bool {
-	return d.Sparse || len(d.States) > DenseUpTo || len(d.Strata) > 0 && len(d.States) > stratifiedDenseUpTo
-}
-
-// NeedDense refuses a question that has no sparse method, if the model is too large for the dense one.
-func (d *Definition) NeedDense(question string) error {
-	if len(d.States) <= DenseUpTo {
-		return nil
-	}
-	return NoAnswer(question, "the model has %d compartments, and this is limited to %d because its method works on "+
-		"dense matrices; use fewer levels", len(d.States), DenseUpTo)
-}
+func (d *Definition) IsLarge() bool { return d.Sparse || d.Has(Large) }
 
 // SparseJacobian returns the exact Jacobian at a point without writing it out.
 func (s *System) SparseJacobian(env *expr.Env) (*sparse.Matrix, error) {

@@ -138,7 +138,7 @@ func (s *System) NewTrajectory(times []float64, path *ode.Solution, schedule con
 // noteTrough warns if the infection comes back by itself from numbers that are below the solver's tolerance.
 func (tr *Trajectory) noteTrough() {
 	s := tr.System
-	if len(s.Def.Infected) == 0 || s.Def.UsesTime || len(s.Occasions) > 0 {
+	if len(s.Def.Infected) == 0 || s.Def.Has(NonAutonomous) {
 		return
 	}
 	unresolved := 1e-12 * TroughDepth * s.TypicalSize()

@@ -59,7 +59,7 @@ func (s *System) AsOf(time float64) (*System, error) {
 // Frozen returns the system with t fixed at the date of [System.AsOf] and without events, and a note that says so.
 // A system with no date, or with nothing to freeze, is returned as it is.
 func (s *System) Frozen() (*System, []string) {
-	if s.date == nil || !s.Def.UsesTime && len(s.Def.Events) == 0 {
+	if s.date == nil || !s.Def.Has(NonAutonomous) {
 		return s, nil
 	}
 	def, known := s.date.frozen.Load(s.Def)
@@ -69,22 +69,10 @@ func (s *System) Frozen() (*System, []string) {
 		def, _ = s.date.frozen.LoadOrStore(s.Def, s.Def.variant(model))
 	}
 	note := fmt.Sprintf("This is for the rates at t = %v, as if they never changed.", s.date.time)
-	if len(s.Def.Events) > 0 {
+	if s.Def.Has(Events) {
 		note += " The instant moves are left out, and repeated ones would shift thresholds and equilibria."
 	}
 	return s.alike(def.(*Definition)), []string{note}
-}
-
-// NeedAutonomous says that a question about the long run has no answer if the model changes with time.
-func (s *System) NeedAutonomous(question string) error {
-	const advice = "; choose a time at which to hold it still (AsOf, or --at)"
-	switch {
-	case s.Def.UsesTime:
-		return NoAnswer(question, "the equations change with the time t"+advice)
-	case len(s.Def.Events) > 0:
-		return NoAnswer(question, "the model moves people at set times"+advice)
-	}
-	return nil
 }
 
 var livingDefinition = Derive(func(d *Definition) *Definition {
@@ -180,8 +168,7 @@ func (s *System) IsRestarted() bool {
 
 // tellsTime reports whether anything in the model is tied to its clock.
 func (d *Definition) tellsTime() bool {
-	formulas := d.Formulas(flat.AllRoles)
-	return d.Start != nil || d.BurnIn != nil || len(d.Events) > 0 || slices.ContainsFunc(formulas, timed)
+	return d.Start != nil || d.Has(BurnIn|Events) || slices.ContainsFunc(d.Formulas(flat.AllRoles), timed)
 }
 
 // eventsAfter keeps what happens after a time, on a clock that is set back by a shift.

@@ -92,11 +92,9 @@ func newChain(ctx context.Context, m *system.System, settings *Settings, default
 // countPeople sets the state at which each run starts.
 func (c *chain) countPeople(ctx context.Context) error {
 	m := c.model
-	for i, name := range m.Def.StateNames {
-		if m.Def.Equations[i] != nil {
-			return system.NoAnswer("stochastic simulation", "%s is given by an equation, which does not say what "+
-				"the events are; write the model as flows, such as S => I : beta*S*I", name)
-		}
+	const supported = system.Common | system.NonAutonomous | system.VeryLarge
+	if err := m.Def.Supported("stochastic simulation", supported); err != nil {
+		return err
 	}
 	start, err := m.StartState(ctx)
 	if err != nil {

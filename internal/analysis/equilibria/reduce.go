@@ -48,7 +48,7 @@ func WithReturning(m *system.System) (*system.System, []string) {
 // moments returns the model as of several times, if its rates change: a relapse may begin only later.
 func moments(m *system.System) []*system.System {
 	all := []*system.System{m}
-	if !m.Def.UsesTime || m.End == m.Start {
+	if !m.Def.Has(system.TimeVarying) || m.End == m.Start {
 		return all
 	}
 	for _, t := range linear.Grid(m.Start, m.End, 9)[1:] {

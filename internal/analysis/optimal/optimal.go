@@ -108,7 +108,8 @@ func Chosen(m *system.System, question string, only []string) ([]int, error) {
 		const advice = "the model has no control; add a line such as: control u = 0 in [0, 1]"
 		return nil, system.NoAnswer(question, "%s", cmp.Or(m.Def.ControlsElsewhere, advice))
 	}
-	if err := m.Def.NeedCost(question); err != nil {
+	const supported = system.Common | system.Equations | system.NonAutonomous | system.VeryLarge
+	if err := cmp.Or(m.Def.Supported(question, supported), m.Def.NeedCost(question)); err != nil {
 		return nil, err
 	}
 	if len(only) == 0 {
