@@ -41,6 +41,7 @@ var featureRows = []struct {
 	with, plain []string
 	then        func(*Model) (*Model, error)
 	refusals    map[string][]string
+	tooSlow     string // an analysis that another row tries instead
 }{
 	{
 		name: "time", feature: system.TimeVarying, with: steppedRate,
@@ -69,8 +70,15 @@ var featureRows = []struct {
 	},
 	{name: "strata", feature: system.Strata, with: inGroups(2)},
 	{
-		name: "large", feature: system.Large, with: inGroups(40),
+		name: "large", feature: system.Large, with: inGroups(40), tooSlow: "bifurcation",
 		refusals: map[string][]string{"80 compartments": {"formula"}},
+	},
+	{
+		name: "sparse methods", feature: system.Strata, with: inGroups(2),
+		then: func(m *Model) (*Model, error) {
+			m.system.Def.Sparse = true
+			return m, nil
+		},
 	},
 	{
 		name: "very large", feature: system.VeryLarge, with: inGroups(120),
@@ -125,15 +133,17 @@ var featureColumns = []struct {
 	}},
 	// The mean of 40 runs has a standard error of about 2%.
 	{"stochastic", 0.1, func(ctx context.Context, m *Model) float64 {
-		total := 0.0
-		for _, band := range Must(m.Stochastic(ctx, &StochasticSettings{Runs: 40, Times: []float64{m.Horizon()}})).Bands {
+		total, settings := 0.0, &StochasticSettings{Runs: 40, Times: []float64{m.Horizon()}}
+		for _, band := range Must(m.Stochastic(ctx, settings)).Bands {
 			if strings.HasPrefix(band.Formula, "I") {
 				total += band.Mean[0]
 			}
 		}
 		return total
 	}},
-	{"control", 1e-4, leastCost},
+	{"control", 1e-4, func(ctx context.Context, m *Model) float64 {
+		return Must(m.Optimize(ctx, nil)).Objective.Total
+	}},
 	{"sweep", 1e-5, func(ctx context.Context, m *Model) float64 {
 		settings := &SampleSettings{Samples: 20, Times: []float64{m.Horizon()}}
 		return Must(m.Bands(ctx, []Range{Between("c", 1, 2)}, []string{"ill"}, settings)).Bands[0].Mean[0]
@@ -147,10 +157,6 @@ var featureColumns = []struct {
 
 func illTime(ctx context.Context, m *Model) float64 {
 	return Must(Must(m.Simulate(ctx, nil)).Integral("ill"))
-}
-
-func leastCost(ctx context.Context, m *Model) float64 {
-	return Must(m.Optimize(ctx, nil)).Objective.Total
 }
 
 func fitOfIll(ctx context.Context, m *Model) *Fit {
@@ -170,6 +176,7 @@ func answerOf(ctx context.Context, of func(context.Context, *Model) float64, m *
 
 func TestEachAnalysisSupportsOrRefusesEachFeature(t *testing.T) {
 	var covered system.Features
+	wanted := map[string]float64{}
 	for _, row := range featureRows {
 		covered |= row.feature
 		with := fromStatements(strings.NewReplacer(row.with...).Replace(plainSIS))
@@ -181,6 +188,9 @@ func TestEachAnalysisSupportsOrRefusesEachFeature(t *testing.T) {
 			with = Must(row.then(with))
 		}
 		for _, column := range featureColumns {
+			if column.name == row.tooSlow {
+				continue
+			}
 			t.Run(row.name+"/"+column.name, func(t *testing.T) {
 				got, refusal := answerOf(t.Context(), column.of, with)
 				for words, names := range row.refusals {
@@ -192,7 +202,11 @@ func TestEachAnalysisSupportsOrRefusesEachFeature(t *testing.T) {
 				if refusal != nil {
 					t.Fatal(refusal)
 				}
-				modeltest.Near(t, "the answer", got, column.of(t.Context(), plain), column.tolerance)
+				key := fmt.Sprint(row.plain, column.name)
+				if _, known := wanted[key]; !known {
+					wanted[key] = column.of(t.Context(), plain)
+				}
+				modeltest.Near(t, "the answer", got, wanted[key], column.tolerance)
 			})
 		}
 	}
