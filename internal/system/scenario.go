@@ -143,6 +143,20 @@ func (s *System) Refollow(params []float64, held func(p int) bool) {
 	}
 }
 
+// AtRest writes out, in a formula, the resting controls that follow parameters, so that derivatives pass through them.
+func (s *System) AtRest(formula *expr.Node) *expr.Node {
+	with := map[expr.Slot]*expr.Node{}
+	for _, d := range s.Def.Controls {
+		if resting := s.Follows(d); resting != nil {
+			with[d.Node.Slot] = resting
+		}
+	}
+	if len(with) == 0 {
+		return formula
+	}
+	return expr.Substitute(formula, with)
+}
+
 // InitialFormulas returns what gives each state its initial value.
 func (s *System) InitialFormulas() []*expr.Node {
 	formulas := make([]*expr.Node, len(s.Initial))

@@ -189,7 +189,7 @@ func (r *Result) leavesBaseline() []bool {
 		_, spread := math.Modf(math.Phi * float64(1+i))
 		blend = expr.Plus(blend, expr.Times(expr.Number(1+spread), rate))
 	}
-	slopes := evaluate(expr.Gradient(blend, system.ByParam), expr.Param, len(m.Params), m.Env(r.Baseline.X))
+	slopes := evaluate(expr.Gradient(m.AtRest(blend), system.ByParam), expr.Param, len(m.Params), m.Env(r.Baseline.X))
 	m.ChainParams(slopes)
 	idle := m.ParamsBehind(m.InitialFormulas()...)
 	for p, slope := range slopes {

@@ -46,7 +46,11 @@ func (r *Result) Sensitivity(ctx context.Context) (indices []Index, notes []stri
 	const stage = "Finding sensitivity indices"
 	defer progress.Report(ctx, stage, 1, 1)
 
-	used := m.ParamsBehind(slices.Concat(m.Def.Field, m.InitialFormulas())...)
+	formulas := m.InitialFormulas()
+	for _, rate := range m.Def.Field {
+		formulas = append(formulas, m.AtRest(rate))
+	}
+	used := m.ParamsBehind(formulas...)
 	for p, d := range m.Def.Params {
 		if !used[p] {
 			continue
@@ -80,7 +84,7 @@ func (r *Result) partials(w, y []float64) (byParams, byStates []float64) {
 	m := r.System
 	weighted, norm := r.weightedPencil(w, y)
 	env := m.FromInside(m.Env(r.Baseline.X))
-	gradient := expr.Gradient(weighted, system.ByParam|system.ByState)
+	gradient := expr.Gradient(m.AtRest(weighted), system.ByParam|system.ByState)
 	byParams = evaluate(gradient, expr.Param, len(m.Params), env)
 	byStates = evaluate(gradient, expr.State, len(m.Initial), env)
 	for _, i := range m.Def.Infected {
@@ -136,7 +140,7 @@ func (r *Result) throughState(byStates []float64) []float64 {
 	for i, rate := range m.Def.Field {
 		weighted = expr.Plus(weighted, expr.Times(expr.Number(-multipliers[i]), rate))
 	}
-	slopes := evaluate(expr.Gradient(weighted, system.ByParam), expr.Param, len(m.Params), env)
+	slopes := evaluate(expr.Gradient(m.AtRest(weighted), system.ByParam), expr.Param, len(m.Params), env)
 	m.ChainParams(slopes)
 	return slopes
 }

@@ -36,3 +36,13 @@ func TestScenarioFormulaFollowsAnUnknown(t *testing.T) {
 		modeltest.Near(t, "c", Must(fit.Model.Value("c")), 50.0/3, 1e-5)
 	}
 }
+
+// R0 = 2c(1 - c/4), so the index of c at 1 is 2/3.
+func TestSensitivityPassesThroughARestingControl(t *testing.T) {
+	const sis = "state S = 99; state I = 1; infected I; S => I : (1 - u)*2*c*S*I/100; I -> S : I"
+	written := fromStatements("param c = 1; control u = c/4 in [0, 1]", sis)
+	scenario := fromStatements(`param c = 1; control u = 0 in [0, 1]; scenario "x" : u = c/4`, sis)
+	for _, m := range []*Model{written, Must(scenario.WithScenario("x"))} {
+		modeltest.Near(t, "the index of c", Must(Must(m.R0()).Sensitivity()).Indices[0].Value, 2.0/3, 1e-9)
+	}
+}
