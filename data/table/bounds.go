@@ -127,7 +127,7 @@ func (s *selection) readValue(numbers *numberReader, r row, columns ...int) (obs
 	if err != nil {
 		return o, s.cellError(r, o.column, err)
 	}
-	for _, fault := range []error{lowErr, highErr} {
+	for _, fault := range []error{lowErr, highErr, checkCode(o.low), checkCode(o.high)} {
 		if fault != nil {
 			o.low, o.high = math.NaN(), math.NaN()
 			s.note("the bounds on %s were left out, since %v", s.table.at(r), fault)

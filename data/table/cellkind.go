@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/xuri/nfp"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // cellKind is what a cell that is not text holds. Dates and times of day are stored as counts of days, and only
@@ -70,16 +72,20 @@ func builtInKind(id int) cellKind {
 	return numberCell
 }
 
+// partOfSecond matches the only digits that the format of a time has.
+var partOfSecond = pattern.Lazy(`(?i)(ss|:s|\[s+\])[.,]0+`)
+
 func customKind(code string) cellKind {
 	parser := nfp.NumberFormatParser()
 	var letters string
-	for _, section := range parser.Parse(code) {
+	for _, section := range parser.Parse(partOfSecond().ReplaceAllString(code, "$1")) {
 		for _, token := range section.Items {
 			switch token.TType {
 			case nfp.TokenTypeDateTimes, nfp.TokenTypeElapsedDateTimes:
 				letters += strings.ToLower(token.TValue)
 			case nfp.TokenTypeZeroPlaceHolder, nfp.TokenTypeHashPlaceHolder, nfp.TokenTypeGeneral:
-				if letters == "" {
+				// The letters of a currency, as in R$ 0.00, are also codes for parts of a date.
+				if !strings.Contains(letters, "yy") {
 					return numberCell
 				}
 			}
@@ -107,6 +113,10 @@ func (b *book) interpret(cell string, kind cellKind) (text string, isNumber bool
 		return fmt.Sprintf("%d:%02d", int(value*24), int(value*24*60)%60), false
 	case dateCell:
 		return b.date(value), false
+	}
+	// Some programs store 202311 as 202311.0 or 2.02311E5.
+	if value == math.Trunc(value) && math.Abs(value) < 1e15 {
+		cell = strconv.FormatFloat(value, 'f', -1, 64)
 	}
 	return cell, true
 }

@@ -1,9 +1,15 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/tblab-go/tblab/internal/pattern"
 )
+
+// sheetError matches #DIV/0! and #NAME?.
+var sheetError = pattern.Lazy(`^#[\p{Lu}/0]+[!?]$`)
 
 // Cell is one cell of a table.
 type Cell struct {
@@ -11,6 +17,9 @@ type Cell struct {
 	// Value is NaN if the cell is missing or is no number. Err says why it is none, and is nil if it is missing.
 	Value float64
 	Err   error
+	// IsFaulty marks a cell with an Err that stands for a number and is no label: a code such as -999, a
+	// spreadsheet's error, or a formula that was never calculated.
+	IsFaulty bool
 }
 
 // Row is a row of a table that holds something.
@@ -38,10 +47,11 @@ func (t *Table) Rows() []Row {
 				// The reader's advice names settings that the caller may not offer.
 				err = fmt.Errorf("%q could have a decimal mark or a thousands mark: write numbers like 1234.5", text)
 			}
-			if err != nil {
+			if err = cmp.Or(err, checkCode(value)); err != nil {
 				value = math.NaN()
 			}
-			rows[i].Cells[column] = Cell{Text: text, Value: value, Err: err}
+			isFaulty := err != nil && (isNumber(text) || text == uncalculated || sheetError().MatchString(text))
+			rows[i].Cells[column] = Cell{Text: text, Value: value, Err: err, IsFaulty: isFaulty}
 		}
 	}
 	return rows

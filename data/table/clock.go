@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/internal/pattern"
@@ -51,9 +53,11 @@ func (s *selection) findClock(named bool) (*clock, error) {
 	}
 
 	// The whole column shows the order of its dates, even where the rows chosen do not.
-	var texts []string
+	var texts, numbers []string
 	for _, r := range s.body {
-		if cell := r.cell(c.column); !isNumber(cell) {
+		if cell := r.cell(c.column); isNumber(cell) {
+			numbers = append(numbers, withoutZeroFraction(cell))
+		} else {
 			texts = append(texts, cell)
 		}
 	}
@@ -61,7 +65,44 @@ func (s *selection) findClock(named bool) (*clock, error) {
 	if c.style, err = s.inferStyle(texts, s.header.cell(c.column)); err != nil {
 		return nil, s.table.errorf("column %q: %w", s.header.cell(c.column), err)
 	}
+	if s.unit == "" && arePackedMonths(numbers, s.header.cell(c.column)) {
+		c.style.Unit = calendar.Month
+		s.note(`times such as %s were read as a year and a month; if they are weeks, head the column "week"`, numbers[0])
+	}
 	return c, nil
+}
+
+// withoutZeroFraction undoes what programs do to a packed date that they take for a number: 202311.0.
+func withoutZeroFraction(cell string) string {
+	if i := strings.IndexAny(cell, ".,"); i > 0 && strings.Trim(cell[i+1:], "0") == "" &&
+		packedDate().MatchString(cell[:i]) {
+		return cell[:i]
+	}
+	return cell
+}
+
+// arePackedMonths tells whether numbers such as 202311 are months. They are under DHIS2's heading "Period", and
+// wherever a twelfth is followed by the first of the next year. 201011, 201112 are years that run from mid-year.
+func arePackedMonths(cells []string, heading string) bool {
+	seen, spansYears := map[int]bool{}, true
+	for _, cell := range cells {
+		number, _ := strconv.Atoi(cell)
+		if !isPackedPart(cell) || number%100 > 12 {
+			return false
+		}
+		seen[number], spansYears = true, spansYears && (number/100+1)%100 == number%100
+	}
+	for number := range seen {
+		if number%100 == 12 && seen[number-11+100] {
+			return true
+		}
+	}
+	return !spansYears && strings.HasPrefix(key(heading), "period")
+}
+
+// isPackedPart matches a year and a month or week, as in 202311.
+func isPackedPart(cell string) bool {
+	return len(cell) == len("202311") && packedDate().MatchString(cell)
 }
 
 // needsMoreColumns tells whether the one time column is only a part of the time that the wider clock reads.
@@ -99,6 +140,9 @@ func (s *selection) combine(columns []int) *clock {
 		}
 		number, isYear := yearIn(cell)
 		part, isPart := calendar.ParsePart(cell, unit)
+		if unit == "" && arePackedMonths([]string{cell}, s.header.cell(column)) {
+			unit = calendar.Month
+		}
 		found, isDate := roughSpan(cell, unit)
 		switch {
 		case isYear && (unit == calendar.Year || unit == "") && (year < 0 || number == yearNumber):
@@ -265,7 +309,7 @@ var (
 )
 
 func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, error) {
-	cell := r.cell(c.column)
+	cell := withoutZeroFraction(r.cell(c.column))
 	span, isDate := calendar.Parse(cell, c.style)
 	if isDate && (!isNumber(cell) || packedDate().MatchString(cell) || !r.isStored(c.column)) {
 		return 0, span, nil

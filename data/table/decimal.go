@@ -86,7 +86,7 @@ func (t *Table) isZero(cell string) bool {
 func isDash(cell string) bool { return cell == "-" || cell == "–" || cell == "—" || cell == "−" }
 
 func (t *Table) isValue(cell string) bool {
-	return isNumber(cell) || t.isZero(cell) || withBounds().MatchString(cell)
+	return isNumber(cell) || cell == uncalculated || t.isZero(cell) || withBounds().MatchString(cell)
 }
 
 // read gives NaN for a missing value.

@@ -12,7 +12,7 @@ import (
 var (
 	// timeWords head a time column without giving its unit.
 	timeWords = calendar.Words("time t date period timeperiod datetime yearmonth yearweek yearquarter fecha data " +
-		"datum tanggal дата период período période zeit tiempo temps 日期")
+		"periodid periodname periodcode datum tanggal дата период período période zeit tiempo temps 日期")
 	// qualifiers may stand beside the name of a unit, as in "Year of diagnosis" and "MMWR week".
 	qualifiers = calendar.Words("of de do da del du d la dim id code name no nr num number calendar iso epi mmwr " +
 		"epidemiological epidemiológica epidemiológico report reported reporting notification notificação " +

@@ -1,9 +1,11 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -17,6 +19,7 @@ var (
 	powerOfTen = pattern.Lazy(`^(.*\d) ?[×x*·] ?10(?:\^\(?([-+]?\d+)\)?|([⁻⁰¹²³⁴-⁹]+))$`)
 	lowered    = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6",
 		"⁷", "7", "⁸", "8", "⁹", "9")
+	currency = pattern.Lazy(`^([-+]?)[A-Z]{0,3}\p{Sc} ?| ?\p{Sc}$`)
 	// Thousands come in threes, or in India in twos before the last three.
 	grouped = pattern.Lazy(`^[-+]?[1-9](\d{0,2}(_\d{3})+|\d?(_\d{2})+_\d{3})$`)
 )
@@ -28,6 +31,9 @@ func parseWith(cell string, decimal byte) (float64, bool) {
 	}
 	if strings.Trim(cell, "0123456789.,") != "" {
 		cell = signs.Replace(width.Fold.String(cell))
+		if strings.ContainsFunc(cell, func(r rune) bool { return unicode.Is(unicode.Sc, r) }) {
+			cell = currency().ReplaceAllString(cell, "$1")
+		}
 		if m := powerOfTen().FindStringSubmatch(cell); m != nil {
 			cell = m[1] + "e" + m[2] + lowered.Replace(m[3])
 		}
@@ -67,7 +73,24 @@ func isMissing(cell string) bool {
 	return false
 }
 
+// uncalculated stands in a cell whose formula has no result.
+const uncalculated = "=uncalculated"
+
+var errUncalculated = errors.New("the formula was never calculated: open the workbook in a spreadsheet, " +
+	"recalculate it and save it")
+
+// checkCode refuses the numbers that often stand for none.
+func checkCode(value float64) error {
+	if value == -99 || value == -999 || value == -9999 {
+		return fmt.Errorf("%v is a usual code for a missing value: empty the cell if it is one", value)
+	}
+	return nil
+}
+
 func notANumber(cell string) error {
+	if cell == uncalculated {
+		return errUncalculated
+	}
 	hint := "write a plain number, or leave the cell empty if the value is missing"
 	switch {
 	case strings.HasSuffix(cell, "%"):

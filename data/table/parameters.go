@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -11,7 +12,10 @@ import (
 	"github.com/tblab-go/tblab/internal/pattern"
 )
 
-var identifier = pattern.Lazy(`^[\pL_][\pL\pN\pM_]*$`)
+var (
+	identifier    = pattern.Lazy(`^[\pL_][\pL\pN\pM_]*$`)
+	valueHeadings = []string{"value", "values", "estimate", "baseline", "baselinevalue", "parametervalue"}
+)
 
 // Parameters reads a table of names and values, ready for a model's With method.
 //
@@ -22,7 +26,7 @@ var identifier = pattern.Lazy(`^[\pL_][\pL\pN\pM_]*$`)
 func (t *Table) Parameters() (map[string]float64, error) {
 	rows, nameColumn, valueColumn, err := t.parameterRows()
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(t.checkCalculated(t.rows, nil), err)
 	}
 	numbers := &numberReader{table: t, rows: rows, columns: []int{valueColumn}, unrelated: true}
 	values := map[string]float64{}
@@ -39,7 +43,7 @@ func (t *Table) Parameters() (map[string]float64, error) {
 				"digits or _", t.at(r), name)
 		}
 		value, err := readFraction(numbers, r, valueColumn)
-		if err != nil {
+		if err := cmp.Or(err, checkCode(value)); err != nil {
 			return nil, t.errorf("%s, %s: %w", t.at(r), name, err)
 		}
 		if before, seen := values[name]; seen && before != value {
@@ -82,7 +86,7 @@ func (t *Table) parameterRows() (rows []row, nameColumn, valueColumn int, err er
 	for i, header := range t.rows[:min(len(t.rows), maxTitleRows)] {
 		names := slices.Concat(headed(header, "symbol", "symbols"), headed(header, "parameter", "parameters", "param"),
 			headed(header, "name", "variable", "parametername"))
-		values := headed(header, "value", "values", "estimate", "baseline", "baselinevalue", "parametervalue")
+		values := headed(header, valueHeadings...)
 		if names == nil || values == nil {
 			continue
 		}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,7 @@ import (
 var placeHeadings = []string{
 	"country", "countryname", "countryorarea", "entity", "location", "locationname", "place", "area", "refarea",
 	"pays", "pais", "land", "negara", "countrycode", "code", "iso", "iso2", "iso3", "iso3c", "isocode",
+	"geo",
 }
 
 // selection is the rows and, in a long table, the column that a query asks for.
@@ -72,8 +74,7 @@ func (s *selection) note(format string, args ...any) {
 func matching(rows []row, columns []int, name string) (found []row, column int) {
 	wanted := key(name)
 	for _, column := range columns {
-		var previous string
-		var same bool
+		previous, same := "", name == ""
 		for _, r := range rows {
 			if cell := r.cell(column); cell != previous {
 				previous, same = cell, cell == name || wanted != "" && key(cell) == wanted
@@ -133,36 +134,13 @@ func (s *selection) keepPlace(place string) error {
 		}
 		return s.table.errorf("no row or column is for %q: the table names no places, so leave the place out", place)
 	}
-	if err := s.checkUnlabelled(found, column, named); err != nil {
+	if err := cmp.Or(s.table.checkCalculated(s.rows, []int{column}), s.checkUnlabelled(found, column, named)); err != nil {
 		return err
 	}
 	s.rows, s.place = found, found[0].cell(column)
 	if slices.Contains(named, column) {
 		// A place asked for by its code is shown by its name.
 		s.place = slices.MaxFunc(found[0].pick(named), func(a, b string) int { return len(a) - len(b) })
-	}
-	return nil
-}
-
-// checkUnlabelled refuses a row without a place next to the rows found, as merged cells leave.
-func (s *selection) checkUnlabelled(found []row, column int, named []int) error {
-	isFound := make(map[int]bool, len(found))
-	for _, r := range found {
-		isFound[r.number] = true
-	}
-	for i, r := range s.rows {
-		if r.cell(column) != "" || !slices.ContainsFunc(r.cells, isNumber) {
-			continue
-		}
-		adjacent := i > 0 && isFound[s.rows[i-1].number] || i+1 < len(s.rows) && isFound[s.rows[i+1].number]
-		another := slices.ContainsFunc(named, func(c int) bool {
-			return r.cell(c) != "" && r.cell(c) != found[0].cell(c)
-		})
-		if adjacent && !another {
-			return s.table.errorf("%s has no %q, so it may or may not belong to %s: fill in every row, and unmerge "+
-				"merged cells",
-				s.table.at(r), s.header.cell(column), found[0].cell(column))
-		}
 	}
 	return nil
 }
@@ -185,21 +163,30 @@ func (s *selection) checkOnePlace(named []int) error {
 }
 
 func (s *selection) keepWhere(where map[string]string) error {
-	for _, heading := range slices.Sorted(maps.Keys(where)) {
+	headings := slices.Sorted(maps.Keys(where))
+	for _, heading := range headings {
 		column, err := s.column(heading)
 		if err != nil {
 			return err
 		}
-		if err := s.keepLabel([]int{column}, where[heading]); err != nil {
+		if err := s.checkWrittenOnce(column, where[heading]); err != nil {
 			return err
 		}
 		s.filtered = append(s.filtered, column)
+	}
+	for i, heading := range headings {
+		if err := s.keepLabel(s.filtered[i:i+1], where[heading]); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
 func (s *selection) keepLabel(columns []int, label string) error {
-	found, _ := matching(s.rows, columns, label)
+	found, column := matching(s.rows, columns, label)
+	if err := s.table.checkCalculated(s.rows, []int{column}); err != nil {
+		return err
+	}
 	if found == nil {
 		return s.table.errorf("no row has %q under %s; %s",
 			label, list(s.header.pick(columns)), suggest(label, labels(s.rows, columns)))

@@ -21,6 +21,7 @@ type Query struct {
 	// Time is the heading of the times, needed only if it is not a usual one such as "year".
 	Time string
 	// Where keeps the rows that have these texts under these headings, such as {"sex": "female"}.
+	// An empty text keeps the blank cells, which often mark totals.
 	Where map[string]string
 }
 
@@ -47,9 +48,19 @@ type observation struct {
 func (t *Table) Series(query Query) (data.Series, error) {
 	found, err := t.findLayout(query.Time)
 	if err != nil {
+		return data.Series{}, cmp.Or(t.checkCalculated(t.rows, nil), err)
+	}
+	// Without its heading or its time, a value would be passed over.
+	if err := t.checkCalculated([]row{found.header}, nil); err != nil {
+		return data.Series{}, err
+	}
+	if err := t.checkCalculated(found.body, append([]int{found.timeColumn}, found.timeColumns...)); err != nil {
 		return data.Series{}, err
 	}
 	s := &selection{layout: found, table: t, timeNamed: query.Time != "", noted: map[string]int{}}
+	if t.sheet != "" {
+		s.note("the workbook's other sheets were not read")
+	}
 	s.dropFurniture(query)
 	if s.timeColumn >= 0 && query.Column == "" && query.Place != "" && s.columnsNamed(query.Place) != nil {
 		// A column for each place.
@@ -182,6 +193,9 @@ func (s *selection) noteReading(observations []observation) {
 	}
 	zeros, dashes := 0, 0
 	for _, o := range observations {
+		if flag := o.row.flags[o.column]; flag != "" {
+			s.note("%s, column %q has the publisher's flag %q", s.table.at(o.row), s.header.cell(o.column), flag)
+		}
 		if cell := o.row.cell(o.column); s.table.isZero(cell) {
 			zeros++
 		} else if isDash(cell) {
@@ -203,6 +217,13 @@ func (s *selection) clash(a, b row, how string) error {
 		if x, y := a.cell(column), b.cell(column); x != y && !isMissing(x) && !isMissing(y) && !isNumber(x) {
 			return s.table.errorf("%s and %s %s, with %.60q and %.60q under %q: choose one (Where, or --where)",
 				s.table.at(a), s.table.at(b), how, x, y, s.header.cell(column))
+		}
+	}
+	for _, column := range s.labelColumns() {
+		x, y := a.cell(column), b.cell(column)
+		if (x == "") != (y == "") && !s.table.isValue(x+y) && !isMissing(x+y) {
+			return s.table.errorf("%s and %s %s, with %.60q and a blank under %q: choose one, giving no text for "+
+				"the blank (Where, or --where)", s.table.at(a), s.table.at(b), how, x+y, s.header.cell(column))
 		}
 	}
 	return s.table.errorf("%s and %s %s but differ: remove one, or choose by a column that tells them apart (Where, "+
@@ -231,9 +252,8 @@ func (s *selection) assemble(name string, observations []observation) (data.Seri
 				s.table.at(o.row), s.table.at(before)))
 		case math.IsNaN(o.value):
 			series.Missing = append(series.Missing, o.time)
-		case o.value == -99 || o.value == -999 || o.value == -9999:
-			return data.Series{}, s.table.errorf("%s has %v, a usual code for a missing value: empty the cell if "+
-				"it is one", s.table.at(o.row), o.value)
+		case checkCode(o.value) != nil:
+			return data.Series{}, s.cellError(o.row, o.column, checkCode(o.value))
 		default:
 			series.Times, series.Values = append(series.Times, o.time), append(series.Values, o.value)
 			if bounded {

@@ -50,11 +50,12 @@ func (b *book) readStrings(part string) error {
 
 // storedCell is a cell as a sheet holds it. The value of a formula is its last result.
 type storedCell struct {
-	Place  string    `xml:"r,attr"`
-	Style  int       `xml:"s,attr"`
-	Type   string    `xml:"t,attr"`
-	Value  string    `xml:"v"`
-	Inline *richText `xml:"is"`
+	Place   string    `xml:"r,attr"`
+	Style   int       `xml:"s,attr"`
+	Type    string    `xml:"t,attr"`
+	Value   *string   `xml:"v"`
+	Formula *struct{} `xml:"f"`
+	Inline  *richText `xml:"is"`
 }
 
 // sheetReader fills one row at a time. A row or cell that does not give its place follows the one before.
@@ -64,6 +65,7 @@ type sheetReader struct {
 	all    *rowList
 	row    row
 	column int // of the last cell, from 1
+	merged []string
 }
 
 // read adds a sheet's rows to a list, and returns them. It takes each cell's stored value, not its rounded display.
@@ -78,7 +80,10 @@ func (b *book) read(s sheet, all *rowList) ([]row, error) {
 			return r.startRow(element)
 		case "c":
 			return r.readCell(decoder, element)
-		case "sheetData", "worksheet":
+		case "mergeCell":
+			r.merged = append(r.merged, attribute(element, "ref"))
+			return nil
+		case "sheetData", "worksheet", "mergeCells":
 			return nil
 		}
 		if err := decoder.Skip(); err != nil { // drawings and extensions have rows and columns of their own
@@ -89,10 +94,20 @@ func (b *book) read(s sheet, all *rowList) ([]row, error) {
 	if err == nil {
 		err = all.add(r.row)
 	}
+	if err == nil {
+		err = fillMerged(all.rows[first:], r.merged)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("sheet %q: %w", s.name, err)
 	}
 	return all.rows[first:], nil
+}
+
+func attribute(element xml.StartElement, name string) string {
+	if i := slices.IndexFunc(element.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
+		return element.Attr[i].Value
+	}
+	return ""
 }
 
 func (r *sheetReader) startRow(element xml.StartElement) error {
@@ -100,10 +115,8 @@ func (r *sheetReader) startRow(element xml.StartElement) error {
 		return err
 	}
 	r.row, r.column = row{number: r.row.number + 1}, 0
-	if i := slices.IndexFunc(element.Attr, func(a xml.Attr) bool { return a.Name.Local == "r" }); i >= 0 {
-		if given, _ := strconv.Atoi(element.Attr[i].Value); given > 0 {
-			r.row.number = given
-		}
+	if given, _ := strconv.Atoi(attribute(element, "r")); given > 0 {
+		r.row.number = given
 	}
 	if r.row.number > maxRows {
 		return fmt.Errorf("it has more than the limit of %d rows", maxRows)
@@ -127,11 +140,7 @@ func (r *sheetReader) readCell(decoder *xml.Decoder, element xml.StartElement) e
 	if err != nil || text == "" {
 		return err
 	}
-	if missing := r.column - len(r.row.cells); missing > 0 {
-		r.row.cells = append(r.row.cells, make([]string, missing)...)
-		r.row.stored = append(r.row.stored, make([]bool, missing)...)
-	}
-	r.row.cells[r.column-1], r.row.stored[r.column-1] = text, isNumber
+	r.row.set(r.column-1, text, isNumber)
 	return nil
 }
 
@@ -150,9 +159,15 @@ func columnOf(place string) int {
 }
 
 func (r *sheetReader) contents(cell storedCell) (text string, isNumber bool, err error) {
+	var value string
+	if cell.Value != nil {
+		value = *cell.Value
+	}
 	switch {
-	case cell.Type == "s" && cell.Value != "":
-		k, err := strconv.Atoi(strings.TrimSpace(cell.Value))
+	case cell.Formula != nil && r.lacksResult(cell):
+		text = uncalculated
+	case cell.Type == "s" && value != "":
+		k, err := strconv.Atoi(strings.TrimSpace(value))
 		if err != nil || k < 0 || k >= len(r.strings) {
 			return "", false, fmt.Errorf("row %d is damaged: the workbook lacks the text of a cell", r.row.number)
 		}
@@ -160,11 +175,24 @@ func (r *sheetReader) contents(cell storedCell) (text string, isNumber bool, err
 	case cell.Type == "inlineStr" && cell.Inline != nil:
 		text = clean(cell.Inline.String())
 	case cell.Type == "b":
-		text, isNumber = r.interpret(clean(cell.Value), booleanCell)
+		text, isNumber = r.interpret(clean(value), booleanCell)
 	case cell.Type == "" || cell.Type == "n":
-		text, isNumber = r.interpret(clean(cell.Value), r.kindOf(cell.Style))
+		text, isNumber = r.interpret(clean(value), r.kindOf(cell.Style))
 	default: // the text that a formula gave, an error, or a date in ISO's form
-		text = clean(cell.Value)
+		text = clean(value)
 	}
 	return text, isNumber, nil
+}
+
+// lacksResult knows what programs leave for the result of a formula that they cannot work out: nothing, or a 0 in a
+// workbook that asks to be calculated. A spreadsheet may itself give an empty text.
+func (b *book) lacksResult(cell storedCell) bool {
+	switch {
+	case cell.Value == nil:
+		return cell.Inline == nil
+	case clean(*cell.Value) == "":
+		return cell.Type != "str" || b.awaitsCalculation
+	}
+	result, err := strconv.ParseFloat(clean(*cell.Value), 64)
+	return err == nil && result == 0 && b.awaitsCalculation && cell.Type != "s"
 }

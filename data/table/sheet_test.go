@@ -18,7 +18,7 @@ import (
 // cellsOf names each filled cell of a sheet by its row and column.
 func cellsOf(t *testing.T, raw []byte) map[[2]int]string {
 	t.Helper()
-	rows, err := readWorkbook(raw, "Sheet1")
+	rows, _, err := readWorkbook(raw, "Sheet1")
 	must(t, err)
 	cells := map[[2]int]string{}
 	for _, r := range rows {
@@ -185,7 +185,7 @@ func TestDamagedWorkbooksSayWhere(t *testing.T) {
 		"binary workbook": changed("_rels/.rels",
 			`<Relationships><Relationship Type="/officeDocument" Target="xl/workbook.bin"/></Relationships>`),
 	} {
-		_, err := readWorkbook(raw, "")
+		_, _, err := readWorkbook(raw, "")
 		checkError(t, want, err, want)
 	}
 }

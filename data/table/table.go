@@ -42,9 +42,10 @@ type Settings struct {
 // Table is the cells of one file or sheet. It is safe for concurrent use.
 type Table struct {
 	name      string
-	rows      []row // none is empty
-	separator byte  // 0 in a workbook
-	decimal   byte  // 0 unless the user named it
+	sheet     string // if the workbook has others
+	rows      []row  // none is empty
+	separator byte   // 0 in a workbook
+	decimal   byte   // 0 unless the user named it
 	dateOrder string
 	zero      string
 }
@@ -52,7 +53,16 @@ type Table struct {
 type row struct {
 	number int // line of a text file, or row of a sheet
 	cells  []string
-	stored []bool // of a sheet's cells, those that it holds as numbers and not as text
+	stored []bool         // of a sheet's cells, those that it holds as numbers and not as text
+	flags  map[int]string // the publisher's marks on values, by column
+}
+
+func (r *row) set(column int, text string, isNumber bool) {
+	if missing := column + 1 - len(r.cells); missing > 0 {
+		r.cells = append(r.cells, make([]string, missing)...)
+		r.stored = append(r.stored, make([]bool, missing)...)
+	}
+	r.cells[column], r.stored[column] = text, isNumber
 }
 
 func (r row) isStored(column int) bool { return column < len(r.stored) && r.stored[column] }
@@ -98,6 +108,9 @@ func Parse(name string, raw []byte, settings *Settings) (*Table, error) {
 	if err := t.read(raw, settings); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	if t.sheet != "" {
+		t.name = fmt.Sprintf("%s, sheet %q", name, t.sheet)
+	}
 	return t, nil
 }
 
@@ -119,7 +132,7 @@ func (t *Table) read(raw []byte, settings *Settings) (err error) {
 		return fmt.Errorf("the file is larger than the limit of %d MB: keep only the rows and columns you need",
 			maxFileBytes>>20)
 	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
-		t.rows, err = readWorkbook(raw, settings.Sheet)
+		t.rows, t.sheet, err = readWorkbook(raw, settings.Sheet)
 	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
 		return errors.New("this is an old .xls workbook or one with a password: save it as .xlsx without a " +
 			"password, or as CSV")
@@ -130,10 +143,13 @@ func (t *Table) read(raw []byte, settings *Settings) (err error) {
 	default:
 		t.rows, t.separator, err = readText(raw, settings.Encoding)
 	}
-	if err == nil && len(t.rows) == 0 {
+	if err != nil {
+		return err
+	}
+	if len(t.rows) == 0 {
 		return errors.New("the file is empty")
 	}
-	return err
+	return t.unpackEurostat()
 }
 
 // rowList gathers the rows that hold something, within the limits.
@@ -155,8 +171,11 @@ func (l *rowList) add(r row) error {
 	return nil
 }
 
-// Name returns what the table's errors and series call it.
+// Name returns what the table's errors and series call it: the file, and the sheet if there are several.
 func (t *Table) Name() string { return t.name }
+
+// Sheet returns the name of the sheet that was read, or "" if the file has no other.
+func (t *Table) Sheet() string { return t.sheet }
 
 func (t *Table) errorf(format string, args ...any) error {
 	return fmt.Errorf("%s: %w", t.name, fmt.Errorf(format, args...))
@@ -189,6 +208,18 @@ func (t *Table) checkAlignment(header row, rows []row) error {
 			return t.errorf("%s has more cells than the %d headings on %s: put quotes around any value that "+
 				"contains %q, or add the missing heading",
 				t.at(r), width, t.at(header), string(rune(t.separator)))
+		}
+	}
+	return nil
+}
+
+// checkCalculated refuses a formula without a result in these columns, or for nil in any.
+func (t *Table) checkCalculated(rows []row, columns []int) error {
+	for _, r := range rows {
+		for column, cell := range r.cells {
+			if cell == uncalculated && (columns == nil || slices.Contains(columns, column)) {
+				return t.errorf("%s, column %d: %w", t.at(r), column+1, errUncalculated)
+			}
 		}
 	}
 	return nil

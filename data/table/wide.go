@@ -47,7 +47,8 @@ func (t *Table) wideLayout(at int, heading string, least int) *layout {
 	labelled := slices.Equal(named, []int{0})
 	wide := &layout{header: header, body: t.rows[at+1:], timeColumn: -1, unit: calendar.Year}
 
-	years, others := 0, 0
+	years, dates, others := 0, 0, 0
+	arePacked := !slices.ContainsFunc(header.cells, func(cell string) bool { return isNumber(cell) && !isPackedPart(cell) })
 	for i, cell := range header.cells {
 		number, isPlain := parseWith(cell, '.')
 		year, isYear := yearIn(cell)
@@ -55,7 +56,11 @@ func (t *Table) wideLayout(at int, heading string, least int) *layout {
 		case isYear:
 			years++
 			wide.across = append(wide.across, timeHeading{column: i, time: float64(year)})
+		case arePacked && isPackedPart(cell):
+			dates++
+			wide.across = append(wide.across, timeHeading{column: i, date: cell[:4] + "-" + cell[4:]})
 		case isWrittenDate(cell):
+			dates++
 			wide.across = append(wide.across, timeHeading{column: i, date: cell})
 		case isNumber(cell) && !labelled:
 			return nil
@@ -73,8 +78,11 @@ func (t *Table) wideLayout(at int, heading string, least int) *layout {
 	// Under "Month", two years are enough, and the months are the rows.
 	_, partsBelow := calendar.ParsePart(below.cell(0), unitOf(header.cell(0)))
 	partsBelow = partsBelow && years == len(wide.across) && years > 1
+	_, yearBelow := yearIn(below.cell(0))
 	switch {
 	case partsBelow:
+	case labelled && years+dates == 0 && (yearBelow || isWrittenDate(below.cell(0)) || isPackedPart(below.cell(0))):
+		return nil // the times run down, and the numbers across are ages or the like
 	case labelled && others > 0, len(wide.across) < least:
 		return nil
 	case labelled:
@@ -187,6 +195,10 @@ func (s *selection) headingSpans(across []timeHeading) ([]calendar.Span, error) 
 		if spans[i], ok = calendar.Parse(date, style); !ok && date != "" {
 			return nil, s.table.errorf("%s: %w", s.table.at(s.header), notATime(date, style))
 		}
+	}
+
+	if first := s.header.cell(across[0].column); isPackedPart(first) {
+		s.note("headings such as %s were read as a year and a %s", first, spans[0].Unit)
 	}
 
 	// A heading such as 2019-2021 must not go unseen.

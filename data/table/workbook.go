@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 )
 
@@ -18,32 +17,48 @@ type book struct {
 	strings    []string
 	styleKinds []cellKind
 	from1904   bool
+	// awaitsCalculation is set by programs that write formulas and cannot work them out.
+	awaitsCalculation bool
 }
 
-type sheet struct{ name, part string }
+type sheet struct {
+	name, part string
+	isHidden   bool
+}
 
-func readWorkbook(raw []byte, name string) ([]row, error) {
+// readWorkbook reads the sheet named, or else the only one of data. It returns that sheet's name if there are others.
+func readWorkbook(raw []byte, name string) (rows []row, amongOthers string, err error) {
 	parts, err := openArchive(raw)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
 	b := &book{archive: parts}
 	if err := b.open(); err != nil {
-		return nil, err
+		return nil, "", err
 	}
+	var chosen sheet
 	if name == "" {
-		return b.readOnlySheet()
+		chosen, rows, err = b.readOnlySheet()
+	} else {
+		chosen, rows, err = b.readNamedSheet(name)
 	}
+	if len(b.sheets) > 1 {
+		amongOthers = chosen.name
+	}
+	return rows, amongOthers, err
+}
 
+func (b *book) readNamedSheet(name string) (sheet, []row, error) {
 	var names []string
 	for _, sheet := range b.sheets {
 		names = append(names, sheet.name)
 	}
 	found := findAll(names, name)
 	if len(found) != 1 {
-		return nil, fmt.Errorf("there is no sheet %q; the sheets are %s", name, list(names))
+		return sheet{}, nil, fmt.Errorf("there is no sheet %q; the sheets are %s", name, list(names))
 	}
-	return b.read(b.sheets[found[0]], &rowList{})
+	rows, err := b.read(b.sheets[found[0]], &rowList{})
+	return b.sheets[found[0]], rows, err
 }
 
 // open follows the links from the archive to the workbook, and from there to its sheets, texts and styles.
@@ -65,9 +80,13 @@ func (b *book) open() error {
 		Properties struct {
 			From1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 		Sheets []struct {
-			Name string `xml:"name,attr"`
-			Link string `xml:"id,attr"`
+			Name  string `xml:"name,attr"`
+			Link  string `xml:"id,attr"`
+			State string `xml:"state,attr"`
 		} `xml:"sheets>sheet"`
 	}
 	if err := b.decode(main, &workbook); err != nil {
@@ -76,9 +95,10 @@ func (b *book) open() error {
 	if len(workbook.Sheets) == 0 {
 		return errors.New("this file holds no sheet: it is damaged, or a document of another kind")
 	}
-	b.from1904 = workbook.Properties.From1904
+	b.from1904, b.awaitsCalculation = workbook.Properties.From1904, workbook.Calculation.OnLoad
 	for _, s := range workbook.Sheets {
-		b.sheets = append(b.sheets, sheet{name: s.Name, part: links.partWithID(s.Link)})
+		isHidden := s.State == "hidden" || s.State == "veryHidden"
+		b.sheets = append(b.sheets, sheet{name: s.Name, part: links.partWithID(s.Link), isHidden: isHidden})
 	}
 
 	folder := path.Dir(main)
@@ -86,33 +106,4 @@ func (b *book) open() error {
 		return err
 	}
 	return b.readStyles(links.partOfType("styles", folder+"/styles.xml"))
-}
-
-// readOnlySheet passes over cover sheets and notes, which have no two rows of numbers.
-func (b *book) readOnlySheet() ([]row, error) {
-	var chosen []row
-	var withData []string
-	var all rowList
-	for _, sheet := range b.sheets {
-		rows, err := b.read(sheet, &all)
-		if err != nil {
-			return nil, err
-		}
-		numeric := 0
-		for _, r := range rows {
-			if r.filled() > 1 && slices.ContainsFunc(r.cells, isNumber) {
-				numeric++
-			}
-		}
-		if numeric > 1 {
-			withData = append(withData, sheet.name)
-		}
-		if numeric > 1 || len(withData) == 0 && (numeric == 1 || len(chosen) == 0) {
-			chosen = rows
-		}
-	}
-	if len(withData) > 1 {
-		return nil, fmt.Errorf("several sheets hold data: name one of %s (Sheet, or --sheet)", list(withData))
-	}
-	return chosen, nil
 }
