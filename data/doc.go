@@ -1,6 +1,6 @@
-// Package data holds what models are compared with: the five papers' model
-// files, scenarios and printed figures, and the [Series] type for observations.
+// Package data holds what models are compared with: the [Series] type for
+// observations, and the model files, scenarios and printed figures of five papers.
 //
-// Users' own CSV, TSV and xlsx files are read by the subpackage table, which is
-// separate so that programs that read no spreadsheet do not link a reader.
+// The subpackage table reads a Series, or parameter values, from CSV, TSV and
+// xlsx files.
 package data

@@ -11,7 +11,6 @@ import (
 	"github.com/tblab-go/tblab/data"
 	"github.com/tblab-go/tblab/internal/analysis/calibration"
 	"github.com/tblab-go/tblab/internal/analysis/posterior"
-	"github.com/tblab-go/tblab/internal/textenc"
 )
 
 // PosteriorSettings adjusts [Model.Posterior]. The zero value works.
@@ -119,7 +118,7 @@ func (m *Model) LoadPosterior(ctx context.Context, path string, series []data.Se
 	if err != nil {
 		return nil, err
 	}
-	text, err := textenc.Decode(raw)
+	text, err := drawsAsSaved(raw)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

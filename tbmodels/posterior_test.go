@@ -1,6 +1,7 @@
 package tbmodels_test
 
 import (
+	"encoding/csv"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -201,6 +202,22 @@ func TestDrawsSaveAndLoad(t *testing.T) {
 	modeltest.Says(t, err, "have changed")
 
 	whole := string(tbmodels.Must(os.ReadFile(path)))
+
+	// As a spreadsheet with decimal commas saves them, under a title and sorted the other way.
+	records := tbmodels.Must(csv.NewReader(strings.NewReader(whole)).ReadAll())
+	slices.Reverse(records[1:])
+	resaved := "My draws\r\n" + strings.Join(records[0], ";") + "\r\n"
+	for _, record := range records[1:] {
+		resaved += strings.ReplaceAll(strings.Join(record, ";"), ".", ",") + "\r\n"
+	}
+	if err := os.WriteFile(path, []byte(resaved), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if again := tbmodels.Must(m.LoadPosterior(t.Context(), path, series, settings)); !reflect.DeepEqual(
+		again.Unknowns, loaded.Unknowns) {
+		t.Errorf("saved again, the draws give %v, want %v", again.Unknowns, loaded.Unknowns)
+	}
+
 	for damaged, want := range map[string]string{
 		"\ufeff" + strings.ReplaceAll(whole, "\n", "\r\n"):    "<nil>",
 		whole[:strings.LastIndex(whole[:len(whole)-1], "\n")]: "cut short",

@@ -11,7 +11,9 @@ import (
 	"strings"
 
 	"github.com/tblab-go/tblab/data/table"
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/internal/lang/lower"
+	"github.com/tblab-go/tblab/internal/pattern"
 )
 
 // maxTableBytes bounds all the tables of one model together, each counted once.
@@ -19,32 +21,69 @@ const maxTableBytes = 16 << 20
 
 // tablesIn reads the tables that a model names. A model may come from anyone, so they must lie within its folder.
 func tablesIn(folder string) lower.Tables {
-	known, room := map[string][]lower.Row{}, maxTableBytes
-	return func(path string) ([]lower.Row, error) {
-		if rows, found := known[path]; found {
-			return rows, nil
+	known, room := map[[2]string]lower.File{}, maxTableBytes
+	contents := map[string][]byte{}
+	return func(path, sheet string) (lower.File, error) {
+		if file, found := known[[2]string{path, sheet}]; found {
+			return file, nil
 		}
-		raw, err := readWithin(folder, path, room)
-		if err != nil {
-			return nil, err
+		if contents[path] == nil {
+			raw, err := readWithin(folder, path, room)
+			if err != nil {
+				return lower.File{}, err
+			}
+			contents[path], room = raw, room-len(raw)
 		}
-		room -= len(raw)
 
-		file, err := table.Parse(path, raw, nil)
+		parsed, err := table.Parse(path, contents[path], &table.Settings{Sheet: sheet})
 		if err != nil {
-			return nil, err
+			return lower.File{}, errors.New(inModelsTerms(err.Error()))
 		}
-		known[path] = each(file.Rows(), func(row table.Row) lower.Row {
+		file := lower.File{Sheet: parsed.Sheet(), Series: seriesIn(parsed)}
+		file.Rows = each(parsed.Rows(), func(row table.Row) lower.Row {
 			return lower.Row{Place: row.Place, Cells: each(row.Cells, cellOf)}
 		})
-		return known[path], nil
+		known[[2]string{path, sheet}] = file
+		return file, nil
 	}
+}
+
+func seriesIn(file *table.Table) func(column string) (lower.Series, error) {
+	return func(column string) (lower.Series, error) {
+		s, err := file.Series(table.Query{Column: column})
+		if err != nil {
+			return lower.Series{}, errors.New(inModelsTerms(err.Error()))
+		}
+		notes := each(s.Notes, inModelsTerms)
+		if column == "" {
+			notes = append(notes, fmt.Sprintf("the curve follows %q", s.Name))
+		}
+		return lower.Series{
+			Times: s.Times, Values: s.Values, Missing: s.Missing, Notes: notes,
+			IsCalendar: s.TimeUnit == calendar.Year && calendar.AreYears(s.Times...),
+		}, nil
+	}
+}
+
+var readerSetting = pattern.Lazy(` \((\w+), or --[^)]*\)`)
+
+// inModelsTerms rewrites the reader's advice, which names settings and flags that a model's tables do not have.
+func inModelsTerms(message string) string {
+	return readerSetting().ReplaceAllStringFunc(message, func(setting string) string {
+		switch readerSetting().FindStringSubmatch(setting)[1] {
+		case "Sheet":
+			return ` (add sheet "name" after the file)`
+		case "Column":
+			return ` (add column "heading" after the file)`
+		}
+		return " (a model has no setting for this, so change the file)"
+	})
 }
 
 func cellOf(cell table.Cell) lower.Cell {
 	switch {
 	case cell.Err != nil:
-		return lower.Cell{Text: cell.Text, Problem: cell.Err.Error()}
+		return lower.Cell{Text: cell.Text, Problem: cell.Err.Error(), IsFaulty: cell.IsFaulty}
 	case math.IsNaN(cell.Value):
 		return lower.Cell{Text: cell.Text, Problem: "the value is missing", IsMissing: true}
 	}

@@ -114,7 +114,7 @@ func (f *modelFlags) subject(path string, reading *table.Settings) (*question.Su
 		if source = "--params"; len(f.values) > 0 {
 			source += " or --set"
 		}
-		if err := f.addParams(reading); err != nil {
+		if err := f.addParams(s, reading); err != nil {
 			return nil, fmt.Errorf("--params: %w", err)
 		}
 	}
@@ -138,10 +138,13 @@ func (f *modelFlags) subject(path string, reading *table.Settings) (*question.Su
 	return s, nil
 }
 
-func (f *modelFlags) addParams(reading *table.Settings) error {
+func (f *modelFlags) addParams(s *question.Subject, reading *table.Settings) error {
 	file, err := table.Load(f.params, reading)
 	if err != nil {
 		return err
+	}
+	if file.Sheet() != "" {
+		s.Notes = append(s.Notes, fmt.Sprintf("The values of --params are from %s.", file.Name()))
 	}
 	values, err := file.Parameters()
 	for name, value := range values {

@@ -161,6 +161,7 @@ func ordinal(count int) []int {
 
 // order returns the place along an axis of each of as many labels as it has levels.
 func (c *compiler) order(s *sheet, labels []Cell, axis *index) []int {
+	s.checkLabels(labels, axis.levels())
 	if len(labels) == axis.count() && onlyCount(labels) && !areLevels(labels, axis) {
 		c.note("The labels %s in %s are not the levels of %s, so they are taken to count them in order: %s.",
 			listed(texts(labels)), s.Path, axis.stratum.Name, listed(axis.levels()))
@@ -216,12 +217,10 @@ func (c *compiler) fromLong(s *sheet) []float64 {
 		taken = append(taken, column)
 
 		// Each label is matched once, however many rows bear it.
-		var labels []Cell
 		numbers, cells := map[string]int{}, s.column(column, first)
-		for _, cell := range cells {
-			if _, seen := numbers[cell.Text]; !seen {
-				numbers[cell.Text], labels = len(labels), append(labels, cell)
-			}
+		labels := distinct(cells)
+		for k, label := range labels {
+			numbers[label.Text] = k
 		}
 		places := c.order(s, labels, axis)
 		for row, cell := range cells {

@@ -11,8 +11,7 @@ import (
 
 // curve compiles linear, steps and smooth.
 func (c *compiler) curve(e *syntax.Call) term {
-	pairs := c.knotsOf(e)
-	operands := []term{c.compile(e.Arguments[0])}
+	operands, pairs := c.knotsOf(e)
 	places := make([]Position, len(pairs))
 	for k, pair := range pairs {
 		operands = append(operands, c.compile(pair.Key), c.compile(pair.Value))
@@ -31,24 +30,26 @@ func (c *compiler) curve(e *syntax.Call) term {
 	return c.combine(e, operation{cost: float64(costOfKnot * len(pairs)), make: build}, operands...)
 }
 
-func (c *compiler) knotsOf(e *syntax.Call) []*syntax.Pair {
+// knotsOf compiles what a curve depends on, and returns it with the knots.
+func (c *compiler) knotsOf(e *syntax.Call) ([]term, []*syntax.Pair) {
 	usage := "write " + e.Text + `(t, 2000: 0.4, 2015: 0.6), or ` + e.Text + `(t, table "file.csv")`
 	if _, isKnot := e.Arguments[0].(*syntax.Pair); isKnot || len(e.Arguments) == 1 {
 		fail(e, usage, "%s needs what it depends on, and then its knots", e.Text)
 	}
 
+	x := c.compile(e.Arguments[0])
 	var pairs []*syntax.Pair
 	for _, argument := range e.Arguments[1:] {
 		switch argument := argument.(type) {
 		case *syntax.Pair:
 			pairs = append(pairs, argument)
 		case *syntax.Table:
-			pairs = append(pairs, c.knotsFromTable(argument)...)
+			pairs = append(pairs, c.knotsFromTable(argument, x)...)
 		default:
 			fail(argument, usage, "a knot is a place, a colon and a value")
 		}
 	}
-	return pairs
+	return []term{x}, pairs
 }
 
 func (c *compiler) checkKnots(knots flat.Knots, x *expr.Node) {

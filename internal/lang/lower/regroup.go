@@ -110,6 +110,7 @@ func (c *compiler) openArgument(e syntax.Expr) *sheet {
 
 // ageOrder returns the ages at which labels start, ascending, and the rank of each label among them.
 func (s *sheet) ageOrder(labels []Cell) (starts []float64, ranks []int) {
+	s.checkLabels(labels, nil)
 	var ages []float64
 	for _, label := range labels {
 		age, ok := lowestAge(label)
@@ -163,6 +164,7 @@ func (c *compiler) census(e syntax.Expr) census {
 // published reads a square matrix, by ascending age and with a row for those who make the contacts.
 func (c *compiler) published(e syntax.Expr, options map[string]syntax.Expr) (starts []float64, contacts [][]float64) {
 	s := c.openArgument(e)
+	c.pivot(s, isTransposed(options))
 	size := min(len(s.rows), s.width)
 	if !s.rows[0].Cells[0].isNumber() && len(s.rows) == s.width {
 		size--

@@ -94,9 +94,9 @@ func TestScripts(t *testing.T) {
 	}
 }
 
-func (s script) tables(path string) ([]Row, error) {
+func (s script) tables(path, _ string) (File, error) {
 	if s.files[path] == "" {
-		return nil, fmt.Errorf("there is no file %s", path)
+		return File{}, fmt.Errorf("there is no file %s", path)
 	}
 	var rows []Row
 	for k, line := range strings.Split(s.files[path], "|") {
@@ -111,7 +111,7 @@ func (s script) tables(path string) ([]Row, error) {
 		}
 		rows = append(rows, row)
 	}
-	return rows, nil
+	return File{Rows: rows}, nil
 }
 
 func (s script) run(t *testing.T) string {

@@ -1,20 +1,35 @@
 package lower
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"github.com/tblab-go/tblab/internal/calendar"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/lang/syntax"
 	"github.com/tblab-go/tblab/internal/pattern"
 )
 
-// Tables returns the rows of the file that a model names. None of them is empty.
-type Tables func(path string) ([]Row, error)
+// Tables reads a file that a model names, and the sheet if it names one.
+type Tables func(path, sheet string) (File, error)
+
+// File is a text file, or a sheet of a workbook.
+type File struct {
+	Sheet string // if the workbook has others
+	Rows  []Row  // none is empty
+	// Series reads a column, or the only one, as data are read. It may be nil.
+	Series func(column string) (Series, error)
+}
+
+// Series is values over time.
+type Series struct {
+	Times, Values, Missing []float64
+	IsCalendar             bool // the times are calendar years, with a fraction
+	Notes                  []string
+}
 
 // Row is a row of a table.
 type Row struct {
@@ -29,15 +44,19 @@ type Cell struct {
 	// Problem says why the cell has no value, and is empty if it has.
 	Problem   string
 	IsMissing bool
+	// IsFaulty marks a cell that stands for a number and gives none, as -999 does. It is never a heading.
+	IsFaulty bool
 }
 
 func (c Cell) isNumber() bool { return c.Problem == "" }
 
-func (c Cell) isText() bool { return c.Problem != "" && !c.IsMissing }
+func (c Cell) isText() bool { return c.Problem != "" && !c.IsMissing && !c.IsFaulty }
 
 // sheet is a table whose rows are equally long.
 type sheet struct {
 	*syntax.Table
+	name    string
+	series  func(column string) (Series, error)
 	rows    []Row
 	width   int
 	columns []int // where each stands in the file
@@ -49,17 +68,21 @@ func (c *compiler) open(e *syntax.Table) *sheet {
 	if c.tables == nil {
 		fail(e, "name it with let or param in a model, and use the name", "a table cannot be read here")
 	}
-	rows, err := c.tables(e.Path)
+	file, err := c.tables(e.Path, e.Sheet)
 	if err != nil {
 		fail(e, "a table is a CSV or xlsx file in the model's folder or below it", "%v", err)
 	}
 
-	s := &sheet{Table: e}
-	for _, row := range rows {
+	s := &sheet{Table: e, name: e.Path, series: file.Series}
+	if file.Sheet != "" {
+		s.name = fmt.Sprintf("%s, sheet %q", e.Path, file.Sheet)
+		c.note("Of the sheets in %s, %q is read.", e.Path, file.Sheet)
+	}
+	for _, row := range file.Rows {
 		for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1].Text == "" {
 			row.Cells = row.Cells[:len(row.Cells)-1]
 		}
-		if len(row.Cells) > 0 && !strings.HasPrefix(row.Cells[0].Text, "#") {
+		if len(row.Cells) > 0 && (!row.Cells[0].isText() || !strings.HasPrefix(row.Cells[0].Text, "#")) {
 			s.rows, s.width = append(s.rows, row), max(s.width, len(row.Cells))
 		}
 	}
@@ -113,7 +136,7 @@ func (s *sheet) keep(columns []int) {
 }
 
 func (s *sheet) fail(suggestion, format string, args ...any) {
-	fail(s, suggestion, "%s: %s", s.Path, fmt.Sprintf(format, args...))
+	fail(s, suggestion, "%s: %s", s.name, fmt.Sprintf(format, args...))
 }
 
 func (s *sheet) place(row, column int) string {
@@ -171,60 +194,36 @@ func (s *sheet) valueColumn(labels int) int {
 	return column
 }
 
-var timeHeading = pattern.Lazy(`(?i)^(t|time|years?|a[nñ]o|année|jahr|tahun)$`)
-
-// knotsFromTable reads a column of places and a column of values, in any order of rows.
-func (c *compiler) knotsFromTable(e *syntax.Table) []*syntax.Pair {
-	s := c.open(e)
-	places, values, first := 0, s.valueColumn(1), 0
-	if s.hasHeadings() {
-		first = 1
-		places = max(0, slices.IndexFunc(texts(s.rows[0].Cells), timeHeading().MatchString))
-	}
-	if places == values && s.Column == "" {
-		values = 0
-	}
-	if places == values {
-		s.fail("put the times in the first column, or head them year or time",
-			"the values and the times are one column")
-	}
-
-	var pairs []*syntax.Pair
-	var gaps []string
-	for row := first; row < len(s.rows); row++ {
-		place := numeral(s.number(row, places))
-		if s.rows[row].Cells[values].IsMissing {
-			gaps = append(gaps, place.Text)
-			continue
-		}
-		value := numeral(s.number(row, values))
-		place.Position, value.Position = e.Position, e.Position
-		pairs = append(pairs, &syntax.Pair{Position: e.Position, Key: place, Value: value})
-	}
-	if pairs == nil {
-		s.fail("add rows of a time and a value", "it has no values")
-	}
-	if gaps != nil {
-		c.note("%s has no value at %s, so the curve has no knot there.", e.Path, listed(gaps))
-	}
-
-	key := func(p *syntax.Pair) float64 { return p.Key.(*syntax.Number).Value }
-	slices.SortFunc(pairs, func(a, b *syntax.Pair) int { return cmp.Compare(key(a), key(b)) })
-	written := make([]syntax.Expr, len(pairs))
-	for k, pair := range pairs {
-		if written[k] = pair; k > 0 && key(pair) == key(pairs[k-1]) {
-			s.fail("keep one row for each time, and one place or group in the file",
-				"it has several rows for %v", key(pair))
-		}
-	}
-	c.model.Contents[e] = written
-	return pairs
-}
-
 var (
 	numberInLabel = pattern.Lazy(`\d+(\.\d+)?`)
 	belowLabel    = pattern.Lazy(`(?i)^\s*(<|≤|under|below|less)`)
+	dayAndWord    = pattern.Lazy(`^(?:\d\d?[-./ ]+(\pL+)\.?|(\pL+)[-./ ]+\d\d?)$`)
 )
+
+// checkLabels refuses what a spreadsheet makes of ages such as 5-14: a date, or its count of days among other texts.
+// A label that is the name of a level is what it says.
+func (s *sheet) checkLabels(labels []Cell, levels []string) {
+	const oldest = 10_000
+	isLevel := map[string]bool{}
+	for _, level := range levels {
+		isLevel[spellings(level)[1]] = true
+	}
+	hasText := slices.ContainsFunc(labels, Cell.isText)
+	for _, label := range labels {
+		isDate := label.isText() && calendar.IsDate(label.Text) || hasText && label.isNumber() && label.Value > oldest
+		if m := dayAndWord().FindStringSubmatch(label.Text); m != nil {
+			_, isMonth := calendar.ParsePart(m[1]+m[2], "")
+			isDate = isDate || isMonth
+		}
+		switch {
+		case label.IsFaulty:
+			s.fail("correct it", "a label cannot be read: %s", label.Problem)
+		case isDate && !isLevel[spellings(label.Text)[1]]:
+			s.fail("format the labels as text, and type them again",
+				"the label %q is a date, which a spreadsheet may have made of ages such as 5-14", label.Text)
+		}
+	}
+}
 
 // lowestAge returns the age at which a label such as 5-9, [5,10), 75+ or <5 starts.
 func lowestAge(label Cell) (age float64, ok bool) {

@@ -67,6 +67,8 @@ type date struct {
 	value float64
 	// isCertain marks a knot, a comparison or an event. In t - 2020 the number may be anything.
 	isCertain bool
+	// table names the file, if that gives the time as a date.
+	table string
 }
 
 func isYear(value float64) bool { return value >= 1800 && value <= 2200 }
@@ -142,6 +144,9 @@ func (l *lowerer) checkDates() {
 	)
 	inYears, noted := yearUnit().MatchString(m.TimeUnit), false
 	for _, d := range l.dates {
+		if d.table != "" && m.Horizon != nil && (!inYears || end < longestRun) {
+			fail(d, calendar, "%s has dates, but t does not count calendar years", d.table)
+		}
 		if isYear(d.value) && start == 0 && end > 0 && end < longestRun && inYears && d.isCertain {
 			fail(d, calendar, "%v looks like a calendar year, but t runs from 0 to %v", d.value, end)
 		}

@@ -128,6 +128,12 @@ func isReserved(word string) bool {
 
 func (p *parser) table() *Table {
 	table := &Table{Position: p.take().at, Path: p.take().text}
+	if p.acceptWord("sheet") {
+		if p.peek(0).kind != textToken {
+			Fail(p.peek(0).at, `write sheet "name"`, "the sheet's name must be in double quotes")
+		}
+		table.Sheet = p.take().text
+	}
 	if p.acceptWord("column") {
 		if p.peek(0).kind != textToken {
 			Fail(p.peek(0).at, `write column "heading"`, "the heading must be in double quotes")

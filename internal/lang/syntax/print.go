@@ -170,10 +170,14 @@ func (p Printer) Formula(e Expr) string {
 	case *Chain:
 		return p.chain(e)
 	case *Table:
-		if e.Column != "" {
-			return "table " + Quote(e.Path) + " column " + Quote(e.Column)
+		text := "table " + Quote(e.Path)
+		if e.Sheet != "" {
+			text += " sheet " + Quote(e.Sheet)
 		}
-		return "table " + Quote(e.Path)
+		if e.Column != "" {
+			text += " column " + Quote(e.Column)
+		}
+		return text
 	case *Pair:
 		return p.Formula(e.Key) + p.clause(": ", e.Value)
 	case *Range:

@@ -11,7 +11,7 @@ const everyStatement = `model "A \"quoted\" title"
 horizon 1950 to 2035 "year"
 start at equilibrium
 strata age = 0 to 75 by 5, 90
-param C[age, age] = regroup(table "c.csv", to: [0, 15], population: table "p.csv" column "n")
+param C[age, age] = regroup(table "c.csv", to: [0, 15], population: table "p.xlsx" sheet "s" column "n")
 param beta = 1/3 ~ normal(1, 0.5) in [0, inf] "contacts"
 state S[a in age] = [1, -2]
 control u = 0 in [0, 1]

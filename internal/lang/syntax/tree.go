@@ -69,7 +69,7 @@ type Chain struct {
 // Table refers to a file of numbers.
 type Table struct {
 	Position
-	Path, Column string
+	Path, Sheet, Column string
 }
 
 // Pair is a knot, 2000: 0.4, or a named argument.
