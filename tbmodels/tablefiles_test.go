@@ -39,6 +39,7 @@ func TestAModelsTablesAreCheckedAsDataAre(t *testing.T) {
 	inDays := strings.Replace(curve, "2000 to 2010", `730 "day"`, 1)
 	for _, c := range [][3]string{
 		{curve, "date,rate\n2000-01-01,3\n2005-07-01,2\n", "2000: 3, 2005.5: 2"},
+		{curve, "rate,date\n3,2000-01-01\n2,2005-07-01\n", "2000: 3, 2005.5: 2"},
 		{curve, "month,rate\n200001,3\n200507,2\n", "2000: 3, 2005.5: 2"},
 		{curve, "year,quarter,rate\n2000,1,3\n2000,3,2\n", "2000: 3, 2000.5: 2"},
 		{curve, "what,2000,2001,2002\nrate,3,2,1\n", "2000: 3, 2001: 2, 2002: 1"},

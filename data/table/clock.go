@@ -55,28 +55,32 @@ func (s *selection) findClock(named bool) (*clock, error) {
 	// The whole column shows the order of its dates, even where the rows chosen do not.
 	var texts, numbers []string
 	for _, r := range s.body {
-		if cell := r.cell(c.column); isNumber(cell) {
-			numbers = append(numbers, withoutZeroFraction(cell))
-		} else {
+		if cell := r.cell(c.column); !isNumber(cell) {
 			texts = append(texts, cell)
+		} else if s.unit == "" && (isPackedPart(cell) || !slices.Contains(summaryLabels, key(firstCell(r)))) {
+			numbers = append(numbers, repacked(cell))
 		}
 	}
 	var err error
 	if c.style, err = s.inferStyle(texts, s.header.cell(c.column)); err != nil {
 		return nil, s.table.errorf("column %q: %w", s.header.cell(c.column), err)
 	}
-	if s.unit == "" && arePackedMonths(numbers, s.header.cell(c.column)) {
+	if arePackedMonths(numbers, s.header.cell(c.column)) {
 		c.style.Unit = calendar.Month
 		s.note(`times such as %s were read as a year and a month; if they are weeks, head the column "week"`, numbers[0])
 	}
 	return c, nil
 }
 
-// withoutZeroFraction undoes what programs do to a packed date that they take for a number: 202311.0.
-func withoutZeroFraction(cell string) string {
-	if i := strings.IndexAny(cell, ".,"); i > 0 && strings.Trim(cell[i+1:], "0") == "" &&
-		packedDate().MatchString(cell[:i]) {
-		return cell[:i]
+// repacked undoes what programs do to a packed date that they take for a number: 202311.0, 2.02311E+05, 202 311.
+func repacked(cell string) string {
+	asPoint, point := parseWith(cell, '.')
+	asComma, comma := parseWith(cell, ',')
+	if point && comma && asPoint != asComma {
+		return cell
+	}
+	if plain := strconv.FormatFloat(max(asPoint, asComma), 'f', -1, 64); packedDate().MatchString(plain) {
+		return plain
 	}
 	return cell
 }
@@ -309,7 +313,7 @@ var (
 )
 
 func (s *selection) readWholeTime(c *clock, r row) (float64, calendar.Span, error) {
-	cell := withoutZeroFraction(r.cell(c.column))
+	cell := repacked(r.cell(c.column))
 	span, isDate := calendar.Parse(cell, c.style)
 	if isDate && (!isNumber(cell) || packedDate().MatchString(cell) || !r.isStored(c.column)) {
 		return 0, span, nil

@@ -10,26 +10,29 @@ import (
 
 var (
 	// packedKeys matches the corner of a Eurostat table, such as freq,unit,geo\TIME_PERIOD.
-	packedKeys = pattern.Lazy(`^(\w+(?:,\w+)*)\\(?i:time_period|time|geo)$`)
+	packedKeys = pattern.Lazy(`^\w+(,\w+)*\\(?i:time_period|time|geo)$`)
 	// flagged matches "0.4 p" and ": c".
 	flagged = pattern.Lazy(`^(:|-?[\d.]+) +([a-z]{1,4}|[a-z]{0,4}@[A-Z])$`)
 )
 
 // unpackEurostat gives each key of a Eurostat table a column, and sets the flags apart from the values.
 func (t *Table) unpackEurostat() error {
-	corner := packedKeys().FindStringSubmatch(t.rows[0].cell(0))
-	if corner == nil {
+	header := slices.IndexFunc(t.rows[:min(len(t.rows), maxTitleRows)], func(r row) bool {
+		return strings.Contains(r.cells[0], `\`) && packedKeys().MatchString(r.cells[0])
+	})
+	if header < 0 {
 		return nil
 	}
-	t.rows[0].cells[0] = corner[1]
-	count := strings.Count(corner[1], ",") + 1
+	corner := &t.rows[header].cells[0]
+	*corner, _, _ = strings.Cut(*corner, `\`)
+	count := strings.Count(*corner, ",") + 1
 	var unpacked rowList
-	for _, r := range t.rows {
+	for _, r := range t.rows[header:] {
 		labels := strings.Split(r.cells[0], ",")
 		if len(labels) != count {
 			// A footnote stays one cell, and any other row could not be placed.
 			if r.filled() > 1 {
-				return t.miscountedKeys(r, count)
+				return fmt.Errorf("%s starts with %.60q, where the header names %d keys", t.at(r), r.cells[0], count)
 			}
 			labels = r.cells[:1]
 		}
@@ -54,8 +57,4 @@ func (t *Table) unpackEurostat() error {
 		t.decimal = '.'
 	}
 	return nil
-}
-
-func (t *Table) miscountedKeys(r row, count int) error {
-	return fmt.Errorf("%s starts with %.60q, where the header names %d keys", t.at(r), r.cells[0], count)
 }

@@ -65,10 +65,14 @@ func (s *sheet) placesOfKnots() (column, first int) {
 func (s *sheet) isPlainCurve() bool {
 	const lastYear = 9999 // beyond it, a number is a packed date or a spreadsheet's count of days
 	column, first := s.placesOfKnots()
+	heading := s.rows[0].Cells[column].Text
 	if first == 0 && s.width <= 2 && s.rows[0].Cells[0].isNumber() {
 		return true // without headings it can be nothing else
 	}
-	isDated := first == 1 && dateHeading().MatchString(s.rows[0].Cells[column].Text)
+	if first == 1 && slices.ContainsFunc(s.rows[len(s.rows)-1].Cells, Cell.isDate) && s.width == 2 {
+		return false
+	}
+	isDated := first == 1 && dateHeading().MatchString(heading)
 	seen := map[float64]bool{}
 	for _, place := range s.column(column, first) {
 		if !place.isNumber() || seen[place.Value] || isDated && place.Value > lastYear {

@@ -16,6 +16,9 @@ func (c *compiler) pivot(s *sheet, transposed bool) {
 		return
 	}
 	values, first := s.width-1, 0
+	for values > 0 && !slices.ContainsFunc(s.column(values, 0), Cell.isNumber) {
+		values--
+	}
 	if s.Column != "" {
 		values = s.valueColumn(2)
 	}

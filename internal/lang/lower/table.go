@@ -52,6 +52,8 @@ func (c Cell) isNumber() bool { return c.Problem == "" }
 
 func (c Cell) isText() bool { return c.Problem != "" && !c.IsMissing && !c.IsFaulty }
 
+func (c Cell) isDate() bool { return c.isText() && calendar.IsDate(c.Text) }
+
 // sheet is a table whose rows are equally long.
 type sheet struct {
 	*syntax.Table
@@ -210,7 +212,7 @@ func (s *sheet) checkLabels(labels []Cell, levels []string) {
 	}
 	hasText := slices.ContainsFunc(labels, Cell.isText)
 	for _, label := range labels {
-		isDate := label.isText() && calendar.IsDate(label.Text) || hasText && label.isNumber() && label.Value > oldest
+		isDate := label.isDate() || hasText && label.isNumber() && label.Value > oldest
 		if m := dayAndWord().FindStringSubmatch(label.Text); m != nil {
 			_, isMonth := calendar.ParsePart(m[1]+m[2], "")
 			isDate = isDate || isMonth
