@@ -70,7 +70,7 @@ type equilibriumJSON struct {
 func newAnalysisJSON(ctx context.Context, s *question.Subject) (*analysisJSON, error) {
 	out := &analysisJSON{
 		Sensitivity: map[string]float64{}, Equilibria: []equilibriumJSON{},
-		Positivity: s.Model.Positivity().Proof, Notes: distinct(s.Model.Notes()),
+		Positivity: s.Model.Positivity().Proof, Notes: distinct(s.Model.Notes(), s.Notes),
 	}
 	err := resultOrReason(ctx, s, question.R0(), out.addR0, &out.Reason)
 	if err == nil && out.R0 != nil {
