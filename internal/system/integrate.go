@@ -51,7 +51,7 @@ func (s *System) IntegrateUntil(ctx context.Context, end float64, settings Setti
 	rates, jacobian := s.bindRates()
 	defer rates.Release()
 	problem := ode.Problem{Rates: rates.At, Jacobian: jacobian, Initial: start, Start: s.Start, End: end}
-	problem.Names = Integrated(s.Def)
+	problem.Names, problem.RatesWork = Integrated(s.Def), ratesWork(s.Def)
 	if len(s.Def.Counters) > 0 {
 		problem.Initial = s.withCounters(start)
 	}
@@ -182,6 +182,13 @@ func (s *System) lazily(program func(*Definition) *expr.Program, env *expr.Env) 
 }
 
 var countedRates = Derive(func(d *Definition) *expr.Program { return expr.Compile(d.Rates(), WithResting) })
+
+var ratesWork = Derive(func(d *Definition) int {
+	if len(d.Counters) == 0 {
+		return FieldProgram(d).Work()
+	}
+	return countedRates(d).Work()
+})
 
 var countedJacobian = Derive(func(d *Definition) *expr.Program {
 	rates := d.Rates()

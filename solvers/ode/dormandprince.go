@@ -96,30 +96,3 @@ func (r *run) writeHermite(i int, y, h float64) []float64 {
 	c[3] = c[1] - h*r.fNew[i] - c[2]
 	return c
 }
-
-// unsuited watches h times the dominant eigenvalue, estimated from the last two stages, which share their time.
-func (d *dormandPrince) unsuited(h float64) bool {
-	const worthChanging, manySteps = 300, 30_000
-	d.steps++
-	remaining := (d.End - d.t) / h
-	if d.steps%8 != 0 && d.stiffSigns == 0 || remaining < worthChanging || d.Linear != nil &&
-		remaining < worthFactoring {
-		return false
-	}
-	var rateChange, stateChange float64
-	for i, y := range d.yNew {
-		scale := d.AbsTol[i] + d.RelTol*math.Abs(y)
-		df, dy := (d.fNew[i]-d.k[4][i])/scale, (y-d.stage[i])/scale
-		rateChange, stateChange = rateChange+df*df, stateChange+dy*dy
-	}
-	limit := 2.5 // the stability boundary is at 3.3
-	if remaining > manySteps {
-		limit = 0.7 // at tight tolerances accuracy holds the step below the boundary
-	}
-	if h*h*rateChange > limit*limit*stateChange {
-		d.stiffSigns, d.calmSigns = d.stiffSigns+1, 0
-	} else if d.calmSigns++; d.calmSigns >= 6 {
-		d.stiffSigns = 0
-	}
-	return d.stiffSigns >= 15
-}

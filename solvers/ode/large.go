@@ -17,9 +17,6 @@ type Linear interface {
 	FastestRate() float64
 }
 
-// worthFactoring is how many explicit steps must lie ahead of a large problem before implicit ones can pay.
-const worthFactoring = 4000
-
 // findLargeStages keeps the last factors for as long as Newton's method converges with them, since they cost far more
 // than its iterations.
 func (m *radau) findLargeStages(h float64) bool {
@@ -33,14 +30,6 @@ func (m *radau) findLargeStages(h float64) bool {
 	}
 	m.factoredStep = h
 	return m.solveStages(h)
-}
-
-// largeUnsuited gives way as soon as the explicit method would be stable at the same step.
-func (m *radau) largeUnsuited(h float64) bool {
-	if m.calmSigns++; h*m.Linear.FastestRate() > 2 {
-		m.calmSigns = 0
-	}
-	return m.calmSigns >= 20
 }
 
 // dormandPrinceTableau has the nodes and weights that [dormandPrince.try] spells out: those of the six stages after the

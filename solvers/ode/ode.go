@@ -19,6 +19,9 @@ type Problem struct {
 	Rates func(t float64, y, dydt []float64)
 	// Jacobian writes df/dy row by row. If it is nil, finite differences stand in.
 	Jacobian func(t float64, y, jacobian []float64)
+	// RatesWork is about how many multiplications with an addition Rates is worth; 0 means two for each component.
+	// The automatic method uses it to weigh explicit steps against implicit ones.
+	RatesWork int
 	// Linear is optional, for problems too large for a dense Jacobian. The implicit method then solves through it.
 	Linear Linear
 	// Series is optional, for rates that do not depend on t. It writes, component by component, the coefficients of

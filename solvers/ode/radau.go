@@ -39,8 +39,10 @@ type radau struct {
 	scratch      []float64
 	previous     []float64 // the curve of the last good step, which predicts the stages
 	previousStep float64
-	calmSigns    int
 	factoredStep float64 // of a large problem: the step for which the systems were last factorised
+
+	steps, attempts     int // the attempts are those not yet paid for from the credit
+	credit, fastestRate float64
 }
 
 func newRadau(r *run) *radau {
@@ -48,6 +50,7 @@ func newRadau(r *run) *radau {
 	work := linear.Rows(9, n)
 	m := &radau{
 		run:          r,
+		credit:       trialCredit,
 		jacobianTime: math.NaN(),
 		z:            work[:3],
 		w:            work[3:6],
@@ -114,6 +117,7 @@ func (m *radau) solve(single []float64, pair []complex128) {
 }
 
 func (m *radau) try(h float64) (failure, growth float64) {
+	m.attempts++
 	if !m.findStages(h) {
 		m.previousStep = 0
 		return math.Inf(1), 0.4
@@ -222,14 +226,4 @@ func (m *radau) rememberCurve(h float64) {
 func (m *radau) report(_, end float64) {
 	copy(m.curve, m.previous)
 	m.reportCurve(end)
-}
-
-func (m *radau) unsuited(h float64) bool {
-	if m.Linear != nil {
-		return m.largeUnsuited(h)
-	}
-	if m.calmSigns++; h*linear.SpectralRadius(m.jacobian, len(m.y), m.scratch) > 0.3 {
-		m.calmSigns = 0
-	}
-	return m.calmSigns >= 20
 }

@@ -15,6 +15,7 @@ type run struct {
 	Problem
 	Settings
 	pieces
+	stiffness
 	solution *Solution
 
 	t              float64

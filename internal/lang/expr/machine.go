@@ -39,6 +39,20 @@ type Program struct {
 // Formulas returns what was compiled. The caller must not change it.
 func (p *Program) Formulas() []*Node { return p.formulas }
 
+// Work estimates the cost of one run, in its commonest instructions.
+func (p *Program) Work() int {
+	const ofFunction = 5
+	work := 0
+	for i := range p.body {
+		if op := p.body[i].op; op >= dot1 || op < Pow {
+			work++
+		} else {
+			work += ofFunction
+		}
+	}
+	return work
+}
+
 // pool is a sync.Pool, whose generic insides every notebook cell would compile if it were a plain field.
 type pool interface {
 	Get() any
