@@ -71,6 +71,7 @@ func (s *System) Jacobian(env *expr.Env) ([][]float64, error) {
 }
 
 // FromInside nudges empty compartments up, so that min, max and abs are differentiated on the side where people are.
+// An empty population that some rate divides by stays empty, or a guard such as if(N > 0, I/N, 0) would open on it.
 func (s *System) FromInside(env *expr.Env) *expr.Env {
 	if !s.Def.HasKinks {
 		return env
@@ -80,8 +81,47 @@ func (s *System) FromInside(env *expr.Env) *expr.Env {
 	for i, v := range env[expr.State] {
 		inside[expr.State][i] = v + 1e-100
 	}
+	var emptied []int
+	for _, p := range populations(s.Def) {
+		inhabited := slices.ContainsFunc(p.members, func(i int) bool { return env[expr.State][i] != 0 })
+		if !inhabited && expr.Eval(p.size, &inside) < 1e-80 {
+			emptied = append(emptied, p.members...)
+		}
+	}
+	for _, i := range emptied {
+		inside[expr.State][i] = 0
+	}
 	return &inside
 }
+
+// population is a denominator, and the compartments in it.
+type population struct {
+	size    *expr.Node
+	members []int
+}
+
+// populations lists the denominators, except those of infected compartments alone, which are empty in every
+// disease-free state.
+var populations = Derive(func(d *Definition) []population {
+	var all []population
+	seen := map[*expr.Node]bool{}
+	expr.Walk(func(n *expr.Node) {
+		if n.Op != expr.Div || !n.B.Uses(ByState) || seen[n.B] {
+			return
+		}
+		seen[n.B] = true
+		p := population{size: n.B}
+		for slot := range expr.Slots(n.B) {
+			if slot.Class == expr.State && slot.Index < len(d.States) {
+				p.members = append(p.members, slot.Index)
+			}
+		}
+		if slices.ContainsFunc(p.members, func(i int) bool { return !d.IsInfected[i] }) {
+			all = append(all, p)
+		}
+	}, d.Field...)
+	return all
+})
 
 // Display is mathematics ready to show: in the model language, and for LaTeX's mathematics mode.
 type Display struct {

@@ -77,9 +77,11 @@ func (s *largeSearch) followBranch(
 	b := branch{search: s, plain: plain, bound: s.newRelaxation(plain.free, s.totals)}
 	b.bound.field = boostedField(s.Def).Bind(s.Env(nil))
 
+	// The start must have the infected share already: no change of transmission could bring it there in a short step.
 	start := s.spread(plain.free, 0.5, s.totals)
+	share := math.Exp(first) * floats.Sum(healthy) / s.InfectedTotal(start)
 	for i, v := range start {
-		start[i] = (1-2*math.Exp(first))*healthy[i] + 2*math.Exp(first)*v
+		start[i] = (1-share)*healthy[i] + share*v
 	}
 	here, err := b.reach(ctx, guess{x: start}, first, pace{steps: fromAfar.steps, tolerance: 1e-9})
 	stations := []station{here}

@@ -111,6 +111,9 @@ func (b *Balance) whyNotDiseaseFree(totals []stability.Total) string {
 	if name := b.ChangingUninfected(); name != "" {
 		return name + " keeps changing even when nobody is infected, as it does when infected people immigrate"
 	}
+	if term := b.zeroOverZero(); term != "" {
+		return term
+	}
 	for i, t := range tendencies {
 		if t.gains > 0 && t.losses == 0 {
 			return b.Def.StateNames[i] + " keeps growing when nobody is infected"

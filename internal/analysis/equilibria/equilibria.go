@@ -67,6 +67,11 @@ func Find(ctx context.Context, full *system.System) (*Result, error) {
 		}
 		result.Points = append(result.Points, point)
 	}
+	if !slices.ContainsFunc(result.Points, func(p Point) bool { return p.Kind != Endemic }) {
+		if term := b.zeroOverZero(); term != "" {
+			result.Notes = append(result.Notes, "A state is no equilibrium if a rate is undefined there: "+term+".")
+		}
+	}
 	slices.SortStableFunc(result.Points, func(p, q Point) int { return cmp.Compare(p.Infected, q.Infected) })
 
 	if !slices.ContainsFunc(states, func(s Steady) bool { return floats.Sum(s.X) > 0 }) {

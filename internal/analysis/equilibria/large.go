@@ -29,6 +29,13 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 	if start == nil {
 		start = b.spread(healthy, 0, totals)
 	}
+	// A difference records how the infected divide, as between death and recovery, and says nothing of the time before.
+	reference := b.Initial
+	if slices.ContainsFunc(totals, func(total stability.Total) bool { return slices.Min(total.Weights) < 0 }) {
+		reference = start
+	} else if !keeps(start, totals, reference) {
+		rescale(start, totals, reference)
+	}
 
 	// A compartment that starts empty may stay so although it could invade, so the second start fills them all.
 	r := b.newRelaxation(healthy, totals)
@@ -42,7 +49,7 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 			return nil, err
 		}
 		x := b.withoutDying(rest.x)
-		if len(b.defined([]Steady{{X: x}})) == 0 || !b.keeps(totals, x) {
+		if len(b.defined([]Steady{{X: x}})) == 0 || !keeps(x, totals, reference) {
 			continue
 		}
 		if i := b.unresolved(x); i >= 0 {
@@ -68,14 +75,6 @@ func (b *Balance) largeDiseaseFree(ctx context.Context, totals []stability.Total
 			"the next-generation method does not apply", b.Describe(unstable))
 	}
 	return nil, none()
-}
-
-// keeps reports whether a state has the head counts of the start.
-func (b *Balance) keeps(totals []stability.Total, x []float64) bool {
-	return !slices.ContainsFunc(totals, func(total stability.Total) bool {
-		want := floats.Dot(total.Weights, b.Initial)
-		return math.Abs(floats.Dot(total.Weights, x)-want) > 1e-9*math.Abs(want)
-	})
 }
 
 // healthyModes reports whether the uninfected compartments by themselves move away from an equilibrium, and in how many
@@ -120,14 +119,7 @@ func (b *Balance) spread(s Support, infectedShare float64, totals []stability.To
 	for _, i := range s.members() {
 		x[i] = size * shares[b.Def.IsInfected[i]] / counts[b.Def.IsInfected[i]]
 	}
-	for _, total := range totals {
-		if now := floats.Dot(total.Weights, x); now > 0 {
-			factor := floats.Dot(total.Weights, b.Initial) / now
-			for _, i := range SupportOf(total.Weights).members() {
-				x[i] *= factor
-			}
-		}
-	}
+	rescale(x, totals, b.Initial)
 	return x
 }
 
@@ -256,7 +248,7 @@ func (s *largeSearch) settleFrom(ctx context.Context, r *relaxation, from []floa
 		return err
 	}
 	x := s.withoutDying(rest.x)
-	if s.InfectedTotal(x) <= 1e-12*floats.Sum(x) || !s.keeps(s.totals, x) {
+	if s.InfectedTotal(x) <= 1e-12*floats.Sum(x) || !keeps(x, s.totals, s.Initial) {
 		return nil
 	}
 	same := func(known Steady) bool {

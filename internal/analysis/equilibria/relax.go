@@ -176,7 +176,7 @@ func (r *relaxation) conserve(rates []float64) {
 			}
 		}
 		if busiest >= 0 {
-			rates[busiest] -= floats.Dot(total.Weights, rates)
+			rates[busiest] -= floats.Dot(total.Weights, rates) / total.Weights[busiest]
 		}
 	}
 }
@@ -209,16 +209,7 @@ func (r *relaxation) advance(at guess, rates, push []float64, jacobian *sparse.M
 		}
 		next.x[i] = 0.01 * at.x[i]
 	}
-	for _, total := range r.totals {
-		if now := floats.Dot(total.Weights, next.x); now > 0 {
-			factor := floats.Dot(total.Weights, at.x) / now
-			for i, w := range total.Weights {
-				if w != 0 {
-					next.x[i] *= factor
-				}
-			}
-		}
-	}
+	rescale(next.x, r.totals, at.x)
 	return next, linear.Finite(next.x...)
 }
 

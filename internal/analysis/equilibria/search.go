@@ -151,12 +151,3 @@ func (s *Conditions) isTrueFamily(b *Balance, root roots.Root) bool {
 	largest := slices.Max(x)
 	return movement > 1e-5*max(largest, 1e-3*b.TypicalSize()) && largest < 1e5*b.TypicalSize()
 }
-
-// defined drops states at which the equations are undefined, as an empty population is with standard incidence.
-func (b *Balance) defined(states []Steady) []Steady {
-	rates := make([]float64, len(b.Initial))
-	return slices.DeleteFunc(states, func(s Steady) bool {
-		system.FieldProgram(b.Def).Bind(b.Env(s.X)).Run(rates)
-		return !linear.Finite(rates...)
-	})
-}

@@ -74,11 +74,75 @@ func (b *Balance) neverGrows() bool {
 
 func (b *Balance) everything() Support { return slices.Repeat([]bool{true}, len(b.Initial)) }
 
-// headCounts is ConservedTotals for a large model. It finds the plain sums of compartments, no two of which overlap.
-func (b *Balance) headCounts() []stability.Total {
+// largeTotals is ConservedTotals for a large model. Compartments that have equal weights in every total are taken as
+// one, and most such groups are totals by themselves, which leaves few columns for the elimination.
+func (b *Balance) largeTotals() []stability.Total {
+	groups := b.equallyWeighted()
+	plain := b.headCounts(append(b.exchanging(), groups...))
+	totals := b.headCounts(groups)
+	counted := make([]bool, len(b.Initial))
+	for _, total := range totals {
+		counted[total.Pivot] = true
+	}
+	groups = slices.DeleteFunc(groups, func(group []int) bool { return counted[slices.Max(group)] })
+	if len(groups) < 2 || len(groups) > system.DenseUpTo {
+		return plain
+	}
+
+	slices.SortFunc(groups, func(p, q []int) int { return slices.Max(p) - slices.Max(q) })
+	for _, ofGroups := range b.sampledTerms(groups).totals() {
+		total := stability.Total{Weights: make([]float64, len(counted)), Pivot: slices.Max(groups[ofGroups.Pivot])}
+		for g, group := range groups {
+			for _, i := range group {
+				total.Weights[i] = ofGroups.Weights[g]
+			}
+		}
+		totals = append(totals, total)
+	}
+	if len(totals) <= len(plain) {
+		return plain
+	}
+	slices.SortFunc(totals, func(p, q stability.Total) int { return p.Pivot - q.Pivot })
+	return totals
+}
+
+// sampledTerms stands in for the terms of equations that are not multiplied out: in a conserved total the rates
+// cancel at each sample point, and so do their derivatives by each state.
+func (b *Balance) sampledTerms(groups [][]int) stoichiometry {
+	s := stoichiometry{columns: len(groups)}
+	for sample, scale := range sampleScales {
+		x := b.samplePoint(sample, scale)
+		jacobian, err := b.SparseJacobian(b.Env(x))
+		if err != nil {
+			return stoichiometry{}
+		}
+		b.moveTo(x)
+		rates, rowOf, work := s.rows, map[int]int{}, make([]float64, len(jacobian.Rows))
+		s.rows++
+		for g, group := range groups {
+			for _, i := range group {
+				gain, loss := b.sides(i)
+				s.entries = append(s.entries, coefficient{rates, g, gain}, coefficient{rates, g, -loss})
+				for j, slope := range jacobian.Row(i, work) {
+					if slope == 0 {
+						continue
+					}
+					if _, known := rowOf[j]; !known {
+						rowOf[j] = s.rows
+						s.rows++
+					}
+					s.entries = append(s.entries, coefficient{rowOf[j], g, slope})
+				}
+			}
+		}
+	}
+	return s
+}
+
+// headCounts returns the groups whose plain sums are conserved, leaving out any that overlaps an earlier one.
+func (b *Balance) headCounts(groups [][]int) []stability.Total {
 	var totals []stability.Total
 	counted := make([]bool, len(b.Initial))
-	groups := append(b.exchanging(), b.equallyWeighted()...)
 	gains, losses := b.netShares(groups)
 	for g, group := range groups {
 		if max(gains[g], losses[g]) > onlyRounding || slices.ContainsFunc(group, func(i int) bool {
@@ -114,12 +178,9 @@ var flowProgram = system.Derive(func(d *system.Definition) *expr.Program {
 	return expr.Compile(system.FlowRates(d.Flows), system.ByState)
 })
 
-// equallyWeighted proposes groups for a model written as equations. Every conserved total is a left null vector of the
-// Jacobian, so inverse iteration gives a random blend of them, in which the members of one head count are equal.
+// equallyWeighted returns the groups of compartments that have the same weight, other than 0, in every total. Each total
+// is a left null vector of the Jacobian, so inverse iteration gives a random blend of them.
 func (b *Balance) equallyWeighted() [][]int {
-	if !slices.ContainsFunc(b.Def.Equations, func(n *expr.Node) bool { return n != nil }) {
-		return nil
-	}
 	jacobian, err := b.SparseJacobian(b.Env(b.samplePoint(0, 1)))
 	if err != nil {
 		return nil
@@ -140,7 +201,10 @@ func (b *Balance) equallyWeighted() [][]int {
 	floats.Argsort(blend, order)
 	var groups [][]int
 	for k, i := range order {
-		if k == 0 || blend[k]-blend[k-1] > 1e-8 {
+		if math.Abs(blend[k]) < 1e-12 {
+			continue
+		}
+		if groups == nil || blend[k]-blend[k-1] > 1e-8 {
 			groups = append(groups, nil)
 		}
 		groups[len(groups)-1] = append(groups[len(groups)-1], i)
@@ -167,11 +231,18 @@ func (b *Balance) briefTotalNotes(totals []stability.Total, x []float64) []strin
 
 func (b *Balance) briefly(total stability.Total) string {
 	const shown = 6
-	names := flat.Pick(b.Def.StateNames, SupportOf(total.Weights).members())
+	var names []string
+	for i, w := range total.Weights {
+		if name := b.Def.StateNames[i]; w == 1 {
+			names = append(names, name)
+		} else if w != 0 {
+			names = append(names, fmt.Sprintf("%.6g*%s", w, name))
+		}
+	}
 	if len(names) > shown {
 		names = []string{names[0], names[1], "...", names[len(names)-1]}
 	}
-	return strings.Join(names, " + ")
+	return strings.ReplaceAll(strings.Join(names, " + "), "+ -", "- ")
 }
 
 // losesThroughOthers is losesToInfection for a large model: the sources of infection flows, and the compartments whose

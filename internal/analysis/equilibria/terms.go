@@ -75,6 +75,7 @@ type Balance struct {
 	weights              []float64     // like terms of an equation are gathered in the first of them
 	products, withSlopes *expr.Machine // each is bound on first use
 	out                  []float64
+	dropped              []float64 // an equilibrium but for a rate that is undefined there
 }
 
 // NewBalance gives a model's terms their values.

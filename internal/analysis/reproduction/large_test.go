@@ -48,6 +48,15 @@ var kinds = map[string]string{
 		"m*n[a]; S[a] => I[a] : b*S[a]*sum(k, C[a, k]*I[k]/N[k]); S[a] => E[a] : c*S[a]*sum(k, C[a, k]*E[k]/N[k]); " +
 		"I[a] -> E[a] : 0.02*I[a]; I[a] -> S[a] : I[a]; E[a] -> S[a] : E[a]; S[a] -> : m*S[a]; E[a] -> : m*E[a]; " +
 		"I[a] -> : m*I[a]",
+	"overfull": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, I; " +
+		"-> S[a] : m*n[a]/20; S[a] => E[a] : force[a]*S[a]; E[a] -> I[a] : (0.002 + 0.6*force[a])*E[a]; I[a] -> S[a] : " +
+		"I[a]; S[a] -> : m*S[a]; E[a] -> : m*E[a]; I[a] -> : (m + 0.05)*I[a]",
+	"weighted": mixing + rates + recovered + "R[a] -> S[a] : 0.1*R[a]; state V = 100; state W = 0; " +
+		"V -> : 0.6*V; -> W : 0.3*V; W -> : 0.1*W; -> V : 0.2*W",
+	"dimers": mixing + rates + recovered + "R[a] -> S[a] : 0.1*R[a]; state W[g] = 5; " +
+		"R[a] -> : 3*0.02*R[a]; -> W[a] : 0.02*R[a]; W[a] -> : 0.1*W[a]; -> S[a] : 3*0.1*W[a]",
+	"empty": "horizon 30; strata g = 0 to 2; param b = 2*~; state S[g] = [900, 0, 300]; state I[g] = [5, 0, 1]; infected I; " +
+		"let N[a] = S[a] + I[a]; S[a] => I[a] : b*S[a]*sum(c, if(N[c] > 0, I[c]/N[c], 0)); I[a] -> S[a] : I[a]",
 	"equations": mixing + "param b = 4*~; let force[a] = b*sum(c, C[a, c]*I[c]/(S[c] + E[c] + I[c])); infected E, " +
 		"I; dS[a]/dt = m*(E[a] + I[a]) + I[a] - force[a]*S[a]; dE[a]/dt = force[a]*S[a] - (m + 0.002 + " +
 		"0.6*force[a])*E[a]; dI[a]/dt = (0.002 + 0.6*force[a])*E[a] - (1 + m)*I[a]; new E[a] = force[a]*S[a]",
