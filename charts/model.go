@@ -168,7 +168,7 @@ func Positivity(m *tbmodels.Model) View {
 			table.Caption = "Every level was examined. Of a compartment with strata, the first with the weakest " +
 				"verdict is shown."
 		}
-		verdict, example := Warning("undecided"), ""
+		verdict, example := Warning("undecided"), face.Reason
 		switch face.Proof {
 		case tbmodels.Proved:
 			verdict = Good("proved")

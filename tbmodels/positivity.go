@@ -31,6 +31,8 @@ type Face struct {
 	// RateThere.
 	Counterexample Values
 	RateThere      float64
+	// Reason says why the face is undecided, if that is because a loss is 0/0 on it.
+	Reason string
 }
 
 // Positivity examines the field on each face of the non-negative orthant.
@@ -45,6 +47,7 @@ func (m *Model) Positivity() *Positivity {
 			Proof:          Proof(face.Proof),
 			Counterexample: face.Counterexample,
 			RateThere:      face.RateThere,
+			Reason:         reasonOf(face.Singular),
 		})
 	}
 	return result

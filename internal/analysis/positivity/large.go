@@ -1,6 +1,8 @@
 package positivity
 
 import (
+	"slices"
+
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/lang/flat"
 	"github.com/tblab-go/tblab/internal/system"
@@ -72,27 +74,32 @@ func (e emptying) inTerm(n *expr.Node) *expr.Node {
 // largeBalance returns the terms of dN/dt for a large model. Flows between compartments are left out instead of being
 // cancelled, and what equations lose and gain alike is cancelled as written, so that little is multiplied out.
 func largeBalance(d *system.Definition) []expr.Term {
-	var parts []*expr.Node
-	for _, flow := range d.Flows {
-		if flow.To != flat.Outside && d.Equations[flow.To] == nil {
-			if flow.From == flat.Outside || d.Equations[flow.From] != nil {
-				parts = append(parts, flow.Rate)
-			}
-		} else if flow.From != flat.Outside && d.Equations[flow.From] == nil {
-			parts = append(parts, expr.Negate(flow.Rate))
-		}
-	}
-	for i, equation := range d.Equations {
-		if equation != nil {
-			parts = append(parts, d.Field[i])
-		}
-	}
-
+	parts := crossing(d, slices.Repeat([]bool{true}, len(d.Field)))
 	var terms []expr.Term
 	for _, written := range expr.Expand(balanced(parts), 0) {
 		terms = append(terms, expr.Expand(written.Node(), ^expr.Classes(0))...)
 	}
 	return terms
+}
+
+// crossing returns formulas that add up to the rate of change of a group's total, without the flows within it.
+func crossing(d *system.Definition, inside []bool) []*expr.Node {
+	byFlows := func(i int) bool { return i != flat.Outside && inside[i] && d.Equations[i] == nil }
+	var parts []*expr.Node
+	for _, flow := range d.Flows {
+		switch from, to := byFlows(flow.From), byFlows(flow.To); {
+		case to && !from:
+			parts = append(parts, flow.Rate)
+		case from && !to:
+			parts = append(parts, expr.Negate(flow.Rate))
+		}
+	}
+	for i, equation := range d.Equations {
+		if equation != nil && inside[i] {
+			parts = append(parts, d.Field[i])
+		}
+	}
+	return parts
 }
 
 // balanced adds formulas up in a tree of little depth.

@@ -1,8 +1,8 @@
 // Package positivity asks whether a model's solutions stay non-negative and bounded.
 //
 // They stay non-negative if no empty compartment can lose people (Nagumo's condition). Each such face is proved by
-// interval arithmetic at the model's values, or refuted by a point found by search. The total N is bounded by
-// comparison, if dN/dt <= a - bN.
+// interval arithmetic at the model's values, or refuted by a point found by search. The condition needs continuous
+// rates, so a face stays undecided if a loss is 0/0 on it. The total N is bounded by comparison, if dN/dt <= a - bN.
 package positivity
 
 import (
@@ -32,6 +32,8 @@ type Face struct {
 	// If the face is refuted, Counterexample is a point on it where the rate is the negative RateThere.
 	Counterexample system.Values
 	RateThere      float64
+	// Singular is why the face is undecided although its rate is not negative, or nil.
+	Singular error
 }
 
 // Examine returns each state's face, and the weakest of their proofs.
@@ -43,6 +45,14 @@ func Examine(m *system.System) (Proof, []Face) {
 	} else {
 		for i := range m.Initial {
 			faces = append(faces, examineFace(m, i))
+		}
+	}
+	lo, hi := m.Region()
+	for _, singularity := range singularities(m.Def, lo, hi) {
+		for _, i := range singularity.Group {
+			if faces[i].Proof == Proved {
+				faces[i].Proof, faces[i].Singular = Undecided, singularity
+			}
 		}
 	}
 	for i := range faces {
@@ -71,7 +81,7 @@ func holdsAsWritten(m *system.System) bool {
 		}
 		hi[expr.State][i] = most
 	}
-	return true
+	return singularities(m.Def, lo, hi) == nil
 }
 
 func examineFace(m *system.System, state int) Face {
