@@ -309,7 +309,8 @@ func Threshold(d *tbmodels.Derivation) View {
 	case t.Always:
 		views = append(views, Good("It is %s for all values.", t.Direction), allValues(d.Shares))
 	case t.BackwardIf.Text != "":
-		views = append(views, Note("It is backward exactly where"), displayed(compose("%s > 0", "%s > 0", t.BackwardIf)))
+		views = append(views, Note("At the threshold, with %s at the value above, it is backward exactly where", parameter),
+			displayed(compose("%s > 0", "%s > 0", t.BackwardIf)))
 	}
 	return noted(d, append(views, where(d, t.Where))...)
 }

@@ -15,7 +15,7 @@ func TestDerivationsAreTypeset(t *testing.T) {
 			`\frac{\beta\, \epsilon}{k_{1}\, k_{2}}`, `latent \((e)\)`, `\Phi\left(\frac{{s}^{*}}{s}\right)`,
 		},
 		tbmodels.Otoo().Model: {`There is no formula for \(\mathcal{R}`, `A_{2}\, \lambda^{2} + A_{1}\, \lambda + A_{0} &= 0`},
-		tbmodels.Feng():       {"It is backward exactly where", "refuted"},
+		tbmodels.Feng():       {"at the value above, it is backward exactly where", "refuted"},
 		below:                 {"the disease-free state is globally stable", "as a formula"},
 	} {
 		view := charts.Derivation(tbmodels.Must(m.Derive(t.Context(), nil)))

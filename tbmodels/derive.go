@@ -122,7 +122,7 @@ type Threshold struct {
 	Direction       Direction
 	DirectionReason string
 	// Always means that the direction is the same for all values. Otherwise, if BackwardIf has a text, the bifurcation
-	// is backward exactly where that is positive.
+	// is backward exactly where that is positive at the threshold, with Parameter at Value.
 	Always     bool
 	BackwardIf Formula
 	Where      []Equation

@@ -95,6 +95,7 @@ type thresholdJSON struct {
 	DirectionReason    string              `json:"direction_reason,omitempty"`
 	Always             bool                `json:"always,omitempty"`
 	BackwardIfPositive string              `json:"backward_if_positive,omitempty"`
+	BackwardHoldsAt    string              `json:"backward_holds_at,omitempty"`
 }
 
 type boundJSON struct {
@@ -192,7 +193,9 @@ func newThresholdJSON(t *tbmodels.Threshold) *thresholdJSON {
 		return out
 	}
 	if out.A, out.B, out.Direction, out.Always = &t.A, &t.B, &t.Direction, t.Always; !t.Always {
-		out.BackwardIfPositive = t.BackwardIf.Text
+		if out.BackwardIfPositive = t.BackwardIf.Text; out.BackwardIfPositive != "" {
+			out.BackwardHoldsAt = "the threshold, " + t.Parameter.Name + " = " + t.Formula.Text
+		}
 	}
 	return out
 }

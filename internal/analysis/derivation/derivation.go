@@ -80,11 +80,15 @@ type work struct {
 // Derive does all parts. Its error is about the settings, or the context.
 func Derive(ctx context.Context, full *system.System, settings Settings) (*Result, error) {
 	w, result, err := begin(ctx, full, settings)
+	if err != nil {
+		return nil, err
+	}
 	if w == nil {
-		return result, err
+		result.Invariance = result.Invariance.heldAgainst(full)
+		return result, nil
 	}
 
-	result.Invariance = w.invariance() // first, while the ring has no abbreviations
+	result.Invariance = w.invariance().heldAgainst(full) // first, while the ring has no abbreviations
 	result.Formulas = w.bestFormulas()
 	result.DiseaseFreeProof, result.EndemicProof = w.theorems(&result.Formulas)
 	result.Notes = append(result.Notes, result.notes...)
@@ -148,11 +152,24 @@ func reason(err error) error {
 	return err
 }
 
-// build converts the model in a ring of its own.
-func (w *work) build(fixed func(expr.Slot) bool) (s *rational.System, err error) {
+// build converts the model in a ring of its own. A compartment counts as infected if disease comes back from it for
+// any values of the inputs that stay symbols.
+func (w *work) build(fixed func(expr.Slot) bool) (*rational.System, error) {
+	s, err := convert(w.source, fixed)
+	if err != nil || w.r0 == nil || len(s.Inputs) == 0 {
+		return s, err
+	}
+	returning := s.Returning(w.r0.Baseline.Shown)
+	if len(returning) == 0 {
+		return s, nil
+	}
+	return convert(rational.SourceOf(w.model.AlsoInfected(returning), w.vary), fixed)
+}
+
+func convert(source *rational.Source, fixed func(expr.Slot) bool) (s *rational.System, err error) {
 	ring := algebra.NewRing()
 	err = ring.Try(workLimit, func() error {
-		s, err = rational.Build(ring, w.source, fixed)
+		s, err = rational.Build(ring, source, fixed)
 		return err
 	})
 	return s, err

@@ -54,6 +54,11 @@ func (w *work) formulas(s *rational.System) Formulas {
 		return noFormulas(err)
 	}
 
+	if more := s.Model.Infected[len(w.model.Def.Infected):]; len(more) > 0 {
+		t.notes = append(t.notes, fmt.Sprintf("The formulas count as infected too: %s, from where disease comes back "+
+			"at other values.", strings.Join(s.Names(more), ", ")))
+	}
+
 	t.WhyNoDiseaseFree = w.try(s, t.diseaseFree)
 	if t.WhyNoR0 = t.WhyNoDiseaseFree; t.WhyNoR0 == nil {
 		t.WhyNoR0 = w.try(s, t.reproduction)
@@ -92,15 +97,27 @@ func (t *sheet) diseaseFree() (err error) {
 		return err
 	}
 
+	if dying := s.MayPersist(t.state); dying != nil {
+		return fmt.Errorf("without infection nobody stays in %s at these values, but people may at others, so this "+
+			"disease-free state is a special case; set values at which they persist", strings.Join(s.Names(dying), ", "))
+	}
+
 	values := make([]algebra.Fraction, len(s.States))
+	var unsigned []int
 	for i, symbol := range s.States {
-		values[i] = t.state[symbol]
+		if values[i] = t.state[symbol]; s.MayBePositive(values[i].Neg()) {
+			unsigned = append(unsigned, i)
+		}
 	}
 	formulas := s.Write(values...)
 	for i, formula := range formulas {
 		if got := t.value(formula); !agrees(got, guide[i], 1e-9*slices.Max(guide)) {
 			return mismatch("the disease-free "+s.Name(i), got, guide[i])
 		}
+	}
+	if unsigned != nil {
+		t.notes = append(t.notes, fmt.Sprintf("The disease-free state, and so R0, holds only for values at which its "+
+			"formula for %s is positive.", strings.Join(s.Names(unsigned), ", ")))
 	}
 	t.DiseaseFree = formulas
 	return nil

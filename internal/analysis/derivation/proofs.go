@@ -7,9 +7,7 @@ import (
 
 	"github.com/tblab-go/tblab/internal/analysis/equilibria"
 	"github.com/tblab-go/tblab/internal/analysis/globalproof"
-	"github.com/tblab-go/tblab/internal/analysis/invariance"
 	"github.com/tblab-go/tblab/internal/analysis/positivity"
-	"github.com/tblab-go/tblab/internal/analysis/rational"
 	"github.com/tblab-go/tblab/internal/analysis/stability"
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/system"
@@ -30,53 +28,6 @@ func undecided(why error) Theorem { return Theorem{Verdict: positivity.Undecided
 
 func refuted(witness system.Values, format string, args ...any) Theorem {
 	return Theorem{Verdict: positivity.Refuted, Reason: fmt.Sprintf(format, args...), Witness: witness}
-}
-
-// Invariance is about all positive values of the parameters and controls that keep the Shares below 1,
-// whether or not the formulas leave the controls out.
-type Invariance struct {
-	Positivity Theorem
-	Faces      []*expr.Node
-	Bound      *invariance.Bound
-	WhyNoBound error
-	Shares     []*expr.Node
-}
-
-func (w *work) invariance() Invariance {
-	var result Invariance
-	build := w.general
-	if w.settings.Uncontrolled {
-		build = func() (*rational.System, error) { return w.build(func(expr.Slot) bool { return false }) }
-	}
-	s, err := build()
-	if err == nil {
-		err = w.try(s, func() (err error) {
-			result.Shares = s.Assumptions()
-			if result.Faces, err = invariance.Positivity(s); err == nil {
-				result.Bound, result.WhyNoBound = invariance.Total(s)
-			}
-			return err
-		})
-	}
-
-	// What holds for positive values says nothing of a model that has others.
-	whole, faces := positivity.Examine(w.model)
-	if whole == positivity.Refuted {
-		i := slices.IndexFunc(faces, func(f positivity.Face) bool { return f.Proof == positivity.Refuted })
-		return Invariance{
-			Positivity: refuted(faces[i].Counterexample, "%s is empty and changes at the rate %.6g",
-				w.model.Def.StateNames[i], faces[i].RateThere),
-			WhyNoBound: errors.New("compartments can become negative"),
-		}
-	}
-	if err != nil {
-		return Invariance{
-			Positivity: undecided(err),
-			WhyNoBound: errors.New("it needs the states to stay non-negative"),
-		}
-	}
-	result.Positivity = Theorem{Verdict: positivity.Proved, Reason: "no empty compartment can lose people"}
-	return result
 }
 
 // theorems settles the global stability of the disease-free and the endemic state.

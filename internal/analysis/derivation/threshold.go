@@ -35,10 +35,7 @@ func (t *sheet) threshold() error {
 	result := &Threshold{Crossing: crossing}
 	there, err := t.model.With(system.Values{input.Name: crossing.Value})
 	var numerical *reproduction.Result
-	if err == nil && crossing.Value < 0 && t.value(input) >= 0 {
-		err = fmt.Errorf("%s would have to be negative", input.Name)
-	}
-	if err == nil {
+	if err = cmp.Or(err, crossing.OutOfReach); err == nil {
 		numerical, err = reproduction.Basic(t.ctx, there)
 	}
 	switch {

@@ -33,12 +33,12 @@ func (s *System) Fading() []int {
 	return fading
 }
 
-// isNegative judges a term at the model's values, exactly if the system has no inputs.
+// isNegative reports whether a term is a loss, at the model's values and at all others of the system's inputs.
 func (s *System) isNegative(t Term) bool {
 	if number, ok := t.Coefficient.Rat(); ok {
 		return number.Sign() < 0
 	}
-	return s.Value(t.Coefficient) < 0
+	return s.Value(t.Coefficient) < 0 && !s.MayBePositive(t.Coefficient)
 }
 
 // Reach returns, for a graph on n nodes, whether a path of at least one edge leads from each to each.

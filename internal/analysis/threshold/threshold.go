@@ -3,6 +3,7 @@
 package threshold
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,6 +23,8 @@ type Crossing struct {
 	Value   float64
 	// Env has the model's values with the input at Value.
 	Env *expr.Env
+	// OutOfReach says why the input cannot take the value, or is nil.
+	OutOfReach error
 
 	exact algebra.Fraction // zero if the formula has a square root
 }
@@ -55,14 +58,14 @@ func Usual(s *rational.Sheet, r0 *r0formula.R0) (*Crossing, error) {
 
 	slices.SortStableFunc(inputs, func(a, b *expr.Node) int { return scores[b] - scores[a] })
 	for _, input := range inputs[:min(len(inputs), tries)] {
-		if crossing, err := Find(s, r0, input); err == nil && crossing.Value >= 0 {
+		if crossing, err := Find(s, r0, input); err == nil && crossing.Value >= 0 && crossing.OutOfReach == nil {
 			return crossing, nil
 		}
 	}
 	return Find(s, r0, inputs[0])
 }
 
-// Find solves R0 = 1 for an input. Of several solutions it takes the nearest to the input's value that is not negative.
+// Find solves R0 = 1 for an input. Of several solutions it takes the nearest to the input's value that is within reach.
 func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, error) {
 	symbol, isInput := s.Inputs[input.Slot]
 	if !isInput || !expr.Slots(r0.Formula)[input.Slot] {
@@ -100,9 +103,9 @@ func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, err
 			continue
 		}
 
-		nearer := best != nil && (c.Value < 0) == (best.Value < 0) &&
-			math.Abs(c.Value-present) < math.Abs(best.Value-present)
-		if best == nil || best.Value < 0 && c.Value >= 0 || nearer {
+		c.OutOfReach = outOfReach(s, c)
+		if best == nil || cmp.Or(c.flaws()-best.flaws(),
+			cmp.Compare(math.Abs(c.Value-present), math.Abs(best.Value-present))) < 0 {
 			best = c
 		}
 	}
@@ -110,6 +113,17 @@ func Find(s *rational.Sheet, r0 *r0formula.R0, input *expr.Node) (*Crossing, err
 		return nil, fmt.Errorf("with the other values as they are, no value of %s makes R0 = 1", input.Name)
 	}
 	return best, nil
+}
+
+// flaws ranks a crossing within reach before one that is not, and a negative one last.
+func (c *Crossing) flaws() int {
+	count := 0
+	for _, flawed := range []bool{c.OutOfReach != nil, c.Value < 0} {
+		if flawed {
+			count++
+		}
+	}
+	return count
 }
 
 // solve returns the roots of a polynomial of degree at most 2, lowest power first.
@@ -135,7 +149,7 @@ func solve(s *rational.Sheet, p []algebra.Fraction) []*Crossing {
 // Condition says when the bifurcation is backward.
 type Condition struct {
 	// Sign is 1 if it is backward for all values, and -1 if it is forward for all. Otherwise it is backward exactly
-	// where Formula is positive.
+	// where Formula, taken at values for which R0 = 1, is positive.
 	Sign    int
 	Formula *expr.Node
 }
