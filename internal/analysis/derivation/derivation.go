@@ -221,7 +221,8 @@ func (w *work) bestFormulas() Formulas {
 		return general
 	}
 	special := w.formulas(s)
-	if special.count() <= general.count() {
+	gainsR0 := special.R0 != nil && general.R0 == nil
+	if special.count() < general.count() || special.count() == general.count() && !gainsR0 {
 		return general
 	}
 	special.notes = append(special.notes,

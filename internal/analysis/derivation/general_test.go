@@ -31,6 +31,18 @@ func TestR0HoldsWhenAPathThatIsOffIsOn(t *testing.T) {
 	}
 }
 
+// With any relapse at all, the infected of a closed population never recover for good and there is no R0.
+func TestR0OnlyWithoutAPathSaysSo(t *testing.T) {
+	m := modeltest.New(t, "param b = 2; param g = 0.5; param w = 0; state S = 990; state I = 10; state R = 0; "+
+		"infected I; S => I : b*S*I/(S + I + R); I -> R : g*I; R -> I : w*R")
+	result := derive(t, m, Settings{})
+	if result.R0 == nil {
+		t.Fatal(result.WhyNoR0)
+	}
+	sameFormula(t, m, "R0", result.R0.Named, "b/g")
+	modeltest.Says(t, result.Notes, "only for w = 0")
+}
+
 func TestAPopulationThatDiesOutIsASpecialCase(t *testing.T) {
 	const sick = "param r = 0.01; param m = 0.02; param b = 0.002; state S = 990; state I = 10; infected I; " +
 		"S => I : b*S*I; I -> : 0.5*I; S -> : m*S; "
