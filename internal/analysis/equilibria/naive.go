@@ -37,12 +37,9 @@ func (b *Balance) naiveStart(totals []stability.Total) []float64 {
 	// nothing of the time before.
 	var sums [][]float64
 	rest := slices.Repeat([]float64{1}, n)
-	for _, total := range totals {
-		if slices.ContainsFunc(total.Weights, func(w float64) bool { return w != 0 && w != 1 }) {
-			continue
-		}
-		sums = append(sums, total.Weights)
-		for i, w := range total.Weights {
+	for _, weights := range plainSums(totals) {
+		sums = append(sums, weights)
+		for i, w := range weights {
 			if w != 0 {
 				rest[i] = 0
 			}
@@ -62,6 +59,41 @@ func (b *Balance) naiveStart(totals []stability.Total) []float64 {
 		}
 	}
 	return nil
+}
+
+// plainSums returns the totals whose weights are 0 or 1, and those into which overlapping weighted ones add up, as
+// S + I + 1.3*R and D - 0.3*R do.
+func plainSums(totals []stability.Total) [][]float64 {
+	var sums, merged [][]float64
+	isPlain := func(weights []float64, within float64) bool {
+		return !slices.ContainsFunc(weights, func(w float64) bool { return min(math.Abs(w), math.Abs(w-1)) > within })
+	}
+	for _, total := range totals {
+		if isPlain(total.Weights, 0) {
+			sums = append(sums, total.Weights)
+			continue
+		}
+		sum, members := slices.Clone(total.Weights), total.Weights
+		merged = slices.DeleteFunc(merged, func(other []float64) bool {
+			for i, w := range members {
+				if w*other[i] != 0 {
+					floats.Add(sum, other)
+					return true
+				}
+			}
+			return false
+		})
+		merged = append(merged, sum)
+	}
+	for _, sum := range merged {
+		if isPlain(sum, 1e-10) {
+			for i, w := range sum {
+				sum[i] = math.Round(w)
+			}
+			sums = append(sums, sum)
+		}
+	}
+	return sums
 }
 
 // roles marks the uninfected compartments that lose people to infection, and those that are entered only through it.

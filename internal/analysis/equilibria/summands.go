@@ -119,10 +119,12 @@ func (b *Balance) sampledTerms(groups [][]int) stoichiometry {
 		b.moveTo(x)
 		rates, rowOf, work := s.rows, map[int]int{}, make([]float64, len(jacobian.Rows))
 		s.rows++
+		// The row of rates is full, and would spread rounding as a pivot, so it is made small.
+		weight := 1e-6 / floats.Sum(x)
 		for g, group := range groups {
 			for _, i := range group {
 				gain, loss := b.sides(i)
-				s.entries = append(s.entries, coefficient{rates, g, gain}, coefficient{rates, g, -loss})
+				s.entries = append(s.entries, coefficient{rates, g, gain * weight}, coefficient{rates, g, -loss * weight})
 				for j, slope := range jacobian.Row(i, work) {
 					if slope == 0 {
 						continue

@@ -74,6 +74,8 @@ func (s stoichiometry) totals() []stability.Total {
 			totals = append(totals, stability.Total{Weights: slices.Clone(whole), Pivot: column})
 		case s.conserves(exact, sums):
 			totals = append(totals, stability.Total{Weights: slices.Clone(exact), Pivot: column})
+		case s.conserves(withoutTraces(exact), sums):
+			totals = append(totals, stability.Total{Weights: withoutTraces(exact), Pivot: column})
 		case best >= 0:
 			rows[done], rows[best] = rows[best], rows[done]
 			eliminate(rows, done, column)
@@ -81,6 +83,17 @@ func (s stoichiometry) totals() []stability.Total {
 		}
 	}
 	return totals
+}
+
+// withoutTraces zeroes the weights that only rounding has left.
+func withoutTraces(weights []float64) []float64 {
+	clean, trace := slices.Clone(weights), 1e-10*floats.Norm(weights, math.Inf(1))
+	for i, w := range clean {
+		if math.Abs(w) < trace {
+			clean[i] = 0
+		}
+	}
+	return clean
 }
 
 // termSum is what multiplies one product in a sum of equations, and the same if nothing cancelled.
