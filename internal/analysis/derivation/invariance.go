@@ -87,6 +87,6 @@ func (v Invariance) heldAgainst(full *system.System) Invariance {
 // isCovered reports whether a model is one of those that a bound for all values is about.
 func isCovered(full *system.System) bool {
 	negative := func(value float64) bool { return value < 0 }
-	return !full.Def.UsesTime && len(full.Def.Events) == 0 &&
+	return !full.Def.Has(system.TimeVarying) && len(full.Def.Events) == 0 &&
 		!slices.ContainsFunc(slices.Concat(full.Initial, full.Params, full.Lower), negative)
 }
