@@ -118,6 +118,9 @@ func Controls(s *tbmodels.Solution) Chart {
 	}
 	chart := Trajectory(s.Trajectory, s.Optimized...)
 	chart.Title, chart.Caption = "Optimal controls", strings.Join(s.Model.Warnings(), " ")
+	for _, arc := range s.SingularArcs {
+		chart.Caption = strings.TrimSpace(chart.Caption + " " + arc.String())
+	}
 	var bounds, used extent
 	for _, control := range s.Model.Controls() {
 		if slices.Contains(s.Optimized, control.Name) {

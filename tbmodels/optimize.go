@@ -2,6 +2,7 @@ package tbmodels
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/tblab-go/tblab/internal/analysis/optimal"
 	"github.com/tblab-go/tblab/internal/system"
@@ -45,6 +46,27 @@ type Solution struct {
 	History []float64
 	// Constraints has an entry for each of the model's limits, in the order of the text.
 	Constraints []Constraint
+	// SingularArcs lists the times in which a control is singular, by control and then by time.
+	SingularArcs []SingularArc
+}
+
+// SingularArc is a time in which a control lies between its bounds although the Hamiltonian is linear in it.
+// Its switching function stays at 0 there, and the control is what keeps it so.
+type SingularArc struct {
+	Control  string
+	From, To float64
+	// Resolved means that two grids agreed on the control there. Otherwise only its running average is reliable.
+	Resolved bool
+}
+
+// String says the same in words.
+func (a SingularArc) String() string {
+	text := fmt.Sprintf("%s follows a singular arc from t = %.5g to %.5g: its switching function stays at 0, and it "+
+		"lies between its bounds.", a.Control, a.From, a.To)
+	if !a.Resolved {
+		text += " Its values there did not settle, so rely only on their running average."
+	}
+	return text
 }
 
 // Constraint is how a solution stands to a limit, which is a "subject to" line of the model.
@@ -97,11 +119,12 @@ func (m *Model) solution(found *optimal.Solution) (*Solution, error) {
 		}
 	}
 	solution := &Solution{
-		Optimized:   found.Optimized,
-		Costates:    byName(system.Integrated(m.system.Def), found.Costates),
-		Residual:    found.Residual,
-		History:     found.History,
-		Constraints: each(found.Constraints, func(c optimal.Constraint) Constraint { return Constraint(c) }),
+		Optimized:    found.Optimized,
+		Costates:     byName(system.Integrated(m.system.Def), found.Costates),
+		Residual:     found.Residual,
+		History:      found.History,
+		Constraints:  each(found.Constraints, func(c optimal.Constraint) Constraint { return Constraint(c) }),
+		SingularArcs: each(found.SingularArcs, func(a optimal.SingularArc) SingularArc { return SingularArc(a) }),
 		Optima: each(found.Optima, func(o optimal.LocalOptimum) LocalOptimum {
 			return LocalOptimum{Trajectory: m.trajectory(o.Trajectory), Objective: o.Objective, Starts: o.Starts}
 		}),

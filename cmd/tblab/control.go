@@ -36,11 +36,12 @@ func runControl(ctx context.Context, args []string, stdout, _ io.Writer) error {
 type controlJSON struct {
 	Objective float64 `json:"objective"`
 	// Converged is always true, since failing to converge is an error.
-	Converged   bool             `json:"converged"`
-	Residual    float64          `json:"residual"`
-	Terms       []termJSON       `json:"terms"`
-	Constraints []constraintJSON `json:"constraints"`
-	Optima      []optimumJSON    `json:"optima"`
+	Converged    bool              `json:"converged"`
+	Residual     float64           `json:"residual"`
+	Terms        []termJSON        `json:"terms"`
+	Constraints  []constraintJSON  `json:"constraints"`
+	SingularArcs []singularArcJSON `json:"singular_arcs"`
+	Optima       []optimumJSON     `json:"optima"`
 	trajectoryJSON
 	Controls map[string][]float64 `json:"controls"`
 	Costates map[string][]float64 `json:"costates"`
@@ -61,6 +62,13 @@ type constraintJSON struct {
 	Price      string  `json:"price"`
 }
 
+type singularArcJSON struct {
+	Control  string  `json:"control"`
+	From     float64 `json:"from"`
+	To       float64 `json:"to"`
+	Resolved bool    `json:"resolved"`
+}
+
 type optimumJSON struct {
 	Objective float64  `json:"objective"`
 	Starts    []string `json:"starts"`
@@ -78,6 +86,7 @@ func newControlJSON(s *tbmodels.Solution) controlJSON {
 				Text: c.Text, Value: c.Value, Bound: c.Bound, Time: c.Time, Multiplier: c.Multiplier, Price: c.Price,
 			}
 		}),
+		SingularArcs: each(s.SingularArcs, func(a tbmodels.SingularArc) singularArcJSON { return singularArcJSON(a) }),
 		Optima: each(s.Optima, func(o tbmodels.LocalOptimum) optimumJSON {
 			return optimumJSON{Objective: o.Objective, Starts: o.Starts}
 		}),

@@ -19,6 +19,7 @@ type descent struct {
 	controls   []float64 // knot by knot
 	objective  float64
 	scale      float64 // the size against which changes of the objective are judged
+	stake      float64 // by how much the controls can change the objective
 	gradient   []float64
 	metric     []float64 // the diagonal of the Hessian that the cost of control alone would give
 	mesh       []cell    // the cells on which the objective was computed
@@ -35,6 +36,8 @@ type descent struct {
 
 	memory    []correction // of L-BFGS, oldest first
 	contender bool         // close enough to the best to be searched for thin layers and leaps
+
+	arcs []arc // the singular arcs, once they are being resolved
 
 	// The outcome.
 	starts  []int // this one, and those merged into it
@@ -104,6 +107,9 @@ func (d *descent) measureScale() {
 		d.scale = max(d.scale, 1e-6*d.survey.leastCost) // under a steep penalty the first objective is no guide
 	case len(d.history) > 0:
 		d.scale = max(d.scale, 1e-6*math.Abs(d.history[0]))
+	}
+	if d.stake > 0 {
+		d.scale = withinStake(d.scale, d.stake)
 	}
 }
 

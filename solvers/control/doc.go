@@ -12,7 +12,7 @@
 // SIAM Journal on Control and Optimization 20, 1982). Limits enter by the method of multipliers. Where the curvature
 // comes through the states, as with a limit at all times or a steep penalty, Newton's method takes over, with each step
 // found by an interior point method on a Riccati recursion. Every answer is simulated afresh by package ode and held
-// against the limits and Pontryagin's principle.
+// against the limits and Pontryagin's principle. A [SingularArc] is solved again on a grid of its own.
 //
 // [Sweep] is the forward-backward sweep that many papers use.
 package control

@@ -122,7 +122,13 @@ func (d *descent) endOnLaw() {
 	h := newHamiltonian(d.Problem, d.system)
 	d.moveToKnot(h, last)
 	law := slices.Clone(d.controlsOf(last))
-	if h.minimise(law) == 0 {
+	fall := h.minimise(law)
+	for _, a := range d.arcs {
+		if a.ends[1].time == d.knots[last] {
+			law[a.control] = d.controlsOf(last)[a.control] // the law says nothing there
+		}
+	}
+	if fall == 0 || slices.Equal(law, d.controlsOf(last)) {
 		return
 	}
 

@@ -18,7 +18,7 @@ type survey struct {
 	sides     []side
 }
 
-func newSurvey(ctx context.Context, p *Problem, line *timeline) *survey {
+func newSurvey(ctx context.Context, p *Problem, line *timeline, stake float64) *survey {
 	v := &survey{states: make([]float64, len(p.Initial))}
 	for i, limit := range p.Limits {
 		for k, bound := range []float64{limit.Lower, limit.Upper} {
@@ -40,11 +40,7 @@ func newSurvey(ctx context.Context, p *Problem, line *timeline) *survey {
 	d.sides = v.sides
 	var runs [][]float64
 	for _, effort := range []float64{0.5, 1, 0} {
-		values := make([]float64, d.m)
-		for j := range values {
-			values[j] = p.Lower[j] + effort*p.width(j)
-		}
-		d.load(Constant(values...), line.grid(coarseIntervals))
+		d.load(p.constantEffort(effort), line.grid(coarseIntervals))
 		if math.IsInf(d.forward(d.controls, nil), 1) {
 			continue
 		}
@@ -57,7 +53,7 @@ func newSurvey(ctx context.Context, p *Problem, line *timeline) *survey {
 		}
 		runs = append(runs, d.excesses)
 	}
-	v.cost = cmp.Or(v.cost, 1)
+	v.cost = withinStake(cmp.Or(v.cost, 1), stake)
 
 	for i := range v.sides {
 		v.scaleSide(i, runs)

@@ -22,7 +22,7 @@ func (d *descent) turnToNewton() bool {
 		return false
 	}
 	if d.survey == nil {
-		d.survey = newSurvey(d.ctx, d.Problem, d.line)
+		d.survey = newSurvey(d.ctx, d.Problem, d.line, d.stake)
 	}
 	d.secondOrder = true
 	return true

@@ -33,6 +33,10 @@ type Result struct {
 	History []float64
 	// Limits has an entry for each of the problem's limits.
 	Limits []LimitResult
+	// SingularArcs lists those of this solution, by control and then by time. Sweep finds none.
+	SingularArcs []SingularArc
+	// Swamped means that the controls change less than a billionth of the objective, so rounding may hide the optimum.
+	Swamped bool
 
 	beforeJumps   [][]float64   // the state before each jump
 	costates      *ode.Solution // as a function of -t

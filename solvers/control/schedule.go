@@ -55,3 +55,18 @@ func (s Schedule) check(controls int) error {
 	}
 	return nil
 }
+
+// mean returns the average of control j between two different times.
+func (s Schedule) mean(j int, from, to float64) float64 {
+	u := make([]float64, len(s.U))
+	sum, t := 0.0, from
+	for k, _ := slices.BinarySearch(s.T, from); t < to; k++ {
+		next := to
+		if k < len(s.T) {
+			next = min(s.T[k], to)
+		}
+		sum += (next - t) * s.At((t+next)/2, u)[j]
+		t = next
+	}
+	return sum / (to - from)
+}

@@ -55,7 +55,7 @@ func checkGradient(t *testing.T, problem *Problem) *shooter {
 	t.Helper()
 	s := newShooter(t.Context(), problem, newTimeline(problem), 1e-4)
 	s.knots = s.line.grid(4)
-	s.sides = newSurvey(t.Context(), problem, s.line).sides
+	s.sides = newSurvey(t.Context(), problem, s.line, math.Inf(1)).sides
 	for i := range s.sides {
 		s.sides[i].stiffness = 1
 	}

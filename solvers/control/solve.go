@@ -50,13 +50,14 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	}
 
 	line := newTimeline(&problem)
+	stake := measureStake(ctx, &problem, line)
 	all := make([]*descent, len(s.Starts))
 	for i, start := range s.Starts {
-		all[i] = &descent{shooter: newShooter(ctx, &problem, line, coarseTolerance), starts: []int{i}}
+		all[i] = &descent{shooter: newShooter(ctx, &problem, line, coarseTolerance), stake: stake, starts: []int{i}}
 		all[i].load(start, line.grid(coarseIntervals))
 	}
 	if len(problem.Limits) > 0 {
-		survey := newSurvey(ctx, &problem, line)
+		survey := newSurvey(ctx, &problem, line, stake)
 		for _, d := range all {
 			d.adopt(survey)
 		}
@@ -72,10 +73,16 @@ func Solve(ctx context.Context, problem Problem, settings *Settings) (*Result, e
 	if err := unusable(all, distinct); err != nil {
 		return nil, err
 	}
+	distinct[0].resolveArcs(s.Tolerance)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if err := distinct[0].certify(s.Tolerance); err != nil {
 		return nil, err
 	}
-	return collect(all, distinct), nil
+	result := collect(all, distinct)
+	result.Swamped = stake < 1e-9*distinct[0].gross
+	return result, nil
 }
 
 func (s *Settings) complete(p *Problem) error {

@@ -66,10 +66,15 @@ func Compare(ctx context.Context, m *system.System, strategies []data.Strategy) 
 
 // rank gives a standing to each outcome that keeps to the limits.
 // Differences below a millionth of the largest objective or count of infections are taken for solver error.
+// An objective counts for at most 100 times what the strategies spend or change, since the rest is a constant.
 func (c *Comparison) rank() {
 	var noise icer.Option
+	stake := 0.0
 	for _, o := range c.Outcomes {
-		noise.Cost = max(noise.Cost, 1e-6*math.Abs(o.Objective))
+		stake = max(stake, math.Abs(o.Cost), math.Abs(o.Objective-c.Outcomes[0].Objective))
+	}
+	for _, o := range c.Outcomes {
+		noise.Cost = max(noise.Cost, 1e-6*min(math.Abs(o.Objective), 100*stake))
 		noise.Effect = max(noise.Effect, 1e-6*o.Infections)
 	}
 

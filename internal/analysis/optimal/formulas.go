@@ -22,7 +22,8 @@ type formulas struct {
 
 var formulasOf = system.Derive(func(d *system.Definition) *formulas {
 	costs := d.Costs()
-	f := &formulas{rates: d.Rates(), running: costs[0], terminal: costs[1], controls: len(d.Controls)}
+	f := &formulas{rates: d.Rates(), controls: len(d.Controls)}
+	f.running, f.terminal = withoutConstants(costs[0]), withoutConstants(costs[1])
 	for _, c := range d.Constraints {
 		limited := c.Formula
 		if c.Span == flat.Total {
@@ -33,6 +34,44 @@ var formulasOf = system.Derive(func(d *system.Definition) *formulas {
 	}
 	return f
 })
+
+// withoutConstants returns a cost less its terms that have no state or control in them. These cannot move the optimum,
+// but a large one would take the digits that locate it.
+func withoutConstants(cost *expr.Node) *expr.Node {
+	done := map[*expr.Node]*expr.Node{}
+	var strip func(n *expr.Node) *expr.Node
+	strip = func(n *expr.Node) *expr.Node {
+		if !n.Uses(decided) {
+			return expr.Zero
+		}
+		if done[n] != nil {
+			return done[n]
+		}
+
+		a, b := n.A, n.B
+		switch {
+		case n.Op == expr.Add || n.Op == expr.Sub:
+			a, b = strip(a), strip(b)
+		case n.Op == expr.Let || n.Op == expr.Neg || (n.Op == expr.Mul || n.Op == expr.Div) && !b.Uses(decided):
+			a = strip(a)
+		case n.Op == expr.Mul && !a.Uses(decided):
+			b = strip(b)
+		}
+		switch {
+		case a == n.A && b == n.B:
+			done[n] = n
+		case n.Op == expr.Let:
+			done[n] = a
+		default:
+			done[n] = expr.Apply(n.Op, a, b)
+		}
+		return done[n]
+	}
+	if cost.Is(0) {
+		return cost
+	}
+	return strip(cost)
+}
 
 // all returns every formula.
 func (f *formulas) all() []*expr.Node {

@@ -7,12 +7,15 @@ import (
 
 	"github.com/tblab-go/tblab/internal/lang/expr"
 	"github.com/tblab-go/tblab/internal/system"
+	"github.com/tblab-go/tblab/solvers/control"
 )
 
-// rounding is a model's formulas with each min, max and abs of the states or controls rounded off.
+// rounding is a model's formulas with each min, max and abs of the states or controls rounded off, and each
+// root of a control too, which counts as a kink at 0.
 // The width of kink k is a parameter that follows the model's own.
 type rounding struct {
 	arguments []*expr.Node // by kink, what is zero on it
+	roots     []bool       // by kink
 	formulas  *formulas
 }
 
@@ -22,9 +25,13 @@ var roundingOf = system.Derive(func(d *system.Definition) *rounding {
 
 	r := &rounding{}
 	done := map[*expr.Node]*expr.Node{}
+	newKink := func(argument *expr.Node, root bool) (width *expr.Node) {
+		r.arguments, r.roots = append(r.arguments, argument), append(r.roots, root)
+		return expr.Variable("", expr.Slot{Class: expr.Param, Index: len(d.Params) + len(r.arguments) - 1})
+	}
 	var round func(n *expr.Node) *expr.Node
 	round = func(n *expr.Node) *expr.Node {
-		if n == nil || !n.HasKinks() || !n.Uses(decided) {
+		if n == nil || !n.Uses(decided) {
 			return n
 		}
 		if done[n] != nil {
@@ -33,12 +40,16 @@ var roundingOf = system.Derive(func(d *system.Definition) *rounding {
 
 		a, b := round(n.A), round(n.B)
 		rounded := a
-		if n.Op != expr.Let {
+		switch exponent := rootExponent(n); {
+		case exponent != nil && !exponent.Uses(decided):
+			rounded = roundedRoot(a, exponent, newKink(n.A, true))
+		case a == n.A && b == n.B:
+			rounded = n
+		case n.Op != expr.Let:
 			rounded = expr.Apply(n.Op, a, b)
 		}
 		if share := bumpShares[n.Op]; share != 0 {
-			width := expr.Variable("", expr.Slot{Class: expr.Param, Index: len(d.Params) + len(r.arguments)})
-			r.arguments = append(r.arguments, difference(n.A, n.B))
+			width := newKink(difference(n.A, n.B), false)
 			rounded = expr.Plus(rounded, expr.Times(expr.Number(share), bump(difference(a, b), width, inField[n])))
 		}
 		done[n] = rounded
@@ -74,9 +85,12 @@ func bump(z, width *expr.Node, inRate bool) *expr.Node {
 
 // crossedKinks returns for each kink how far its argument goes on the nearer side, under low, middling and high
 // effort. It returns nil if none is crossed: most only guard against values that never arise.
+// Roots trouble only Newton's method, so they are rounded only where a kink or a limit at all times calls for that.
 func (p *posed) crossedKinks(ctx context.Context) (sizes []float64) {
 	m := p.model
-	if !slices.ContainsFunc(formulasOf(m.Def).all(), (*expr.Node).HasKinks) {
+	steepRoots := len(rootedControls(m.Def)) > 0 &&
+		slices.ContainsFunc(p.Limits, func(l control.Limit) bool { return !l.Final })
+	if !steepRoots && !slices.ContainsFunc(formulasOf(m.Def).all(), (*expr.Node).HasKinks) {
 		return nil
 	}
 	arguments := roundingOf(m.Def).arguments
@@ -88,6 +102,7 @@ func (p *posed) crossedKinks(ctx context.Context) (sizes []float64) {
 	values := make([]float64, len(arguments))
 	above := make([]float64, len(arguments))
 	below := make([]float64, len(arguments))
+	vanishes := make([]bool, len(arguments))
 	for _, effort := range []float64{0, 0.5, 1} {
 		held := system.Values{}
 		for _, j := range p.chosen {
@@ -102,6 +117,7 @@ func (p *posed) crossedKinks(ctx context.Context) (sizes []float64) {
 				if !math.IsNaN(v) {
 					above[k] = max(above[k], v)
 					below[k] = max(below[k], -v)
+					vanishes[k] = vanishes[k] || v == 0
 				}
 			}
 			return nil
@@ -109,8 +125,17 @@ func (p *posed) crossedKinks(ctx context.Context) (sizes []float64) {
 	}
 
 	sizes = make([]float64, len(arguments))
+	roots := roundingOf(m.Def).roots
 	for k := range sizes {
-		sizes[k] = min(above[k], below[k])
+		if !roots[k] {
+			sizes[k] = min(above[k], below[k])
+		}
+	}
+	needed := steepRoots || slices.Max(sizes) > 0
+	for k, root := range roots {
+		if root && needed && vanishes[k] && below[k] == 0 {
+			sizes[k] = above[k]
+		}
 	}
 	if slices.Max(sizes) == 0 {
 		return nil

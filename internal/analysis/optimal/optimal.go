@@ -37,9 +37,17 @@ type Solution struct {
 	Costates [][]float64
 	Residual float64
 	// Optima lists the distinct local optima found, best first; the first is this solution.
-	Optima      []LocalOptimum
-	History     []float64
-	Constraints []Constraint
+	Optima       []LocalOptimum
+	History      []float64
+	Constraints  []Constraint
+	SingularArcs []SingularArc
+}
+
+// SingularArc is a time in which a control is singular. The fields are those of tbmodels.SingularArc.
+type SingularArc struct {
+	Control  string
+	From, To float64
+	Resolved bool
 }
 
 // LocalOptimum is where some of the starts led.
@@ -89,6 +97,9 @@ func solveWithin(ctx context.Context, m *system.System, s Settings, bounds []flo
 	}
 
 	solution := p.solution(result, g.labels)
+	if err := solution.restoreConstants(); err != nil {
+		return nil, err
+	}
 	solution.Constraints = p.constraints(result.Limits, bounds)
 	if solution.Residual > max(0.02, 10*s.Tolerance) && !s.Sweep {
 		solution.Notes = append(solution.Notes, "The costates, and so the residual, are inexact, because a steep "+
@@ -155,12 +166,39 @@ func (p *posed) solution(result *control.Result, labels []string) *Solution {
 	s.Trajectory = s.Optima[0].Trajectory
 	s.Costates = system.Tabulate(s.T, len(p.Initial), result.Costates)[:len(s.Y)]
 
+	for _, arc := range result.SingularArcs {
+		s.SingularArcs = append(s.SingularArcs,
+			SingularArc{Control: s.Optimized[arc.Control], From: arc.From, To: arc.To, Resolved: arc.Resolved})
+	}
+
 	s.Notes = system.AddNotes(s.Notes, p.notes...)
+	if result.Swamped {
+		s.Notes = append(s.Notes, "The controls change less than a billionth of the objective, so they and the "+
+			"prices of limits may be far from optimal. Leave out of the objective what they cannot change.")
+	}
 	for _, start := range slices.Sorted(maps.Keys(result.Failures)) {
 		s.Notes = append(s.Notes, fmt.Sprintf("The start %s gave no solution: %v.", labels[start],
 			result.Failures[start]))
 	}
 	return s
+}
+
+// restoreConstants adds to the objectives the terms that the solver was not given.
+func (s *Solution) restoreConstants() error {
+	def := s.System.Def
+	if f, costs := formulasOf(def), def.Costs(); f.running == costs[0] && f.terminal == costs[1] {
+		return nil
+	}
+	total, _, err := s.Cost()
+	if err != nil {
+		return err
+	}
+	constant := total - s.Optima[0].Objective
+	floats.AddConst(constant, s.History)
+	for i := range s.Optima {
+		s.Optima[i].Objective += constant
+	}
+	return nil
 }
 
 // withResting adds to a schedule of the chosen controls those that rest.

@@ -100,6 +100,8 @@ type controlSystem struct {
 	controls     []float64 // all of them
 	choosesAll   bool      // in their declared order, so that none need be moved
 	out, weights []float64
+	rooted       []int // see rootedControls
+	inside       []float64
 }
 
 func (p *posed) newSystem() *controlSystem {
@@ -110,6 +112,7 @@ func (p *posed) newSystem() *controlSystem {
 		mover:      m.NewMover(),
 		controls:   slices.Clone(m.Resting),
 		choosesAll: len(p.chosen) == len(m.Resting) && slices.IsSorted(p.chosen),
+		rooted:     rootedControls(m.Def),
 		out:        make([]float64, size),
 		weights:    make([]float64, size),
 	}
@@ -133,14 +136,25 @@ func (s *controlSystem) bind(p *programs, env *expr.Env) {
 	}
 }
 
-func (s *controlSystem) run(machine *expr.Machine, t float64, x, u, out []float64) {
-	if !s.choosesAll {
-		for k, j := range s.chosen {
-			s.controls[j] = u[k]
-		}
-		u = s.controls
+// allControls puts the chosen controls among those at rest.
+func (s *controlSystem) allControls(u []float64) []float64 {
+	if s.choosesAll {
+		return u
 	}
-	machine.Set(expr.Control, u)
+	for k, j := range s.chosen {
+		s.controls[j] = u[k]
+	}
+	return s.controls
+}
+
+func (s *controlSystem) run(machine *expr.Machine, t float64, x, u, out []float64) {
+	machine.Set(expr.Control, s.allControls(u))
+	machine.At(t, x, out)
+}
+
+// runSlopes is run for a machine of derivatives.
+func (s *controlSystem) runSlopes(machine *expr.Machine, t float64, x, u, out []float64) {
+	machine.Set(expr.Control, s.offBounds(s.allControls(u)))
 	machine.At(t, x, out)
 }
 
@@ -148,10 +162,10 @@ func (s *controlSystem) run(machine *expr.Machine, t float64, x, u, out []float6
 func (s *controlSystem) differentiate(machine *expr.Machine, t float64, x, u, weights, out []float64) {
 	machine.Set(expr.Costate, weights)
 	if s.choosesAll {
-		s.run(machine, t, x, u, out)
+		s.runSlopes(machine, t, x, u, out)
 		return
 	}
-	s.run(machine, t, x, u, s.out)
+	s.runSlopes(machine, t, x, u, s.out)
 	for i := range x {
 		out[i] = s.out[i]
 	}
@@ -168,7 +182,7 @@ func (s *controlSystem) Gradient(t float64, x, u, weights, out []float64) {
 
 func (s *controlSystem) Jacobian(t float64, x, u, out []float64) {
 	if s.jacobian != nil {
-		s.run(s.jacobian, t, x, u, out)
+		s.runSlopes(s.jacobian, t, x, u, out)
 		return
 	}
 
@@ -176,7 +190,7 @@ func (s *controlSystem) Jacobian(t float64, x, u, out []float64) {
 	for i := range x {
 		s.weights[i] = 1
 		s.gradient.Set(expr.Costate, s.weights)
-		s.run(s.gradient, t, x, u, s.out)
+		s.runSlopes(s.gradient, t, x, u, s.out)
 		copy(out[i*len(x):], s.out[:len(x)])
 		s.weights[i] = 0
 	}
