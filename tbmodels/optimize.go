@@ -114,7 +114,7 @@ func (m *Model) Optimize(ctx context.Context, settings *OptimizeSettings) (*Solu
 
 func (m *Model) solution(found *optimal.Solution) (*Solution, error) {
 	for _, optimum := range found.Optima {
-		if err := m.system.NeedRoom(len(optimum.Trajectory.T)); err != nil {
+		if err := m.system.NeedRoom(len(optimum.T)); err != nil {
 			return nil, err
 		}
 	}
